@@ -8,7 +8,7 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all library run cbench install dist lint test test-targets clean help
+.PHONY: all library run cbench install dist format lint test test-targets clean help
 .NOTPARALLEL:
 
 all: library ## the libraries, and the Fortran module if there is a compiler
@@ -28,6 +28,9 @@ install: all ## into DESTDIR/PREFIX
 
 dist: ## a source archive that builds with no network
 	@scripts/dist.sh
+
+format: ## format the sources in place
+	@scripts/format.sh
 
 lint: ## formatting and static checks
 	@scripts/lint.sh

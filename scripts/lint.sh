@@ -1,15 +1,7 @@
 #!/usr/bin/env bash
 # Formatting and static checks. C, C++ and Fortran are checked where the tests compile them, with warnings as errors.
 source "$(dirname "$0")/common.sh"
-
-# sources PATTERN...: the project's own files with such names, also outside a git checkout.
-sources() {
-    local pattern
-    for pattern in "$@"; do
-        find . \( -name .git -o -name target -o -path ./build -o -path ./vendor -o -samefile "$BUILD" \) -prune \
-            -o -type f -name "$pattern" -print
-    done
-}
+source scripts/sources.sh
 
 # Goes on after a failure, so that one run shows them all.
 status=0
@@ -20,13 +12,13 @@ check() {
 
 clippy() { check "clippy $*" "$CARGO" clippy --locked --quiet "$@" -- -D warnings; }
 
-mapfile -t rust < <(sources '*.rs')
 mapfile -t shell < <(sources '*.sh')
-# rustfmt leaves comments alone. tarn.h is generated.
-mapfile -t code < <(sources '*.'{rs,sh,awk,c,h,cpp,hpp,f90,F90,inc} | grep -v '/tarn\.h$')
+# rustfmt leaves comments alone.
+mapfile -t code < <(sources '*.'{rs,sh,awk,c,h,cpp,hpp,f90,F90,inc})
 
 # By file, since fuzz/ and the test crates are workspaces of their own.
-check rustfmt rustfmt --check --edition 2024 "${rust[@]}"
+check rustfmt rustfmt --check --edition 2024 "${rust_sources[@]}"
+check clang-format clang-format --dry-run --Werror "${c_sources[@]}"
 check shellcheck shellcheck .ci/run "${shell[@]}"
 check "line length" env LC_ALL=C.UTF-8 bash -c '! grep -nE ".{121}" "$@"' - "${code[@]}"
 clippy --workspace --all-targets

@@ -25,8 +25,9 @@ stage_packages() {
     need liblammps-dev has_header lammps/library.h
     need libsimgrid-dev have smpicc
     need gnuplot-nox have gnuplot
+    need python3-venv python3 -c "import ensurepip"
     local tool
-    for tool in g++ gfortran git cmake pkg-config shellcheck valgrind; do need "$tool" have "$tool"; done
+    for tool in g++ gfortran git cmake pkg-config clang-format shellcheck valgrind; do need "$tool" have "$tool"; done
     install_missing
     if ! { "$CARGO" clippy --version && rustfmt --version; } &>/dev/null; then rustup component add clippy rustfmt; fi
 }
