@@ -26,8 +26,8 @@ typedef struct {
 } options;
 
 /* The words for each option's values, in the order of its constants and ending with null. */
-extern const char *const sampling_names[], *const keys_names[], *const selection_names[], *const kernel_names[],
-    *const type_names[], *const input_names[];
+extern const char *const sampling_names[], *const keys_names[], *const selection_names[];
+extern const char *const kernel_names[], *const type_names[], *const input_names[];
 
 enum { REFUSAL_SIZE = 256 };
 

@@ -20,8 +20,8 @@ enum { CHAINS = 8 };
                 chains[c] += loaded;                                                                                   \
             }                                                                                                          \
         }                                                                                                              \
-        vector all = ((chains[0] + chains[1]) + (chains[2] + chains[3])) +                                             \
-                     ((chains[4] + chains[5]) + (chains[6] + chains[7]));                                              \
+        vector all =                                                                                                   \
+            ((chains[0] + chains[1]) + (chains[2] + chains[3])) + ((chains[4] + chains[5]) + (chains[6] + chains[7])); \
         for (; count >= lanes; count -= lanes, weights += (spacing)) {                                                 \
             memcpy(&loaded, weights, sizeof loaded);                                                                   \
             all += loaded;                                                                                             \

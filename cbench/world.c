@@ -1,9 +1,9 @@
 #include "world.h"
 
-#include <tarn_mpi.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <tarn_mpi.h>
 
 int world_rank(void) {
     int rank;

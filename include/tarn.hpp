@@ -40,9 +40,7 @@ struct config : tarn_config {
 };
 
 /// A sampled item: id, weight, inclusion and, unless Payload is void, payload.
-template <class Payload = void> struct item : tarn_item {
-    Payload payload;
-};
+template <class Payload = void> struct item : tarn_item { Payload payload; };
 template <> struct item<void> : tarn_item {};
 
 /// One rank's part of a checkpoint.
@@ -179,9 +177,8 @@ public:
 
     /// Over collectives of the caller's own.
     sampler(const tarn_transport &transport, const tarn_config &options) {
-        init(options, [&](const tarn_config *full, tarn_sampler **out) {
-            return tarn_init_transport(&transport, full, out);
-        });
+        init(options,
+             [&](const tarn_config *full, tarn_sampler **out) { return tarn_init_transport(&transport, full, out); });
     }
 
     /// What options.memory_size must be at least.

@@ -87,8 +87,8 @@ static inline void tarn_private_mpi_release(void *context) {
 static inline int tarn_private_mpi_duplicate(MPI_Comm comm, MPI_Comm *duplicate) {
     MPI_Errhandler handler;
     if (MPI_Comm_get_errhandler(comm, &handler) != MPI_SUCCESS) return 0;
-    int done = MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN) == MPI_SUCCESS &&
-               MPI_Comm_dup(comm, duplicate) == MPI_SUCCESS;
+    int done =
+        MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN) == MPI_SUCCESS && MPI_Comm_dup(comm, duplicate) == MPI_SUCCESS;
     MPI_Comm_set_errhandler(comm, handler);
     MPI_Errhandler_free(&handler);
     return done;

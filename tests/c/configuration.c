@@ -96,8 +96,10 @@ TEST(a_kernel_can_be_seen_and_forced, ON_1) {
         RETURNS(tarn_kernel_available(config.kernel) ? TARN_OK : TARN_ERR_ARGUMENT, tarn_init_local(&config, &sampler));
         if (!sampler) continue;
         uint32_t used = stats_of(sampler).kernel;
-        if (config.kernel != TARN_KERNEL_AUTO) CHECK(used == config.kernel);
-        else CHECK(used >= (tarn_kernel_available(TARN_KERNEL_AVX2) ? TARN_KERNEL_AVX2 : TARN_KERNEL_PORTABLE));
+        if (config.kernel != TARN_KERNEL_AUTO)
+            CHECK(used == config.kernel);
+        else
+            CHECK(used >= (tarn_kernel_available(TARN_KERNEL_AVX2) ? TARN_KERNEL_AVX2 : TARN_KERNEL_PORTABLE));
         tarn_free(sampler);
     }
 }

@@ -76,7 +76,7 @@ static uint64_t digest_in_mode(tarn_config config, mode m) {
 }
 
 TEST(the_floating_point_mode_changes_nothing_and_is_not_changed, ON_1 | ON_2 | NATIVE) {
-    const mode modes[] = {{FAULTS, FE_TONEAREST, 0}, {0, FE_TONEAREST, 1}, {0, FE_UPWARD, 0},
+    const mode modes[] = {{FAULTS, FE_TONEAREST, 0}, {0, FE_TONEAREST, 1},  {0, FE_UPWARD, 0},
                           {0, FE_DOWNWARD, 0},       {0, FE_TOWARDZERO, 0}, {FAULTS | FE_UNDERFLOW, FE_UPWARD, 1}};
     FOR_VARIANTS(config, tarn_config_of(100, 1), ranks == 1 ? KERNELS | MODES : METHODS | KEYS) {
         uint64_t expected = digest_in_mode(config, (mode){0, FE_TONEAREST, 0});

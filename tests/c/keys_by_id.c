@@ -60,13 +60,14 @@ TEST(regular_ids_and_neighbouring_seeds_give_independent_samples, ON_1 | NATIVE)
     tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, by_id(tarn_config_of(1, 0)));
     double probabilities[IDS * IDS];
     for (int cell = 0; cell < IDS * IDS; cell++) probabilities[cell] = (1 + cell / IDS % 4) * (1 + cell % 4) / 400.0;
-    FOR_EACH(uint64_t, stride, 1, 1 << 10, 1ull << 32, 1ull << 61) FOR_EACH(uint64_t, shift, 0, 1) {
-        long counts[IDS * IDS] = {0};
-        for (uint64_t seed = 0; seed < 40000; seed += 2) {
-            counts[first_drawn(sampler, seed, stride, shift) * IDS + first_drawn(sampler, seed + 1, stride, 0)]++;
+    FOR_EACH(uint64_t, stride, 1, 1 << 10, 1ull << 32, 1ull << 61)
+        FOR_EACH(uint64_t, shift, 0, 1) {
+            long counts[IDS * IDS] = {0};
+            for (uint64_t seed = 0; seed < 40000; seed += 2) {
+                counts[first_drawn(sampler, seed, stride, shift) * IDS + first_drawn(sampler, seed + 1, stride, 0)]++;
+            }
+            CHECK_THAT(plausible_counts(counts, probabilities, IDS * IDS), "stride %" PRIu64, stride);
         }
-        CHECK_THAT(plausible_counts(counts, probabilities, IDS * IDS), "stride %" PRIu64, stride);
-    }
     tarn_free(sampler);
 }
 

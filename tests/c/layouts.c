@@ -113,18 +113,19 @@ static double heavy_in_each_stretch(uint64_t id) { return id % STRETCH < HEAVY_R
 TEST(floats_are_summed_without_losing_small_weights, ON_1 | NATIVE) {
     weight_of *const weights[] = {heavy_at_first, heavy_in_each_stretch};
     columns_alloc(MIXED * sizeof(uint64_t));
-    FOR_EACH(uint64_t, k, 1, 200) FOR_VARIANTS(config, with_payload(tarn_config_of(k, 0), PAYLOAD), KERNELS | KEYS) {
-        stream s = stream_open(MPI_COMM_NULL, config);
-        for (size_t i = 0; i < LENGTH(weights); i++) {
-            s.weight = weights[i];
-            uint64_t expected = digest_in_layout(s, NULL, MIXED);
-            double total = stats_of(s.sampler).weight_seen;
-            CHECK(total == 2 * (MIXED + (i ? MIXED / STRETCH : 1) * HEAVY_RUN * (0x1p24 - 1)));
-            CHECK(digest_in_layout(s, &(layout){.weight_type = TARN_F32}, MIXED) == expected);
-            CHECK(fabs(stats_of(s.sampler).weight_seen / total - 1) <= 8e-6);
+    FOR_EACH(uint64_t, k, 1, 200)
+        FOR_VARIANTS(config, with_payload(tarn_config_of(k, 0), PAYLOAD), KERNELS | KEYS) {
+            stream s = stream_open(MPI_COMM_NULL, config);
+            for (size_t i = 0; i < LENGTH(weights); i++) {
+                s.weight = weights[i];
+                uint64_t expected = digest_in_layout(s, NULL, MIXED);
+                double total = stats_of(s.sampler).weight_seen;
+                CHECK(total == 2 * (MIXED + (i ? MIXED / STRETCH : 1) * HEAVY_RUN * (0x1p24 - 1)));
+                CHECK(digest_in_layout(s, &(layout){.weight_type = TARN_F32}, MIXED) == expected);
+                CHECK(fabs(stats_of(s.sampler).weight_seen / total - 1) <= 8e-6);
+            }
+            tarn_free(s.sampler);
         }
-        tarn_free(s.sampler);
-    }
     columns_free();
 }
 

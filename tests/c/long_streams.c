@@ -88,16 +88,17 @@ static void check_no_index_is_favoured(tarn_sampler *sampler, tarn_config config
 
 /* Paths change where the reservoir fills, which is at a small multiple of k, and at powers of two. */
 TEST(no_index_is_favoured_just_past_a_change_of_path, ON_1 | NATIVE) {
-    FOR_EACH(uint64_t, k, 4, 64, STRETCH / 4) FOR_VARIANTS(config, tarn_config_of(k, 0), KEYS | SAMPLINGS) {
-        tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
-        FOR_EACH(uint64_t, edge, k + 1, k + k / 4, k + k / 2, k + k / 2 + 1, 3 * k) {
-            check_no_index_is_favoured(sampler, config, edge + 1);
+    FOR_EACH(uint64_t, k, 4, 64, STRETCH / 4)
+        FOR_VARIANTS(config, tarn_config_of(k, 0), KEYS | SAMPLINGS) {
+            tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
+            FOR_EACH(uint64_t, edge, k + 1, k + k / 4, k + k / 2, k + k / 2 + 1, 3 * k) {
+                check_no_index_is_favoured(sampler, config, edge + 1);
+            }
+            for (uint64_t edge = k; edge <= 16 * k && edge < LONGEST; edge *= 2) {
+                check_no_index_is_favoured(sampler, config, edge + 1);
+            }
+            tarn_free(sampler);
         }
-        for (uint64_t edge = k; edge <= 16 * k && edge < LONGEST; edge *= 2) {
-            check_no_index_is_favoured(sampler, config, edge + 1);
-        }
-        tarn_free(sampler);
-    }
 }
 
 static void check_huge_uniform_stream(tarn_config config, uint64_t n) {

@@ -7,16 +7,17 @@
 static double rising_weight(uint64_t id) { return ordinary_weight(id) * exp(id / 20.0); }
 
 TEST(payloads_of_any_size_stay_with_their_items, ON_FEW) {
-    FOR_EACH(size_t, size, 1, 7, 64, 8 * KIB + 1) FOR_EACH(uint64_t, k, 1, 2, 25) {
-        FOR_VARIANTS(config, with_payload(tarn_config_of(k, 1), size), size < KIB ? MODES : 0) {
-            stream s = stream_open(MPI_COMM_WORLD, config);
-            CHECK(tarn_payload_size(s.sampler) == size);
-            s.weight = rising_weight;
-            stream_feed(s, 0, 150, 3);
-            stream_verify(s, 450);
-            tarn_free(s.sampler);
+    FOR_EACH(size_t, size, 1, 7, 64, 8 * KIB + 1)
+        FOR_EACH(uint64_t, k, 1, 2, 25) {
+            FOR_VARIANTS(config, with_payload(tarn_config_of(k, 1), size), size < KIB ? MODES : 0) {
+                stream s = stream_open(MPI_COMM_WORLD, config);
+                CHECK(tarn_payload_size(s.sampler) == size);
+                s.weight = rising_weight;
+                stream_feed(s, 0, 150, 3);
+                stream_verify(s, 450);
+                tarn_free(s.sampler);
+            }
         }
-    }
 }
 
 TEST(payloads_are_read_for_candidates_only, ON_1) {

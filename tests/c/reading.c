@@ -9,8 +9,10 @@ TEST(each_root_gathers_the_same_sample, ON_ALL) {
     for (int root = 0; root < ranks; root++) {
         sample all = sample_alloc(s.sampler, 500);
         size_t count = 0;
-        if (rank == root) OK(tarn_gather_sample(s.sampler, root, all.items, all.payloads, 500, &count));
-        else OK(tarn_gather_sample(s.sampler, root, NULL, NULL, 0, &count));
+        if (rank == root)
+            OK(tarn_gather_sample(s.sampler, root, all.items, all.payloads, 500, &count));
+        else
+            OK(tarn_gather_sample(s.sampler, root, NULL, NULL, 0, &count));
         CHECK(count == 500 && (rank != root || digest_sample(all) == expected));
         sample_free(all);
     }

@@ -31,19 +31,20 @@ TEST(work_and_memory_grow_as_the_algorithm_says, ON_1 | NATIVE) {
         uint64_t k, batch, batches;
     } runs[] = {{1000, 10000, 100}, {1000000, 1000000, 2}, {1000, LONGEST, 5}, {1000, 10000, 20000}};
     for (uint64_t i = 0; i < LONGEST; i++) weights[i] = ordinary_weight(i);
-    for (size_t i = 0; i < LENGTH(runs); i++) FOR_VARIANTS(config, tarn_config_of(runs[i].k, 1), KEYS | SAMPLINGS) {
-        heap_watch(0);
-        tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
-        for (uint64_t step = 0; step < runs[i].batches; step++) {
-            tarn_batch batch = batch_for(config, weights, runs[i].batch, step * runs[i].batch);
-            OK(tarn_process_batch(sampler, &batch));
+    for (size_t i = 0; i < LENGTH(runs); i++)
+        FOR_VARIANTS(config, tarn_config_of(runs[i].k, 1), KEYS | SAMPLINGS) {
+            heap_watch(0);
+            tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
+            for (uint64_t step = 0; step < runs[i].batches; step++) {
+                tarn_batch batch = batch_for(config, weights, runs[i].batch, step * runs[i].batch);
+                OK(tarn_process_batch(sampler, &batch));
+            }
+            double expected = config.k * (1 + log((double)(runs[i].batch * runs[i].batches) / config.k));
+            double insertions = (double)stats_of(sampler).insertions;
+            CHECK_THAT(insertions > expected / 2 && insertions < 2 * expected, "%g for %g", insertions, expected);
+            CHECK(heap.peak <= 96 * config.k + 256 * KIB);
+            tarn_free(sampler);
         }
-        double expected = config.k * (1 + log((double)(runs[i].batch * runs[i].batches) / config.k));
-        double insertions = (double)stats_of(sampler).insertions;
-        CHECK_THAT(insertions > expected / 2 && insertions < 2 * expected, "%g for %g", insertions, expected);
-        CHECK(heap.peak <= 96 * config.k + 256 * KIB);
-        tarn_free(sampler);
-    }
     test_free(weights);
 }
 

@@ -17,12 +17,13 @@ static void sample_in_team(const tarn_transport *transport, void *argument) {
 }
 
 TEST(threads_with_callbacks_are_a_distributed_sampler, ON_1) {
-    FOR_EACH(int, size, 1, 4, 5) FOR_VARIANTS(config, by_id(with_payload(tarn_config_of(600, 1), 5)), METHODS) {
-        job j = {config, digest_of_run(MPI_COMM_NULL, config, 8000, 1)};
-        team t = {.size = size, .body = sample_in_team, .argument = &j};
-        team_run(&t);
-        for (int i = 0; i < size; i++) CHECK(t.releases[i] == 1);
-    }
+    FOR_EACH(int, size, 1, 4, 5)
+        FOR_VARIANTS(config, by_id(with_payload(tarn_config_of(600, 1), 5)), METHODS) {
+            job j = {config, digest_of_run(MPI_COMM_NULL, config, 8000, 1)};
+            team t = {.size = size, .body = sample_in_team, .argument = &j};
+            team_run(&t);
+            for (int i = 0; i < size; i++) CHECK(t.releases[i] == 1);
+        }
 }
 
 static void init_without_send_receive(const tarn_transport *full, void *argument) {

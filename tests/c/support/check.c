@@ -17,8 +17,8 @@ void check_failed(const char *file, int line, const char *format, ...) {
     fprintf(stderr,
             "%s:%d: %s\n  with k %" PRIu64 ", k_max %" PRIu64 ", sampling %u, keys %u, selection %u, pivots %u, "
             "kernel %u, payload_size %zu, memory_size %zu\n",
-            file, line, what, c->k, c->k_max, c->sampling, c->keys, c->selection, c->pivots, c->kernel,
-            c->payload_size, c->memory_size);
+            file, line, what, c->k, c->k_max, c->sampling, c->keys, c->selection, c->pivots, c->kernel, c->payload_size,
+            c->memory_size);
     _Exit(EXIT_FAILURE);
 }
 
