@@ -1,8 +1,7 @@
 #!/usr/bin/env bash
 # Builds cbench against the Tarn in TARN_PREFIX and checks what it reports. No check depends on speed.
-# BUILD_DIR is scratch space; MPICC and MPIRUN name the MPI.
-# shellcheck source=cbench/test/harness.sh
-source "$(dirname "$0")/test/harness.sh"
+# shellcheck source=tests/harness.sh
+source "$(dirname "$0")/../tests/harness.sh"
 
 link() { "$MPICC" -o "$@" "$TARN_PREFIX/lib/libtarn.a" -lpthread -ldl -lm; }
 compile "$MPICC" -c "$root"/cbench/*.c "$root"/cbench/test/*.c || exit

@@ -1,20 +1,13 @@
-#!/bin/sh
+#!/usr/bin/env bash
 # Builds the examples against the Tarn in TARN_PREFIX, runs them and checks what they print.
-# BUILD_DIR is scratch space; MPICC and MPIRUN name the MPI.
-set -eu
-here=$(cd "$(dirname "$0")" && pwd)
-# shellcheck source=scripts/mpi-env.sh
-. "$here/../scripts/mpi-env.sh"
+# shellcheck source=tests/harness.sh
+source "$(dirname "$0")/../tests/harness.sh"
+here=$root/examples
 prefix=${TARN_PREFIX:?must name a Tarn install}
-mkdir -p "${BUILD_DIR:?must name a scratch directory}/examples"
-cd "$BUILD_DIR/examples"
 
 # build COMPILER EXAMPLE [FLAG...]
 build() {
-    compiler=$1 example=$2
-    shift 2
-    "$compiler" -std=c99 -O2 -Wall -Wextra -pedantic -Werror -I"$prefix/include" -o "$example" "$here/$example.c" "$@" \
-        -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn -lm
+    compile "$1" -o "$2" "$here/$2.c" "${@:3}" -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn -lm
 }
 
 # estimates_agree COUNT FILE: there are that many estimates, each with a standard error under 10% and within four of
@@ -27,27 +20,27 @@ estimates_agree() {
     } END { exit !(good == wanted && all == wanted) }' "$2"
 }
 
-the_check_of_estimates_finds_a_bias() {
+test_the_check_of_estimates_finds_a_bias() {
     echo "x: estimate 103 +- 1, exact 100" >output && estimates_agree 1 output &&
         echo "x: estimate 105 +- 1, exact 100" >output && ! estimates_agree 1 output
 }
 
-the_readme_shows_minimal() {
-    awk '/^```/ { inside = /^```c$/ && !blocks++; next } inside' "$here/../README.md" | diff - "$here/minimal.c"
+test_the_readme_shows_minimal() {
+    code_block "$root/README.md" c | diff - "$here/minimal.c"
 }
 
-minimal_prints_five_items() {
+test_minimal_prints_five_items() {
     build "$MPICC" minimal && mpi_run 2 ./minimal >output 2>&1 &&
         sort -u output | awk '
             $1 == "id" && $2 + 0 < 200000 && $4 == 1 + ($2 % 1000 + int($2 % 100000 / 1000)) % 10 { good++ }
             END { exit !(good == 5 && NR == 5) }'
 }
 
-particles_runs_in_one_process() {
+test_particles_runs_in_one_process() {
     build "${CC:-cc}" particles && ./particles >output && grep -q 'without MPI' output && estimates_agree 1 output
 }
 
-particles_runs_on_two_ranks() {
+test_particles_runs_on_two_ranks() {
     build "$MPICC" particles -DTARN_EXAMPLE_MPI && mpi_run 2 ./particles >output &&
         grep -q 'on 2 MPI ranks' output && estimates_agree 1 output
 }
@@ -60,19 +53,23 @@ restarts() (
         estimates_agree 2 ../output && grep estimate ../output | diff - ../whole
 )
 
-monte_carlo_survives_a_kill_on_another_rank_count() {
+test_monte_carlo_survives_a_kill_on_another_rank_count() {
     if [ "$MPI_FAMILY" = openmpi ]; then more=3; else more=1; fi # MPICH spins with more ranks than cores
     build "$MPICC" monte_carlo && rm -rf run && mkdir run && (cd run && mpi_run 1 ../monte_carlo >../whole) &&
         restarts 2 "$more" && restarts "$more" 2
 }
 
-lammps_energy_agrees_with_the_totals_of_lammps() {
+needs_lammps() { [[ $MPI_FAMILY == openmpi ]] || skip "Debian builds LAMMPS for Open MPI"; }
+
+test_lammps_energy_agrees_with_the_totals_of_lammps() {
+    needs_lammps
     build "$MPICC" lammps_energy -llammps && mpi_run 2 ./lammps_energy >output &&
         grep -q '^1000 atom-steps kept' output && estimates_agree 3 output
 }
 
 # Each of three frames has the same 500 atoms, and other rank counts give the same lines but for rounding.
-lammps_tracers_are_the_same_on_1_2_and_4_ranks() {
+test_lammps_tracers_are_the_same_on_1_2_and_4_ranks() {
+    needs_lammps
     build "$MPICC" lammps_tracers -llammps && mpi_run 1 ./lammps_tracers >tracers &&
         awk '{ atoms += ++frames[$2] == 3 } END { exit !(atoms == 500 && NR == 1500) }' tracers || return 1
     for ranks in 2 4; do
@@ -82,30 +79,4 @@ lammps_tracers_are_the_same_on_1_2_and_4_ranks() {
     done
 }
 
-passed=0 failed=0
-run() {
-    : >output
-    if "$1"; then
-        echo "ok $1"
-        passed=$((passed + 1))
-    else
-        cat output
-        echo "FAILED $1"
-        failed=$((failed + 1))
-    fi
-}
-
-run the_check_of_estimates_finds_a_bias
-run the_readme_shows_minimal
-run minimal_prints_five_items
-run particles_runs_in_one_process
-run particles_runs_on_two_ranks
-run monte_carlo_survives_a_kill_on_another_rank_count
-if [ "$MPI_FAMILY" = openmpi ]; then
-    run lammps_energy_agrees_with_the_totals_of_lammps
-    run lammps_tracers_are_the_same_on_1_2_and_4_ranks
-else
-    echo "skipped the LAMMPS examples: Debian builds LAMMPS for Open MPI"
-fi
-echo "$passed passed, $failed failed"
-[ "$failed" -eq 0 ]
+run_tests

@@ -1,8 +1,8 @@
 #!/usr/bin/env bash
 # Small runs of each experiment, with the Tarn in TARN_PREFIX, which must be built without mpi-sys.
-# BUILD_DIR is scratch space; MPICC and MPIRUN name the MPI. No check depends on this machine's speed.
-# shellcheck source=cbench/test/harness.sh
-source "$(dirname "$0")/../cbench/test/harness.sh"
+# No check depends on this machine's speed.
+# shellcheck source=tests/harness.sh
+source "$(dirname "$0")/../tests/harness.sh"
 experiments=$root/experiments
 rm -rf results && mkdir results
 

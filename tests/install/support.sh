@@ -2,7 +2,6 @@
 # Helpers for cases/. `root`, `here` and `scratch` come from run.sh.
 
 programs=$here/programs
-strict=(-Wall -Wextra -pedantic -Werror)
 
 # use INSTALL [MPI]: sets `prefix`, the pkg-config flags `tarn`, and the MPI commands. The MPI is by default the one
 # that the install was built with.
@@ -26,18 +25,6 @@ for_each_build() {
     done
 }
 
-# `! command` never ends a shell under set -e.
-fails() { if "$@"; then return 1; fi; }
-
-# says PATTERN COMMAND...: the command succeeds and prints a match.
-says() {
-    "${@:2}" >output 2>&1 || { cat output && return 1; }
-    grep -E -- "$1" output || { cat output && return 1; }
-}
-
-# refuses PATTERN COMMAND...: the command fails and prints a match.
-refuses() { says "$1" fails "${@:2}"; }
-
 # needs FILE LIBRARY: the ELF file is linked to a matching shared library.
 needs() { readelf -d "$1" | grep -E "NEEDED.*\[$2"; }
 
@@ -60,6 +47,3 @@ repository_url() {
     fi
     echo "file://$scratch/tarn.git"
 }
-
-# code_block FILE LANGUAGE: the first such block of a Markdown file.
-code_block() { awk -v start="\`\`\`$2" 'inside && /^```/ { exit } inside; $0 == start { inside = 1 }' "$1"; }
