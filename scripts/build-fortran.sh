@@ -32,14 +32,14 @@ if mpi_works; then glue=("$MPICC" -DTARN_FORTRAN_MPI); else glue=("${cc[@]}"); f
 
 settings="$BUILD_TYPE ${fc[*]} ${fflags[*]} ${glue[*]} ${cflags[*]} $(mpi_identity)
 $("${fc[@]}" --version 2>&1 || true)"
-state=$(fingerprint "$settings" fortran include scripts/{common.sh,build-fortran.sh})
+state=$(fingerprint "$settings" ffi/fortran include scripts/{common.sh,build-fortran.sh})
 if is_current "$BUILD/fortran.stamp" "$state"; then exit 0; fi
 
 remove_module
-"${cc[@]}" -E -dD include/tarn.h | awk -f fortran/header.awk >"$work/header.inc"
-"${glue[@]}" "${optimize[@]}" "${cflags[@]}" -fPIC -I include -c fortran/glue.c -o "$work/glue.o"
+"${cc[@]}" -E -dD include/tarn.h | awk -f ffi/fortran/header.awk >"$work/header.inc"
+"${glue[@]}" "${optimize[@]}" "${cflags[@]}" -fPIC -I include -c ffi/fortran/glue.c -o "$work/glue.o"
 # Compilers agree on no option that places the module file, but all write it to the working directory.
-(cd "$work" && "${fc[@]}" "${optimize[@]}" "${fflags[@]}" -fPIC -I . -I "$root/fortran" -c "$root/fortran/tarn.F90")
+(cd "$work" && "${fc[@]}" "${optimize[@]}" "${fflags[@]}" -fPIC -I . -c "$root/ffi/fortran/tarn.F90")
 ar rcsD "$BUILD/lib/libtarn_fortran.a" "$work"/{tarn,glue}.o
 cp "$work/tarn.mod" "$BUILD/include"
 echo "$state" >"$BUILD/fortran.stamp"
