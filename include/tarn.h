@@ -21,6 +21,8 @@
 #define TARN_VERSION_PATCH 0
 #define TARN_VERSION_STRING "0.1.0"
 
+struct tarn_filter; /* defined in tarn_filter.h */
+
 /**
  * `sampling`: successive draws without replacement, each in proportion to weight.
  */
@@ -147,6 +149,12 @@
  * One rank's part of a sampler. Only one thread at a time may use it; different samplers are independent.
  */
 typedef struct tarn_sampler tarn_sampler;
+
+/**
+ * A set of IDs that finds its members in later batches, on whichever rank they are by then. It never communicates,
+ * and `tarn_last_error(NULL)` has the causes of its errors. Threads may share one while none adds to it.
+ */
+typedef struct tarn_tracker tarn_tracker;
 
 /**
  * TARN_OK or one of TARN_ERR_*. `tarn_last_error` names the cause.
@@ -413,6 +421,20 @@ typedef struct tarn_batch {
 } tarn_batch;
 
 /**
+ * An item of a batch whose ID is tracked.
+ */
+typedef struct tarn_match {
+    /**
+     * Its index in the batch.
+     */
+    uint64_t index;
+    /**
+     * The number of its ID in the tracker.
+     */
+    uint64_t number;
+} tarn_match;
+
+/**
  * Success.
  */
 #define TARN_OK 0
@@ -483,6 +505,13 @@ tarn_status tarn_checkpoint_load(struct tarn_sampler *sampler,
  * 0 if the options are invalid, and then `tarn_last_error(NULL)` says why.
  */
 size_t tarn_memory_required(const struct tarn_config *config);
+
+/**
+ * Writes a filter with this rank's present threshold; see tarn_filter.h. It does not communicate, and is allowed
+ * between inserts. TARN_ERR_ARGUMENT unless the keys are by ID. After an error the filter lets everything pass, so a
+ * rank can go on to the next collective call.
+ */
+tarn_status tarn_get_filter(const struct tarn_sampler *sampler, struct tarn_filter *out);
 
 /**
  * The cause of the sampler's last failed call, with the rank where it arose, or "" if there was none. For NULL, that
@@ -645,6 +674,43 @@ tarn_status tarn_process_batch(struct tarn_sampler *sampler, const struct tarn_b
  * Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old one.
  */
 tarn_status tarn_reset(struct tarn_sampler *sampler, uint64_t seed);
+
+/**
+ * Makes an empty tracker on the heap. `*out` is null after an error.
+ */
+tarn_status tarn_tracker_init(struct tarn_tracker **out);
+
+/**
+ * Adds the IDs of these items, and numbers new ones from 0 in the order of adding. An ID that is there keeps its
+ * number. After TARN_ERR_MEMORY none was added.
+ */
+tarn_status tarn_tracker_add(struct tarn_tracker *tracker, const struct tarn_item *items, size_t count);
+
+/**
+ * The number of different IDs that have been added; 0 for null.
+ */
+uint64_t tarn_tracker_size(const struct tarn_tracker *tracker);
+
+/**
+ * The number of an ID, or -1 if it is not tracked or the tracker is null.
+ */
+int64_t tarn_tracker_find(const struct tarn_tracker *tracker, uint64_t id);
+
+/**
+ * Writes the items of the batch whose IDs are tracked, in the order of the batch. It reads only the IDs. `count` may
+ * be null. `*count` is the number of matches, also when `capacity` is too small: that gives TARN_ERR_ARGUMENT and the
+ * first `capacity` of them. `tarn_tracker_size` is enough unless the batch repeats an ID.
+ */
+tarn_status tarn_tracker_scan(const struct tarn_tracker *tracker,
+                              const struct tarn_batch *batch,
+                              struct tarn_match *matches,
+                              size_t capacity,
+                              size_t *count);
+
+/**
+ * Frees a tracker. Null is allowed.
+ */
+void tarn_tracker_free(struct tarn_tracker *tracker);
 
 /**
  * Combines the message `from` into the message `into`, for a transport's `all_reduce`. It is commutative, and

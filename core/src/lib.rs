@@ -24,7 +24,7 @@
 //!
 //! The crate is `no_std` and needs no allocator: see [`Sampler::in_memory`].
 //!
-//! - `alloc`: samplers that grow on the heap, and results as vectors.
+//! - `alloc`: samplers that grow on the heap, results as vectors, and the tracker.
 //! - `std` (default): `alloc`, and threads as ranks.
 //! - `internals`: the tree and the kernels, for this crate's tests and benchmarks. It may change in any release.
 
@@ -53,6 +53,11 @@ mod checkpoint;
 mod estimate;
 mod sampler;
 
+// Beside the stream.
+mod filter;
+#[cfg(feature = "alloc")]
+mod tracker;
+
 // Used throughout.
 mod config;
 mod cpu;
@@ -69,10 +74,13 @@ pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, mer
 pub use config::{Config, Keys, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
 pub use error::{Error, ErrorKind, InvalidWeights, Result};
 pub use estimate::{Estimate, Item};
+pub use filter::Filter;
 pub use kernel::Kernel;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
 pub use sampler::{Root, Sampler, Stats};
+#[cfg(feature = "alloc")]
+pub use tracker::{Match, Tracker};
 
 /// For this crate's tests, fuzzers and benchmarks. No part of it is stable.
 #[cfg(feature = "internals")]

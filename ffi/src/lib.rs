@@ -10,6 +10,7 @@ mod batch;
 mod checkpoint;
 mod config;
 mod constants;
+mod filter;
 /// cbindgen:ignore
 mod float_mode;
 mod handle;
@@ -20,4 +21,5 @@ mod sample;
 mod stats;
 mod status;
 mod stream;
+mod tracker;
 mod transport;

@@ -6,7 +6,7 @@ fn generate(root: &Path) -> String {
     let mut config = cbindgen::Config::from_file(root.join("cbindgen.toml")).unwrap();
     config.after_includes = Some(format!(
         "\n#define TARN_VERSION_MAJOR {}\n#define TARN_VERSION_MINOR {}\n#define TARN_VERSION_PATCH {}\n\
-         #define TARN_VERSION_STRING \"{}\"",
+         #define TARN_VERSION_STRING \"{}\"\n\nstruct tarn_filter; /* defined in tarn_filter.h */",
         env!("CARGO_PKG_VERSION_MAJOR"),
         env!("CARGO_PKG_VERSION_MINOR"),
         env!("CARGO_PKG_VERSION_PATCH"),

@@ -10,12 +10,16 @@ mod avx512;
 mod filter;
 mod log;
 mod portable;
+#[cfg(feature = "alloc")]
+mod sieve;
 mod skip;
 mod sum;
 mod vector;
 
 pub use filter::{Filter, FilterIds};
 pub use log::NegatedLogs;
+#[cfg(feature = "alloc")]
+pub use sieve::Sieve;
 pub use skip::{ROUNDING, STRETCH, Skip};
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
 

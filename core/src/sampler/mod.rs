@@ -1,5 +1,6 @@
 //! The sampler: joins scan, reservoir and selection, and keeps the ranks in one state.
 
+mod filter;
 mod gather;
 mod output;
 mod restart;

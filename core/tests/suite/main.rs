@@ -12,4 +12,5 @@ mod model;
 mod selection;
 mod stored;
 mod support;
+mod tracker;
 mod tree;

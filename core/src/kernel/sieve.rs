@@ -1,0 +1,121 @@
+//! A set of IDs that errs only by saying yes: one bit for each value of a short hash, set if a member has that value.
+
+use super::Engine;
+use super::vector::{Task, Vector};
+use crate::memory::OutOfMemory;
+use alloc::vec::Vec;
+
+/// With this many bits or more for each member, at most 3% of the other IDs get through.
+const BITS_PER_ID: usize = 32;
+
+/// 4 KiB cost a cache nothing, and let next to no ID through when there are few members.
+const FEWEST_WORDS: usize = 1 << 10;
+
+/// A bit for each value of the hash.
+const MOST_WORDS: usize = 1 << 27;
+
+#[derive(Clone, Default)]
+pub struct Sieve {
+    /// None, or a power of two.
+    words: Vec<u32>,
+}
+
+impl Sieve {
+    /// The IDs that are tested at once. Each has a bit in the result.
+    pub const BLOCK: usize = 64;
+
+    fn words_for(members: usize) -> usize {
+        members.div_ceil(32 / BITS_PER_ID).clamp(FEWEST_WORDS, MOST_WORDS).next_power_of_two()
+    }
+
+    /// An empty sieve of the right size for that many members.
+    pub fn new(members: usize) -> Result<Self, OutOfMemory> {
+        let mut words = Vec::new();
+        words.try_reserve_exact(Self::words_for(members)).map_err(|_| OutOfMemory)?;
+        words.resize(Self::words_for(members), 0);
+        Ok(Self { words })
+    }
+
+    pub fn suits(&self, members: usize) -> bool {
+        self.words.len() >= Self::words_for(members)
+    }
+
+    /// The number of an ID's bit. The arithmetic has 32 bits, which every vector unit multiplies quickly.
+    #[inline(always)]
+    fn bit_of(&self, id: u64) -> u32 {
+        // Any odd numbers with well mixed bits would do: these are the fractions of the roots of 2, 3 and 5.
+        const MULTIPLIERS: [u32; 3] = [0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373];
+        let (low, high) = (id as u32, (id >> 32) as u32);
+        let hash = low.wrapping_mul(MULTIPLIERS[0]) ^ high.wrapping_mul(MULTIPLIERS[1]);
+        // So far, IDs with equal steps fall into a lattice, which some steps make coarse. A second round breaks it up.
+        let hash = (hash ^ hash >> 16).wrapping_mul(MULTIPLIERS[2]);
+        hash >> (MOST_WORDS.ilog2() - self.words.len().ilog2())
+    }
+
+    pub fn insert(&mut self, id: u64) {
+        let bit = self.bit_of(id);
+        self.words[bit as usize / 32] |= 1 << (bit % 32);
+    }
+
+    /// Sets bit i if `ids[i]` may have been inserted. The sieve must come from [`Self::new`].
+    #[inline]
+    pub fn sift(&self, engine: Engine, ids: &[u64; Self::BLOCK]) -> u64 {
+        engine.run(Sift { sieve: self, ids })
+    }
+}
+
+/// Plain loops without a branch, which the compiler vectorizes for each instruction set.
+struct Sift<'a> {
+    sieve: &'a Sieve,
+    ids: &'a [u64; Sieve::BLOCK],
+}
+
+impl Task for Sift<'_> {
+    type Output = u64;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, _: V) -> u64 {
+        let words = &self.sieve.words[..];
+        let mut bits = [0; Sieve::BLOCK];
+        for (bit, &id) in bits.iter_mut().zip(self.ids) {
+            *bit = self.sieve.bit_of(id);
+        }
+        // No vector is quicker at these loads. The mask changes no index, but spares the checks of the bounds.
+        let mask = words.len().checked_sub(1).expect("the sieve has words");
+        let mut loaded = [0; Sieve::BLOCK];
+        for (word, &bit) in loaded.iter_mut().zip(&bits) {
+            *word = words[(bit / 32) as usize & mask];
+        }
+        let mut passed = 0;
+        for (place, (word, bit)) in loaded.iter().zip(&bits).enumerate() {
+            passed |= u64::from(word >> (bit % 32) & 1) << place;
+        }
+        passed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::Kernel;
+
+    #[test]
+    fn all_members_and_few_others_get_through_whatever_the_steps_between_ids() {
+        let fibonacci = core::iter::successors(Some((1u64, 2u64)), |&(a, b)| Some((b, a.checked_add(b)?)));
+        let steps = (0..49).map(|bit| 1 << bit).chain((1..15).map(|power| 10u64.pow(power)));
+        for step in steps.chain(fibonacci.map(|(step, _)| step)).chain([(1 << 32) + 1, (1 << 32) - 1]) {
+            // Every eighth ID is a member.
+            const MEMBERS: u64 = 0x0101_0101_0101_0101;
+            let ids: Vec<u64> = (0..40_000u64).map(|index| index.wrapping_mul(step)).collect();
+            let mut sieve = Sieve::new(5000).unwrap();
+            ids.iter().step_by(8).for_each(|&id| sieve.insert(id));
+            for engine in Kernel::available().map(|kernel| Engine::new(Some(kernel)).unwrap()) {
+                let passed = ids.as_chunks().0.iter().map(|ids| sieve.sift(engine, ids));
+                assert!(passed.clone().all(|passed| passed & MEMBERS == MEMBERS));
+                let others: u32 = passed.map(|passed| (passed & !MEMBERS).count_ones()).sum();
+                // A random hash lets 1.9% of the 35,000 through. Twice that would not yet show in the time.
+                assert!(others < 1400, "{others} at a step of {step}");
+            }
+        }
+    }
+}
