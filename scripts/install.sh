@@ -43,5 +43,9 @@ install -m 644 cmake/tarnTargets.cmake "$top/$libdir/cmake/tarn"
 fill cmake/tarnConfig.cmake.in "$top/$libdir/cmake/tarn"
 fill cmake/tarnConfigVersion.cmake.in "$top/$libdir/cmake/tarn"
 fill scripts/tarn.pc.in "$top/$libdir/pkgconfig"
-if [[ -f $BUILD/lib/libtarn_fortran.a ]]; then fill scripts/tarn-fortran.pc.in "$top/$libdir/pkgconfig"; fi
+if [[ -f $BUILD/lib/libtarn_fortran.a ]]; then
+    mkdir -p "$top/$libdir/tarn/fortran"
+    install -m 644 "$BUILD/include/tarn.mod" "$top/$libdir/tarn/fortran"
+    fill scripts/tarn-fortran.pc.in "$top/$libdir/pkgconfig"
+fi
 say "installed in $top"

@@ -10,7 +10,7 @@ test_install_stages_the_whole_layout_without_cargo() {
     diff <(find stage ! -type d | LC_ALL=C sort) <(printf "$top/%s\n" \
         include/tarn{.h,.hpp,.mod,_mpi.h} lib64/cmake/tarn/tarn{Config,ConfigVersion,Targets}.cmake \
         lib64/libtarn{.a,.so,.so.0,".so.$version",_fortran.a} lib64/pkgconfig/tarn{-fortran,}.pc \
-        share/doc/tarn/LICENSE-{APACHE,MIT})
+        lib64/tarn/fortran/tarn.mod share/doc/tarn/LICENSE-{APACHE,MIT})
     [[ -z $(find stage ! -perm -444) ]]
     says 'SONAME.*\[libtarn\.so\.0\]' readelf -d "$top/lib64/libtarn.so"
     says '^/opt/tarn/lib64$' pkg-config --variable=libdir "$top/lib64/pkgconfig/tarn.pc"
