@@ -5,6 +5,8 @@
 //! Only the IDs that get through it are looked up.
 
 use crate::batch::{Batch, Ids};
+use crate::column::{Column, Number};
+use crate::cpu::prefetch;
 use crate::error::{Result, ensure};
 use crate::kernel::{Engine, Sieve};
 use crate::memory::OutOfMemory;
@@ -161,7 +163,20 @@ fn check_ids(batch: &Batch<'_>) -> Result<()> {
 fn copy_ids(ids: &Ids<'_>, start: u64, out: &mut [u64]) {
     match ids {
         Ids::From(first) => out.iter_mut().enumerate().for_each(|(place, id)| *id = first + start + place as u64),
-        Ids::U64(ids) => ids.slice(start as usize, out.len()).copy_into(out),
-        Ids::U32(ids) => ids.slice(start as usize, out.len()).copy_into(out),
+        Ids::U64(ids) => copy_and_prefetch(ids, start as usize, out),
+        Ids::U32(ids) => copy_and_prefetch(ids, start as usize, out),
     }
+}
+
+/// The CPU does not look past the work on one block, so it is told of a later one.
+fn copy_and_prefetch<I: Number>(ids: &Column<'_, I>, start: usize, out: &mut [u64])
+where
+    u64: From<I>,
+{
+    /// Four blocks take about as long as a load from memory.
+    const AHEAD: usize = 4 * Sieve::BLOCK;
+    /// The 64-bit IDs in a cache line.
+    const LINE: usize = 8;
+    (0..Sieve::BLOCK).step_by(LINE).for_each(|place| prefetch(ids.address(start + AHEAD + place)));
+    ids.slice(start, out.len()).copy_into(out);
 }

@@ -1,17 +1,15 @@
-//! A set of IDs that errs only by saying yes: one bit for each value of a short hash, set if a member has that value.
+//! A set of IDs that errs only by saying yes: a Bloom filter. A member sets two bits of one word, all picked by its
+//! hash, and an ID gets through if both of its bits are set.
 
 use super::Engine;
 use super::vector::{Task, Vector};
 use crate::memory::OutOfMemory;
 use alloc::vec::Vec;
 
-/// With this many bits or more for each member, at most 3% of the other IDs get through.
-const BITS_PER_ID: usize = 32;
-
 /// 4 KiB cost a cache nothing, and let next to no ID through when there are few members.
 const FEWEST_WORDS: usize = 1 << 10;
 
-/// A bit for each value of the hash.
+/// The hash has too few bits to make use of more.
 const MOST_WORDS: usize = 1 << 27;
 
 #[derive(Clone, Default)]
@@ -24,8 +22,9 @@ impl Sieve {
     /// The IDs that are tested at once. Each has a bit in the result.
     pub const BLOCK: usize = 64;
 
+    /// With a word or more for each member, under 1% of the other IDs get through.
     fn words_for(members: usize) -> usize {
-        members.div_ceil(32 / BITS_PER_ID).clamp(FEWEST_WORDS, MOST_WORDS).next_power_of_two()
+        members.clamp(FEWEST_WORDS, MOST_WORDS).next_power_of_two()
     }
 
     /// An empty sieve of the right size for that many members.
@@ -40,21 +39,23 @@ impl Sieve {
         self.words.len() >= Self::words_for(members)
     }
 
-    /// The number of an ID's bit. The arithmetic has 32 bits, which every vector unit multiplies quickly.
+    /// The index of an ID's word, and its bits in that word. The arithmetic has 32 bits, which every vector unit multiplies quickly.
     #[inline(always)]
-    fn bit_of(&self, id: u64) -> u32 {
+    fn locate(&self, id: u64) -> (u32, u32) {
         // Any odd numbers with well mixed bits would do: these are the fractions of the roots of 2, 3 and 5.
         const MULTIPLIERS: [u32; 3] = [0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373];
         let (low, high) = (id as u32, (id >> 32) as u32);
         let hash = low.wrapping_mul(MULTIPLIERS[0]) ^ high.wrapping_mul(MULTIPLIERS[1]);
         // So far, IDs with equal steps fall into a lattice, which some steps make coarse. A second round breaks it up.
         let hash = (hash ^ hash >> 16).wrapping_mul(MULTIPLIERS[2]);
-        hash >> (MOST_WORDS.ilog2() - self.words.len().ilog2())
+        let word = hash >> (32 - self.words.len().ilog2());
+        let folded = hash ^ hash >> 11;
+        (word, 1 << (folded % 32) | 1 << (folded / 32 % 32))
     }
 
     pub fn insert(&mut self, id: u64) {
-        let bit = self.bit_of(id);
-        self.words[bit as usize / 32] |= 1 << (bit % 32);
+        let (word, bits) = self.locate(id);
+        self.words[word as usize] |= bits;
     }
 
     /// Sets bit i if `ids[i]` may have been inserted. The sieve must come from [`Self::new`].
@@ -75,20 +76,19 @@ impl Task for Sift<'_> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, _: V) -> u64 {
-        let words = &self.sieve.words[..];
-        let mut bits = [0; Sieve::BLOCK];
-        for (bit, &id) in bits.iter_mut().zip(self.ids) {
-            *bit = self.sieve.bit_of(id);
+        let (mut words, mut bits) = ([0; Sieve::BLOCK], [0; Sieve::BLOCK]);
+        for place in 0..Sieve::BLOCK {
+            (words[place], bits[place]) = self.sieve.locate(self.ids[place]);
         }
-        // No vector is quicker at these loads. The mask changes no index, but spares the checks of the bounds.
-        let mask = words.len().checked_sub(1).expect("the sieve has words");
-        let mut loaded = [0; Sieve::BLOCK];
-        for (word, &bit) in loaded.iter_mut().zip(&bits) {
-            *word = words[(bit / 32) as usize & mask];
+        // Each index becomes the word that it names. A volatile load keeps the compiler from using a
+        // gather instruction, which on many CPUs is slower than single loads.
+        for word in &mut words {
+            // SAFETY: `locate` has panicked if there are no words, and else gives an index of log2(len) bits.
+            *word = unsafe { self.sieve.words.as_ptr().add(*word as usize).read_volatile() };
         }
         let mut passed = 0;
-        for (place, (word, bit)) in loaded.iter().zip(&bits).enumerate() {
-            passed |= u64::from(word >> (bit % 32) & 1) << place;
+        for place in 0..Sieve::BLOCK {
+            passed |= u64::from(words[place] & bits[place] == bits[place]) << place;
         }
         passed
     }
@@ -113,8 +113,8 @@ mod tests {
                 let passed = ids.as_chunks().0.iter().map(|ids| sieve.sift(engine, ids));
                 assert!(passed.clone().all(|passed| passed & MEMBERS == MEMBERS));
                 let others: u32 = passed.map(|passed| (passed & !MEMBERS).count_ones()).sum();
-                // A random hash lets 1.9% of the 35,000 through. Twice that would not yet show in the time.
-                assert!(others < 1400, "{others} at a step of {step}");
+                // A random hash lets 0.4% of the 35,000 through.
+                assert!(others < 350, "{others} at a step of {step}");
             }
         }
     }
