@@ -50,50 +50,6 @@ TEST(a_wildcard_receive_of_the_host_gets_nothing_from_tarn, ON_SEVERAL) {
     CHECK(received == rank);
 }
 
-static void host_handler(MPI_Comm *comm, int *error, ...) {
-    (void)comm;
-    CHECK_THAT(0, "the host's error handler ran for error %d", *error);
-}
-
-TEST(the_error_handler_of_the_host_is_left_as_found, ON_FEW) {
-    MPI_Comm comm;
-    MPI_Errhandler handler, found;
-    tarn_config config = tarn_config_of(10, 1);
-    PMPI_Comm_dup(MPI_COMM_WORLD, &comm);
-    PMPI_Comm_create_errhandler(host_handler, &handler);
-    PMPI_Comm_set_errhandler(comm, handler);
-    FOR_EACH(long, failing_call, 0, 1) {
-        tarn_sampler *sampler;
-        mpi_watch(failing_call);
-        RETURNS(failing_call ? TARN_ERR_TRANSPORT : TARN_OK, tarn_init(comm, &config, &sampler));
-        CHECK(!failing_call || strcmp(mpi.failed, "MPI_Comm_dup") == 0);
-        PMPI_Comm_get_errhandler(comm, &found);
-        CHECK(found == handler);
-        PMPI_Errhandler_free(&found);
-        tarn_free(sampler);
-    }
-    mpi_watch(0);
-    PMPI_Errhandler_free(&handler);
-    PMPI_Comm_free(&comm);
-}
-
-static void check_refused(MPI_Comm comm, const char *cause) {
-    tarn_config config = tarn_config_of(10, 1);
-    tarn_sampler *sampler = (tarn_sampler *)&config;
-    RETURNS(TARN_ERR_ARGUMENT, tarn_init(comm, &config, &sampler));
-    SAYS(NULL, "%s", cause);
-    CHECK(sampler == NULL);
-}
-
-TEST(the_null_communicator_is_refused, ON_1) { check_refused(MPI_COMM_NULL, "MPI_COMM_NULL"); }
-
-TEST(an_intercommunicator_is_refused, ON_2) {
-    MPI_Comm inter;
-    PMPI_Intercomm_create(MPI_COMM_SELF, 0, MPI_COMM_WORLD, 1 - rank, 0, &inter);
-    check_refused(inter, "communicator");
-    PMPI_Comm_free(&inter);
-}
-
 TEST(handles_of_another_mpi_are_refused_unread, ON_1) {
     const uint64_t foreign[2] = {0x1234567812345678};
     tarn_config config = tarn_config_of(10, 1);

@@ -37,17 +37,6 @@ TEST(each_mpi_call_may_fail, ON_2) {
     mpi_watch(0);
 }
 
-/* Datatypes and operations are made locally, so one rank alone can run out of them while MPI still works. */
-TEST(one_rank_may_fail_to_make_a_handle, ON_SEVERAL) {
-    const long handle_calls = 1 + 2 * 8; /* an operation, and eight types to make and commit */
-    for (long call = 2; call < 2 + handle_calls; call++) {
-        mpi_watch(rank == 1 ? call : 0);
-        RETURNS(TARN_ERR_TRANSPORT, whole_life(tarn_config_of(10, 1)));
-        CHECK(mpi.handles == 0);
-    }
-    mpi_watch(0);
-}
-
 typedef struct {
     tarn_config config;
     tarn_status statuses[TEAM_MAX];

@@ -1,15 +1,29 @@
 //! The MPI that the library was built against.
+//!
+//! This is the twin of the transport in `include/tarn_mpi.h`. The ranks of one sampler may use either, so both make the
+//! same MPI calls with the same types, and they give the same messages. `tests/c/mpi_transports.c` holds them to that.
 
 use super::merge::tarn_merge;
 use super::{Sent, Transport, sent};
 use crate::status::error;
 use core::ffi::{c_int, c_void};
 use mpi_sys::*;
-use tarn_core::{Collectives, MAX_MESSAGE_WORDS, Result};
+use tarn_core::{Collectives, Result};
 
-/// Messages have 8, 16, ... words.
-const SMALLEST: usize = 8;
-const SIZES: usize = (MAX_MESSAGE_WORDS / SMALLEST).ilog2() as usize + 1;
+/// Reductions come in the powers of two from `SMALLEST_MESSAGE` to `LARGEST_MESSAGE` bytes.
+const SMALLEST_MESSAGE: usize = 64;
+const LARGEST_MESSAGE: usize = 64 << 10;
+const SIZES: usize = (LARGEST_MESSAGE / SMALLEST_MESSAGE).ilog2() as usize + 1;
+
+/// Calls an MPI function, and gives a failure as an error with its name and its code.
+macro_rules! call {
+    ($function:ident($($argument:expr),*)) => {
+        match $function($($argument),*) {
+            0 => Ok(()),
+            code => Err(error!(Transport, "{} failed with code {code}", stringify!($function))),
+        }
+    };
+}
 
 /// Handles that this struct owns. Each is valid while MPI runs, which every collective call checks first.
 pub struct Mpi {
@@ -54,23 +68,14 @@ pub fn connect(comm: &[u8], world: &[u8]) -> Result<Transport> {
     }
     let mut inter = 0;
     // SAFETY: MPI runs, and the handle is the caller's communicator.
-    sent(unsafe { MPI_Comm_test_inter(comm, &raw mut inter) })?;
+    unsafe { call!(MPI_Comm_test_inter(comm, &raw mut inter)) }?;
     if inter != 0 {
         return Err(error!(Argument, "the communicator is an intercommunicator"));
     }
 
     let mut mpi = Mpi { comm: duplicate(comm)?, rank: 0, ranks: 0, operation: None, types: [None; SIZES] };
-    let made = mpi.make_handles();
-    // A rank without its handles could not take part in the first reduction, so this one uses none.
-    let (own, mut failed) = (i32::from(made.is_err()), 0i32);
-    // SAFETY: both buffers hold one value of the type.
-    sent(unsafe {
-        MPI_Allreduce((&raw const own).cast(), (&raw mut failed).cast(), 1, RSMPI_INT32_T, RSMPI_MAX, mpi.comm)
-    })?;
-    made?;
-    if failed != 0 {
-        return Err(error!(Transport, "another rank could not make its MPI handles"));
-    }
+    let ready = mpi.make_handles();
+    mpi.handshake(ready)?;
     Ok(Transport::Mpi(mpi))
 }
 
@@ -80,12 +85,12 @@ fn duplicate(comm: MPI_Comm) -> Result<MPI_Comm> {
     // SAFETY: MPI runs, `comm` is a communicator, and the handler that is fetched is freed, as the standard asks.
     unsafe {
         let (mut handler, mut duplicate) = (RSMPI_ERRORS_RETURN, RSMPI_COMM_NULL);
-        sent(MPI_Comm_get_errhandler(comm, &raw mut handler))?;
-        let made = sent(MPI_Comm_set_errhandler(comm, RSMPI_ERRORS_RETURN))
-            .and_then(|()| sent(MPI_Comm_dup(comm, &raw mut duplicate)));
+        call!(MPI_Comm_get_errhandler(comm, &raw mut handler))?;
+        let made = call!(MPI_Comm_set_errhandler(comm, RSMPI_ERRORS_RETURN))
+            .and_then(|()| call!(MPI_Comm_dup(comm, &raw mut duplicate)));
         MPI_Comm_set_errhandler(comm, handler);
         MPI_Errhandler_free(&raw mut handler);
-        Ok(made.map(|()| duplicate)?)
+        made.map(|()| duplicate)
     }
 }
 
@@ -101,19 +106,32 @@ unsafe extern "C" fn operation(from: *mut c_void, into: *mut c_void, count: *mut
 }
 
 impl Mpi {
-    fn make_handles(&mut self) -> Sent {
+    fn make_handles(&mut self) -> Result<()> {
         // SAFETY: MPI runs, and each handle is kept, and so later freed, only if it was made.
         unsafe {
-            sent(MPI_Comm_rank(self.comm, &raw mut self.rank))?;
-            sent(MPI_Comm_size(self.comm, &raw mut self.ranks))?;
             let (mut made, commutative) = (RSMPI_MAX, 1);
-            sent(MPI_Op_create(Some(operation), commutative, &raw mut made))?;
+            call!(MPI_Op_create(Some(operation), commutative, &raw mut made))?;
             self.operation = Some(made);
             for (class, slot) in self.types.iter_mut().enumerate() {
                 let mut made = RSMPI_DATATYPE_NULL;
-                sent(MPI_Type_contiguous((SMALLEST << class) as c_int, RSMPI_UINT64_T, &raw mut made))?;
-                sent(MPI_Type_commit(slot.insert(made)))?;
+                call!(MPI_Type_contiguous((SMALLEST_MESSAGE << class) as c_int, RSMPI_UINT8_T, &raw mut made))?;
+                call!(MPI_Type_commit(slot.insert(made)))?;
             }
+            call!(MPI_Comm_rank(self.comm, &raw mut self.rank))?;
+            call!(MPI_Comm_size(self.comm, &raw mut self.ranks))
+        }
+    }
+
+    /// Fails unless all ranks are ready. It uses none of the handles, and must equal `tarn_private_mpi_handshake`.
+    fn handshake(&self, ready: Result<()>) -> Result<()> {
+        let own = i32::from(ready.is_ok());
+        let mut all_ready = 0i32;
+        let (send, receive) = ((&raw const own).cast(), (&raw mut all_ready).cast());
+        // SAFETY: both buffers hold one value of the type.
+        unsafe { call!(MPI_Allreduce(send, receive, 1, RSMPI_INT32_T, RSMPI_MIN, self.comm)) }?;
+        ready?;
+        if all_ready == 0 {
+            return Err(error!(Transport, "another rank could not make its MPI handles"));
         }
         Ok(())
     }
@@ -129,8 +147,8 @@ impl Collectives for Mpi {
     }
 
     fn all_reduce(&mut self, send: &[u64], receive: &mut [u64]) -> Sent {
-        let class = (send.len() / SMALLEST).ilog2() as usize;
-        assert!(send.len() == SMALLEST << class && receive.len() == send.len());
+        let class = (size_of_val(send) / SMALLEST_MESSAGE).ilog2() as usize;
+        assert!(size_of_val(send) == SMALLEST_MESSAGE << class && receive.len() == send.len());
         let (datatype, operation) = self.types[class].zip(self.operation).expect("connect has made all handles");
         // SAFETY: both buffers are one element of the type.
         sent(unsafe {
@@ -147,13 +165,13 @@ impl Collectives for Mpi {
                 receive.map_or((RSMPI_PROC_NULL, &mut [][..]), |(from, words)| (from as c_int, words));
             sent(MPI_Sendrecv(
                 send.as_ptr().cast(),
-                send.len() as c_int,
-                RSMPI_UINT64_T,
+                size_of_val(send) as c_int,
+                RSMPI_UINT8_T,
                 to,
                 TAG,
                 receive.as_mut_ptr().cast(),
-                receive.len() as c_int,
-                RSMPI_UINT64_T,
+                size_of_val(receive) as c_int,
+                RSMPI_UINT8_T,
                 from,
                 TAG,
                 self.comm,

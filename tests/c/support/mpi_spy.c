@@ -53,6 +53,7 @@ int MPI_Sendrecv(const void *send, int count, MPI_Datatype type, int to, int tag
 }
 
 int MPI_Comm_dup(MPI_Comm comm, MPI_Comm *duplicate) {
+    if (mpi.before_dup) mpi.before_dup();
     return fails(__func__, comm) ? MPI_ERR_OTHER : made(PMPI_Comm_dup(comm, duplicate));
 }
 

@@ -9,9 +9,10 @@ extern struct mpi_spy {
     _Atomic long calls;           /* that can be failed: communication, and the making of handles */
     _Atomic long failing_call;    /* counted from 1; 0 for none */
     const char *_Atomic failed;   /* the function that was failed, or null */
+    void (*before_dup)(void);     /* if not null, runs at the start of MPI_Comm_dup */
 } mpi;
 
-/* Starts everything but `handles` anew. */
+/* Starts everything but `handles` and `before_dup` anew. */
 void mpi_watch(long failing_call);
 
 #endif

@@ -6,7 +6,8 @@
 
 /* Where a test runs. NATIVE ones are long or need the real FPU; a short run, as under Valgrind, leaves them out. */
 enum { NATIVE = 1, ON_1 = 1 << 1, ON_2 = 1 << 2, ON_3 = 1 << 3, ON_8 = 1 << 8 };
-enum { ON_SEVERAL = ON_2 | ON_3, ON_FEW = ON_1 | ON_SEVERAL, ON_ALL = ON_FEW | ON_8 };
+enum { ON_NETWORK = 1 << 6 }; /* the six ranks of `make test-network` */
+enum { ON_SEVERAL = ON_2 | ON_3 | ON_NETWORK, ON_FEW = ON_1 | ON_SEVERAL, ON_ALL = ON_FEW | ON_8 };
 
 /* A test also fails if it leaves memory or MPI handles of Tarn's behind. */
 #define TEST(name, where)                                                                                              \
