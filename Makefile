@@ -8,11 +8,14 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all library run cbench install dist format lint test test-targets clean help
+.PHONY: all requirements library run cbench install dist format lint test test-targets clean help
 .NOTPARALLEL:
 
 all: library ## the libraries, and the Fortran module if there is a compiler
 	@scripts/build-fortran.sh
+
+requirements: ## say what is missing for a build, and build nothing
+	@scripts/build-library.sh --check
 
 library: ## libtarn.so and libtarn.a only
 	@scripts/build-library.sh
@@ -20,10 +23,12 @@ library: ## libtarn.so and libtarn.a only
 run: library ## sample a small particle simulation
 	@scripts/run-example.sh
 
-cbench: library ## the benchmark, as build/cbench
+cbench: ## the benchmark, as build/cbench
 	@scripts/build-cbench.sh
 
-install: all ## into DESTDIR/PREFIX
+install: ## into DESTDIR/PREFIX
+	@scripts/install.sh --check
+	@$(MAKE) --no-print-directory all
 	@scripts/install.sh
 
 dist: ## a source archive that builds with no network

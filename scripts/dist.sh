@@ -11,7 +11,7 @@ trap 'rm -rf "$tree"' EXIT
 git archive --prefix="$name/" HEAD | tar -x -C "$tree"
 (
     cd "$tree/$name"
-    "$CARGO" vendor --locked --quiet --respect-source-config --sync fuzz/Cargo.toml vendor >/dev/null
+    "$CARGO" vendor --locked --quiet --respect-source-config --sync core/fuzz/Cargo.toml vendor >/dev/null
     mkdir -p .cargo
     cat >>.cargo/config.toml <<'TOML'
 [source.crates-io]

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Copies what was built to $DESTDIR$PREFIX, and writes the files for pkg-config and CMake.
+# With --check it only says whether it could.
 source "$(dirname "$0")/common.sh"
 umask 022
 
@@ -15,6 +16,13 @@ libdir=${libdir#"$prefix"/}
 libdir=${libdir%/}
 [[ $libdir != /* && $libdir != *..* ]] || die "LIBDIR is '$libdir', but must lie inside PREFIX, as lib64 does"
 top=${DESTDIR:-}$prefix
+
+for directory in "$top/include" "$top/$libdir"; do
+    while [[ ! -e $directory ]]; do directory=$(dirname "$directory"); done
+    [[ -d $directory && -w $directory ]] ||
+        die "cannot install in '$directory'. Set PREFIX, or run 'make' as yourself and then 'sudo make install'."
+done
+if [[ ${1:-} == --check ]]; then exit 0; fi
 
 # shellcheck disable=SC2016 # pkg-config expands this
 if [[ $prefix == /usr ]]; then rpath=; else rpath=' -Wl,-rpath,${libdir}'; fi
@@ -39,13 +47,13 @@ install -m 644 "$BUILD"/lib/*.a "$top/$libdir"
 install -m 755 "$BUILD/lib/libtarn.so.$version" "$top/$libdir"
 cp -Pf "$BUILD"/lib/{"$soname",libtarn.so} "$top/$libdir"
 install -m 644 LICENSE-* "$top/share/doc/tarn"
-install -m 644 cmake/tarnTargets.cmake "$top/$libdir/cmake/tarn"
-fill cmake/tarnConfig.cmake.in "$top/$libdir/cmake/tarn"
-fill cmake/tarnConfigVersion.cmake.in "$top/$libdir/cmake/tarn"
-fill scripts/tarn.pc.in "$top/$libdir/pkgconfig"
+install -m 644 scripts/package/tarnTargets.cmake "$top/$libdir/cmake/tarn"
+fill scripts/package/tarnConfig.cmake.in "$top/$libdir/cmake/tarn"
+fill scripts/package/tarnConfigVersion.cmake.in "$top/$libdir/cmake/tarn"
+fill scripts/package/tarn.pc.in "$top/$libdir/pkgconfig"
 if [[ -f $BUILD/lib/libtarn_fortran.a ]]; then
     mkdir -p "$top/$libdir/tarn/fortran"
     install -m 644 "$BUILD/include/tarn.mod" "$top/$libdir/tarn/fortran"
-    fill scripts/tarn-fortran.pc.in "$top/$libdir/pkgconfig"
+    fill scripts/package/tarn-fortran.pc.in "$top/$libdir/pkgconfig"
 fi
 say "installed in $top"

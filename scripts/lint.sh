@@ -16,7 +16,7 @@ mapfile -t shell < <(sources '*.sh')
 # rustfmt leaves comments alone.
 mapfile -t code < <(sources '*.'{rs,sh,awk,c,h,cpp,hpp,f90,F90,inc})
 
-# By file, since fuzz/ and the test crates are workspaces of their own.
+# By file, since core/fuzz/ and the test crates are workspaces of their own.
 check rustfmt rustfmt --check --edition 2024 "${rust_sources[@]}"
 check clang-format clang-format --dry-run --Werror "${c_sources[@]}"
 check shellcheck shellcheck .ci/run "${shell[@]}"
@@ -26,6 +26,6 @@ clippy -p tarn-ffi --no-default-features
 clippy -p tarn-core --no-default-features --features alloc
 clippy -p tarn-core --no-default-features
 # Nothing is linked, so libFuzzer need not be compiled.
-CUSTOM_LIBFUZZER_PATH=/dev/null clippy --manifest-path fuzz/Cargo.toml --target-dir "${CARGO_TARGET_DIR:-target}"
+CUSTOM_LIBFUZZER_PATH=/dev/null clippy --manifest-path core/fuzz/Cargo.toml --target-dir "${CARGO_TARGET_DIR:-target}"
 check rustdoc env RUSTDOCFLAGS="-D warnings" "$CARGO" doc --locked --quiet --no-deps -p tarn-core
 exit "$status"

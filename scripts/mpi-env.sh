@@ -5,22 +5,33 @@
 # Exports those four commands and MPI_FAMILY: openmpi, or mpich for MPICH and everything else
 # Defines mpi_run RANKS PROGRAM [ARGUMENT...]
 
-# Prints the first of the named tools that is installed beside MPICC: mpirun.mpich for mpicc.mpich, and
-# /opt/mpi/bin/mpirun for /opt/mpi/bin/mpicc.
-mpi_sibling() {
-    for mpi_tool in "$@"; do
-        case ${MPICC##*/} in
-            mpicc*) mpi_tool=${MPICC%mpicc*}$mpi_tool${MPICC##*mpicc} ;;
-        esac
-        if command -v "$mpi_tool" >/dev/null; then break; fi
-    done
-    echo "$mpi_tool"
-}
-
 MPICC=${MPICC:-mpicc}
+
+# Prints the first of the named tools that is installed beside MPICC: /usr/bin/mpirun.mpich for mpicc.mpich. It looks
+# nowhere else, since a tool from elsewhere in PATH may belong to another MPI. Without one it prints a missing file.
+mpi_sibling() (
+    path=$(command -v "$MPICC") || path=/nonexistent/$MPICC
+    case ${MPICC##*/} in
+        mpicc*) suffix=${MPICC##*mpicc} ;;
+        *) suffix= ;;
+    esac
+    for tool in "$@"; do
+        if [ -x "${path%/*}/$tool$suffix" ]; then break; fi
+    done
+    echo "${path%/*}/$tool$suffix"
+)
+
+# Intel, Fujitsu and Cray name a wrapper after its compiler. Intel's plain mpif90 stands for gfortran.
+case ${MPICC##*/} in
+    mpiicx) mpi_cxx=mpiicpx mpi_fc=mpiifx ;;
+    mpiicc) mpi_cxx=mpiicpc mpi_fc=mpiifort ;;
+    mpifcc) mpi_cxx=mpiFCC mpi_fc=mpifrt ;;
+    cc) mpi_cxx=CC mpi_fc=ftn ;;
+    *) mpi_cxx=mpicxx mpi_fc=mpifort ;;
+esac
 MPIRUN=${MPIRUN:-$(mpi_sibling mpirun mpiexec)}
-MPICXX=${MPICXX:-$(mpi_sibling mpicxx)}
-MPIFC=${MPIFC:-$(mpi_sibling mpifort mpif90)}
+MPICXX=${MPICXX:-$(mpi_sibling "$mpi_cxx" mpicxx)}
+MPIFC=${MPIFC:-$(mpi_sibling "$mpi_fc" mpifort mpif90)}
 case $("$MPIRUN" --version 2>&1 </dev/null) in
     *"Open MPI"* | *OpenRTE*) MPI_FAMILY=openmpi ;;
     *) MPI_FAMILY=mpich ;;

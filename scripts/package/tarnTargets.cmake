@@ -1,4 +1,4 @@
-# Defines tarn::tarn, tarn::tarn_static and, if `fortran` is true, tarn::fortran and tarn::fortran_static.
+# Defines tarn::tarn, tarn::tarn_static, tarn::mpi and, if `fortran` is true, tarn::fortran and tarn::fortran_static.
 # Further arguments go to add_library.
 function(tarn_import_targets include_dir lib_dir fortran)
   # Whichever MPI the host project found, so that it comes after Tarn on the link line.
@@ -17,6 +17,11 @@ function(tarn_import_targets include_dir lib_dir fortran)
     IMPORTED_LOCATION "${lib_dir}/libtarn.a"
     INTERFACE_INCLUDE_DIRECTORIES "${include_dir}"
     INTERFACE_LINK_LIBRARIES "${mpi};pthread;dl;m")
+
+  # FindMPI defines a target only for each language that the project enables.
+  add_library(tarn::mpi INTERFACE IMPORTED ${ARGN})
+  set_target_properties(tarn::mpi PROPERTIES
+    INTERFACE_LINK_LIBRARIES "$<TARGET_NAME_IF_EXISTS:MPI::MPI_C>;$<TARGET_NAME_IF_EXISTS:MPI::MPI_CXX>")
 
   if(fortran)
     foreach(kind "" _static)

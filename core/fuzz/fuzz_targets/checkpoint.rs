@@ -6,7 +6,7 @@
 #![no_main]
 
 #[allow(dead_code, reason = "the tests use the rest")]
-#[path = "../../core/tests/suite/support/part.rs"]
+#[path = "../../tests/suite/support/part.rs"]
 mod part;
 
 use std::sync::OnceLock;

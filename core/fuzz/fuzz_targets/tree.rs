@@ -2,7 +2,7 @@
 
 #![no_main]
 
-#[path = "../../core/tests/suite/tree/forest.rs"]
+#[path = "../../tests/suite/tree/forest.rs"]
 mod forest;
 
 use tarn_core::internals::Memory;
