@@ -17,9 +17,9 @@
 #include <string.h>
 
 #define TARN_VERSION_MAJOR 0
-#define TARN_VERSION_MINOR 1
+#define TARN_VERSION_MINOR 2
 #define TARN_VERSION_PATCH 0
-#define TARN_VERSION_STRING "0.1.0"
+#define TARN_VERSION_STRING "0.2.0"
 
 struct tarn_filter; /* defined in tarn_filter.h */
 
