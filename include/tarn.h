@@ -146,6 +146,41 @@ struct tarn_filter; /* defined in tarn_filter.h */
 #define TARN_MAX_CONTEXT_SIZE 256
 
 /**
+ * A field's `type`: double.
+ */
+#define TARN_FIELD_F64 0
+
+/**
+ * A field's `type`: float.
+ */
+#define TARN_FIELD_F32 1
+
+/**
+ * A field's `type`: int64_t.
+ */
+#define TARN_FIELD_I64 2
+
+/**
+ * A field's `type`: uint64_t.
+ */
+#define TARN_FIELD_U64 3
+
+/**
+ * A field's `type`: int32_t.
+ */
+#define TARN_FIELD_I32 4
+
+/**
+ * A field's `type`: uint32_t.
+ */
+#define TARN_FIELD_U32 5
+
+/**
+ * A field's `type`: uint8_t.
+ */
+#define TARN_FIELD_U8 6
+
+/**
  * One rank's part of a sampler. Only one thread at a time may use it; different samplers are independent.
  */
 typedef struct tarn_sampler tarn_sampler;
@@ -219,6 +254,28 @@ typedef struct tarn_config {
      */
     uint32_t reserved;
 } tarn_config;
+
+/**
+ * Numbers inside the payload that become a column of a file.
+ */
+typedef struct tarn_field {
+    /**
+     * ASCII letters, digits and underscores, starting with a letter. No other column may have it.
+     */
+    const char *name;
+    /**
+     * Of the first number, in bytes. It need not be aligned.
+     */
+    size_t offset;
+    /**
+     * One of TARN_FIELD_*.
+     */
+    uint32_t type;
+    /**
+     * How many numbers lie there without gaps: 1, or 3 for a position.
+     */
+    uint32_t count;
+} tarn_field;
 
 /**
  * Communication as callbacks; tarn_mpi.h has a ready one for MPI. They are called on the caller's thread, in the
@@ -479,6 +536,12 @@ typedef struct tarn_match {
  */
 #define TARN_ERR_INTERNAL 8
 
+/**
+ * A file could not be read or written. The message has the path and the system's reason. The sampler and any old file
+ * are intact.
+ */
+#define TARN_ERR_FILE 9
+
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
@@ -505,6 +568,43 @@ tarn_status tarn_checkpoint_load(struct tarn_sampler *sampler,
  * 0 if the options are invalid, and then `tarn_last_error(NULL)` says why.
  */
 size_t tarn_memory_required(const struct tarn_config *config);
+
+/**
+ * Collective: saves the whole checkpoint as one file, which rank 0 writes to its `path`. Whatever fails, and whenever
+ * the job is killed, the path holds the old file or the new one, whole. TARN_ERR_STATE between insert and select.
+ */
+tarn_status tarn_save(struct tarn_sampler *sampler, const char *path);
+
+/**
+ * Collective: as `tarn_checkpoint_load`, from the file of `tarn_save` at rank 0's `path`, on any number of ranks. On as
+ * many as saved it, the run continues bit for bit. TARN_ERR_FILE if the file is missing or cannot be read, and
+ * TARN_ERR_CHECKPOINT if its contents are refused.
+ */
+tarn_status tarn_load(struct tarn_sampler *sampler, const char *path);
+
+/**
+ * Collective: writes the sample in draw order, with the columns id, weight, inclusion and the `count` fields. Rank 0
+ * writes it, to its `path` and with its `fields`. The ending picks the format, in any letter case: .csv, .npy for a
+ * structured array, or .vtp for points, which lie at the first field of three reals. For HDF5 see tarn_hdf5.h.
+ */
+tarn_status tarn_write(struct tarn_sampler *sampler, const char *path, const struct tarn_field *fields, size_t count);
+
+/**
+ * For tarn_hdf5.h, which programs keep inline, so it never changes. Collective: on rank 0, `take` gets the packed
+ * values of each column for one block of rows after another, or for no rows if the sample is empty. The columns are
+ * id, weight, inclusion and the fields. It returns TARN_OK, or sets `*cause` and returns TARN_ERR_ARGUMENT or
+ * TARN_ERR_FILE.
+ */
+tarn_status tarn_private_write_slabs(struct tarn_sampler *sampler,
+                                     const struct tarn_field *fields,
+                                     size_t count,
+                                     tarn_status (*take)(void *context,
+                                                         size_t column,
+                                                         uint64_t first,
+                                                         uint64_t rows,
+                                                         const void *values,
+                                                         const char **cause),
+                                     void *context);
 
 /**
  * Writes a filter with this rank's present threshold; see tarn_filter.h. It does not communicate, and is allowed

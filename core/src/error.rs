@@ -25,15 +25,18 @@ pub enum ErrorKind {
     Checkpoint,
     /// A panic was caught. The stream is lost until a reset or a load.
     Internal,
+    /// A file could not be read or written. The sampler and any old file are intact.
+    File,
 }
 
 impl ErrorKind {
     /// Gravest first. Where errors meet, the gravest is the one reported.
-    pub(crate) const BY_GRAVITY: [Self; 8] = [
+    pub(crate) const BY_GRAVITY: [Self; 9] = [
         Self::Transport,
         Self::Internal,
         Self::Memory,
         Self::State,
+        Self::File,
         Self::Checkpoint,
         Self::Mismatch,
         Self::Argument,

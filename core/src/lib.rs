@@ -25,7 +25,7 @@
 //! The crate is `no_std` and needs no allocator: see [`Sampler::in_memory`].
 //!
 //! - `alloc`: samplers that grow on the heap, results as vectors, and the tracker.
-//! - `std` (default): `alloc`, and threads as ranks.
+//! - `std` (default): `alloc`, threads as ranks, and files.
 //! - `internals`: the tree and the kernels, for this crate's tests and benchmarks. It may change in any release.
 
 #![no_std]
@@ -51,6 +51,8 @@ mod select;
 
 mod checkpoint;
 mod estimate;
+#[cfg(feature = "std")]
+mod file;
 mod sampler;
 
 // Beside the stream.
@@ -74,6 +76,8 @@ pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, mer
 pub use config::{Config, Keys, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
 pub use error::{Error, ErrorKind, InvalidWeights, Result};
 pub use estimate::{Estimate, Item};
+#[cfg(feature = "std")]
+pub use file::{Field, FieldType, Slab};
 pub use filter::Filter;
 pub use kernel::Kernel;
 #[cfg(feature = "alloc")]

@@ -10,6 +10,7 @@ mod batch;
 mod checkpoint;
 mod config;
 mod constants;
+mod file;
 mod filter;
 /// cbindgen:ignore
 mod float_mode;

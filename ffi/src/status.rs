@@ -26,6 +26,9 @@ pub const TARN_ERR_TRANSPORT: tarn_status = 6;
 pub const TARN_ERR_CHECKPOINT: tarn_status = 7;
 /// A bug in Tarn was caught. The stream is lost until a reset or a load.
 pub const TARN_ERR_INTERNAL: tarn_status = 8;
+/// A file could not be read or written. The message has the path and the system's reason. The sampler and any old file
+/// are intact.
+pub const TARN_ERR_FILE: tarn_status = 9;
 
 /// `error!(Kind, "format", arguments..)`
 macro_rules! error {
@@ -44,6 +47,7 @@ fn status_of(error: &Error) -> tarn_status {
         ErrorKind::State => TARN_ERR_STATE,
         ErrorKind::Transport => TARN_ERR_TRANSPORT,
         ErrorKind::Checkpoint => TARN_ERR_CHECKPOINT,
+        ErrorKind::File => TARN_ERR_FILE,
         _ => TARN_ERR_INTERNAL,
     }
 }
@@ -93,6 +97,7 @@ pub extern "C" fn tarn_strerror(status: tarn_status) -> *const c_char {
         TARN_ERR_TRANSPORT => c"communication failed",
         TARN_ERR_CHECKPOINT => c"the checkpoint was refused",
         TARN_ERR_INTERNAL => c"internal error",
+        TARN_ERR_FILE => c"a file could not be read or written",
         _ => c"unknown status",
     };
     text.as_ptr()

@@ -122,23 +122,13 @@ static void put_field(unsigned char *at, uint64_t value) {
     for (int byte = 0; byte < 8; byte++) at[byte] = (unsigned char)(value >> 8 * byte);
 }
 
-/* CRC-64/XZ, a bit at a time. */
-static uint64_t checksum(const unsigned char *bytes, size_t size) {
-    uint64_t crc = UINT64_MAX;
-    for (size_t i = 0; i < size; i++) {
-        crc ^= bytes[i];
-        for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xc96c5795d7870f42 : 0);
-    }
-    return ~crc;
-}
-
 /* The field is changed in every part and the checksums are made right, so that only the value can give it away. */
 static void check_impossible(stream target, size_t offset, uint64_t value, const char *cause) {
     parts p = parts_of_run(usual_config(), 0, 2);
     for (int i = 0; i < p.count; i++) {
         size_t end = p.sizes[i] - 8;
         if (offset < end) put_field(p.bytes[i] + offset, value);
-        put_field(p.bytes[i] + end, checksum(p.bytes[i], end));
+        put_field(p.bytes[i] + end, crc64(p.bytes[i], end));
     }
     check_refused(target, &p, cause);
     parts_free(p);

@@ -1,5 +1,4 @@
-/* Inserting only what passes the filter gives the sample of a plain insert. examples/test.sh has the other languages.
- */
+/* Inserting only what passes the filter gives the sample of a plain insert. tests/dialects has other languages. */
 #include <tarn_filter.h>
 
 #include "support/suite.h"
@@ -62,4 +61,43 @@ TEST(a_filter_is_refused_for_jump_keys_and_then_lets_everything_pass, ON_1) {
     SAYS(s.sampler, "keys by ID");
     RETURNS(TARN_ERR_ARGUMENT, tarn_get_filter(s.sampler, NULL));
     tarn_free(s.sampler);
+}
+
+/* Each item meets the filter as it is just then, and a select after every other item keeps the threshold tight. The
+ * filter is shown `share` of each weight: less than all of it plants a bias. */
+static tally filtered_trials(const urn *u, uint32_t sampling, double share) {
+    tarn_config config = by_id(tarn_config_of((uint64_t)u->k, 0));
+    config.sampling = sampling;
+    tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, config);
+    tally t = {0};
+    uint64_t ruled_out = 0;
+    while (t.trials < urn_trials()) {
+        OK(tarn_reset(sampler, (uint64_t)t.trials));
+        for (int item = 0; item < u->n; item++) {
+            if (item % ranks == rank) {
+                tarn_filter filter;
+                OK(tarn_get_filter(sampler, &filter));
+                const tarn_batch batch = batch_for(config, &u->weights[item], 1, (uint64_t)item);
+                const int passes = tarn_filter_passes(filter, share * u->weights[item], (uint64_t)item);
+                if (passes) OK(tarn_insert(sampler, &batch));
+                ruled_out += !passes;
+            }
+            if (item % 2) OK(tarn_select(sampler));
+        }
+        tally_sample(&t, u, sampler);
+    }
+    CHECK_THAT(sum_over_ranks(ruled_out) > (uint64_t)t.trials / 4, "the filter had no work to do");
+    tarn_free(sampler);
+    return t;
+}
+
+TEST(filtered_samples_follow_the_law_unless_a_bias_is_planted, ON_FEW | NATIVE) {
+    const urn weighted = {.n = 8, .k = 2, .weights = {1, 2, 3, 4, 1, 2, 3, 4}};
+    const urn uniform = {.n = 8, .k = 2, .weights = {1, 1, 1, 1, 1, 1, 1, 1}};
+    tally t = filtered_trials(&weighted, TARN_WEIGHTED, 1);
+    CHECK(follows_law(&t, &weighted));
+    t = filtered_trials(&uniform, TARN_UNIFORM, 1);
+    CHECK(follows_law(&t, &uniform));
+    t = filtered_trials(&weighted, TARN_WEIGHTED, 0.2);
+    CHECK(!follows_law(&t, &weighted));
 }

@@ -88,7 +88,7 @@ TEST(the_count_of_items_saturates, ON_1) {
 
 TEST(each_status_has_its_own_text, ON_1) {
     CHECK(strcmp(tarn_version(), TARN_VERSION_STRING) == 0);
-    for (tarn_status a = -1; a <= TARN_ERR_INTERNAL; a++) {
+    for (tarn_status a = -1; a <= TARN_ERR_FILE; a++) {
         CHECK(*tarn_strerror(a) != 0);
         for (tarn_status b = -1; b < a; b++) CHECK(strcmp(tarn_strerror(a), tarn_strerror(b)) != 0);
     }

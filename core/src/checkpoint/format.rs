@@ -11,20 +11,32 @@
 //!
 //! docs/checkpoints.md explains the fields. Every later release must read this version.
 
+use super::checksum::Checksum;
 use crate::config::{Config, Sampling};
 use crate::error::{Result, ensure};
 use crate::key::{self, Rate};
 use crate::reservoir::Record;
-use crate::sampler::Settled;
-use crc::{CRC_64_XZ, Crc, Table};
 
-const MAGIC: u64 = u64::from_le_bytes(*b"TARNCKPT");
+pub const MAGIC: [u8; 8] = *b"TARNCKPT";
 const VERSION: u64 = 1;
-const HEADER_BYTES: usize = 152;
-const RECORD_BYTES: usize = 24;
-const CHECKSUM_BYTES: usize = 8;
+pub const HEADER_BYTES: usize = 152;
+pub const RECORD_BYTES: usize = 24;
+pub const CHECKSUM_BYTES: usize = 8;
 
-static CHECKSUM: Crc<u64, Table<16>> = Crc::<u64, Table<16>>::new(&CRC_64_XZ);
+/// What all ranks knew after the last select.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Settled {
+    /// The selects of the whole run, across restarts.
+    pub epoch: u64,
+    pub threshold: u64,
+    pub size: u64,
+    /// The sum of all ranks' digests. It tells the checkpoints of different runs apart.
+    pub digest: u64,
+}
+
+impl Settled {
+    pub const EMPTY: Self = Self { epoch: 0, threshold: key::INFINITE, size: 0, digest: 0 };
+}
 
 /// What a rank has seen of the stream.
 #[derive(Clone, Copy, Default)]
@@ -64,6 +76,44 @@ impl Header {
     pub fn parts_and_settled([parts, epoch, threshold, size, digest]: [u64; 5]) -> (u64, Settled) {
         (parts, Settled { epoch, threshold, size, digest })
     }
+
+    /// The start of a part.
+    pub fn to_bytes(self, config: &Config) -> [u8; HEADER_BYTES] {
+        let Self { part, count, digest, seen, .. } = self;
+        let format = [u64::from_le_bytes(MAGIC), VERSION];
+        let options = config.identity().map(|(_, value)| value);
+        let own = [part, count, digest, seen.items, seen.weight.to_bits(), seen.insertions];
+        let fields = format.into_iter().chain(options).chain(self.run()).chain(own);
+        let mut bytes = [0; HEADER_BYTES];
+        bytes.as_chunks_mut().0.iter_mut().zip(fields).for_each(|(out, field)| *out = field.to_le_bytes());
+        bytes
+    }
+
+    /// From the start of a part of `len` bytes: all of the header, or all of the part if that is shorter.
+    pub fn read(bytes: &[u8], len: u64) -> Result<Self> {
+        ensure!(len >= 16, Checkpoint, "a part is cut short: it has {len} bytes");
+        let [magic, version] = get(bytes, 0);
+        ensure!(
+            magic.to_le_bytes() == MAGIC,
+            Checkpoint,
+            "a part is not a Tarn checkpoint: it has the wrong magic number"
+        );
+        ensure!(
+            version <= VERSION,
+            Checkpoint,
+            "a part has format version {version}, newer than this library's {VERSION}"
+        );
+        ensure!(version == VERSION, Checkpoint, "a part has the unknown format version {version}");
+        ensure!(len >= HEADER_BYTES as u64, Checkpoint, "a part is cut short: it has {len} bytes");
+
+        let (parts, settled) = Header::parts_and_settled(get(bytes, 64));
+        let [part, count, digest, items, weight, insertions] = get(bytes, 104);
+        let expected = size(count, payload_size(bytes));
+        ensure!(len >= expected, Checkpoint, "a part is cut short or damaged: it has {len} bytes of {expected}");
+        ensure!(len == expected, Checkpoint, "a part is too long or damaged: it has {len} bytes, not {expected}");
+        let seen = Seen { items, weight: f64::from_bits(weight), insertions };
+        Ok(Self { parts, settled, part, count, digest, seen })
+    }
 }
 
 /// The bytes of a part with `count` items. Saturates.
@@ -72,25 +122,24 @@ pub fn size(count: u64, payload_size: usize) -> u64 {
     count.saturating_mul(record).saturating_add((HEADER_BYTES + CHECKSUM_BYTES) as u64)
 }
 
-/// `out` must have exactly the [`size`] of the part.
-pub fn write<'a>(config: &Config, header: &Header, records: impl Iterator<Item = Record<'a>>, out: &mut [u8]) {
-    let (body, checksum) = out.split_at_mut(out.len() - CHECKSUM_BYTES);
-    let (head, rest) = body.split_at_mut(HEADER_BYTES);
-    let Header { part, count, digest, seen, .. } = *header;
-    let own = [part, count, digest, seen.items, seen.weight.to_bits(), seen.insertions];
-    put(
-        head,
-        [MAGIC, VERSION].into_iter().chain(config.identity().map(|(_, value)| value)).chain(header.run()).chain(own),
-    );
-    for (out, record) in rest.chunks_exact_mut(RECORD_BYTES + config.payload_size).zip(records) {
-        put(out, [record.key, record.id, record.weight.to_bits()]);
-        out[RECORD_BYTES..].copy_from_slice(record.payload);
-    }
-    put(checksum, [CHECKSUM.checksum(body)]);
+/// What goes before a record's payload.
+#[inline]
+pub fn record_head(record: &Record<'_>) -> [u8; RECORD_BYTES] {
+    bytemuck::cast([record.key, record.id, record.weight.to_bits()].map(u64::to_le))
 }
 
-fn put(out: &mut [u8], fields: impl IntoIterator<Item = u64>) {
-    out.as_chunks_mut().0.iter_mut().zip(fields).for_each(|(out, field)| *out = field.to_le_bytes());
+/// Of the part that begins with this header.
+fn payload_size(header: &[u8]) -> usize {
+    usize::try_from(get::<1>(header, 56)[0]).unwrap_or(usize::MAX)
+}
+
+/// Fails unless the part that begins with this header was saved with these options.
+pub fn check_options(header: &[u8], config: &Config) -> Result<()> {
+    let [part] = get(header, 104);
+    for ((name, own), saved) in config.identity().into_iter().zip(get::<6>(header, 16)) {
+        ensure!(own == saved, Checkpoint, "part {part} is from another run: its {name} is {saved}, not {own}");
+    }
+    Ok(())
 }
 
 /// `N` fields from a byte offset on.
@@ -108,30 +157,7 @@ pub struct Part<'a> {
 
 impl<'a> Part<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        let len = bytes.len();
-        ensure!(len >= 16, Checkpoint, "a part is cut short: it has {len} bytes");
-        let [magic, version] = get(bytes, 0);
-        ensure!(magic == MAGIC, Checkpoint, "a part is not a Tarn checkpoint: it has the wrong magic number");
-        ensure!(
-            version <= VERSION,
-            Checkpoint,
-            "a part has format version {version}, newer than this library's {VERSION}"
-        );
-        ensure!(version == VERSION, Checkpoint, "a part has the unknown format version {version}");
-        ensure!(len >= HEADER_BYTES, Checkpoint, "a part is cut short: it has {len} bytes");
-
-        let payload_size = usize::try_from(get::<1>(bytes, 56)[0]).unwrap_or(usize::MAX);
-        let (parts, settled) = Header::parts_and_settled(get(bytes, 64));
-        let [part, count, digest, items, weight, insertions] = get(bytes, 104);
-        let expected = size(count, payload_size);
-        ensure!(len as u64 >= expected, Checkpoint, "a part is cut short or damaged: it has {len} bytes of {expected}");
-        ensure!(
-            len as u64 == expected,
-            Checkpoint,
-            "a part is too long or damaged: it has {len} bytes, not {expected}"
-        );
-        let seen = Seen { items, weight: f64::from_bits(weight), insertions };
-        Ok(Self { header: Header { parts, settled, part, count, digest, seen }, payload_size, bytes })
+        Ok(Self { header: Header::read(bytes, bytes.len() as u64)?, payload_size: payload_size(bytes), bytes })
     }
 
     pub fn records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
@@ -145,13 +171,11 @@ impl<'a> Part<'a> {
     /// Fails unless a sampler with these options could have written the part.
     pub fn check(&self, config: &Config) -> Result<()> {
         let end = self.bytes.len() - CHECKSUM_BYTES;
-        let intact = get(self.bytes, end) == [CHECKSUM.checksum(&self.bytes[..end])];
+        let intact = get(self.bytes, end) == [Checksum::of(&self.bytes[..end])];
         ensure!(intact, Checkpoint, "a part is damaged: its checksum is wrong");
 
         let Header { parts, settled: Settled { threshold, size, .. }, part, count, seen, .. } = self.header;
-        for ((name, own), saved) in config.identity().into_iter().zip(get::<6>(self.bytes, 16)) {
-            ensure!(own == saved, Checkpoint, "part {part} is from another run: its {name} is {saved}, not {own}");
-        }
+        check_options(self.bytes, config)?;
         ensure!(part < parts && parts <= i32::MAX as u64, Checkpoint, "impossible part number {part} of {parts}");
         ensure!(
             count <= size && size <= config.k_max,

@@ -1,7 +1,14 @@
 //! Checkpoints: the bytes of a part, and the proof that the parts on all ranks make one whole.
 
+mod checksum;
+mod encoder;
 mod format;
 mod verify;
 
-pub use format::{Header, Part, Seen, size, write};
+#[cfg(feature = "std")]
+pub use checksum::Checksum;
+pub use encoder::Encoder;
+#[cfg(feature = "std")]
+pub use format::{HEADER_BYTES, MAGIC, check_options};
+pub use format::{Header, Part, Seen, Settled, size};
 pub use verify::{Parts, verify};

@@ -4,6 +4,8 @@ mod link;
 mod message;
 #[cfg(feature = "std")]
 mod threads;
+#[cfg(feature = "std")]
+mod transfer;
 
 pub use link::agree;
 pub use link::{Link, Wire, out_of_step};

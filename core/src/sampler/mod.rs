@@ -1,22 +1,26 @@
 //! The sampler: joins scan, reservoir and selection, and keeps the ranks in one state.
 
+#[cfg(feature = "std")]
+mod checkpoint_file;
 mod filter;
 mod gather;
 mod output;
 mod restart;
 mod stats;
 mod stream;
+#[cfg(feature = "std")]
+mod table_file;
 
 pub use gather::Root;
 #[cfg(feature = "alloc")]
 pub use gather::Sample;
 pub use stats::Stats;
 
+use crate::checkpoint::Settled;
 use crate::comm::{self, Collectives, Link, Local, Wire};
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::kernel::Engine;
-use crate::key;
 use crate::memory::Memory;
 use crate::reservoir::Reservoir;
 use crate::scan::Scanner;
@@ -65,21 +69,6 @@ struct State<'m> {
     pending: Option<Error>,
     /// The error that ended the stream. All ranks know it, unless it is one of the transport.
     lost: Option<Error>,
-}
-
-/// What all ranks knew after the last select.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Settled {
-    /// The selects of the whole run, across restarts.
-    pub epoch: u64,
-    pub threshold: u64,
-    pub size: u64,
-    /// The sum of all ranks' digests. It tells the checkpoints of different runs apart.
-    pub digest: u64,
-}
-
-impl Settled {
-    const EMPTY: Self = Self { epoch: 0, threshold: key::INFINITE, size: 0, digest: 0 };
 }
 
 /// Takes all buffers of a sampler from `memory`, and touches none.

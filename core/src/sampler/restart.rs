@@ -1,10 +1,11 @@
 //! Replacing the stream: by an empty one, or by a checkpoint.
 
 use super::stats::Counters;
-use super::{Sampler, Settled, State};
-use crate::checkpoint::{self, Header, Part};
+use super::{Sampler, State};
+use crate::checkpoint::{self, Encoder, Header, Part, Settled};
 use crate::comm::{Collectives, Link};
 use crate::error::{Result, ensure};
+use crate::reservoir::Record;
 use crate::select::KeySet;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -34,15 +35,7 @@ impl<C: Collectives> Sampler<'_, C> {
         state.readable()?;
         let (size, room) = (self.checkpoint_size(), buffer.len());
         ensure!(room >= size, Argument, "the checkpoint has {size} bytes, but the capacity is {room}");
-        let header = Header {
-            parts: self.ranks().into(),
-            settled: state.settled,
-            part: state.rank.into(),
-            count: state.local_size,
-            digest: state.digest,
-            seen: state.counters.stream,
-        };
-        checkpoint::write(&state.config, &header, state.reservoir.records(0), &mut buffer[..size]);
+        state.encoder(self.ranks()).fill(&mut buffer[..size]);
         Ok(size)
     }
 
@@ -80,6 +73,19 @@ impl<C: Collectives> Sampler<'_, C> {
 }
 
 impl State<'_> {
+    /// This rank's part of a checkpoint. The sample must be readable.
+    pub(super) fn encoder(&self, ranks: u32) -> Encoder<'_, impl Iterator<Item = Record<'_>>> {
+        let header = Header {
+            parts: ranks.into(),
+            settled: self.settled,
+            part: self.rank.into(),
+            count: self.local_size,
+            digest: self.digest,
+            seen: self.counters.stream,
+        };
+        Encoder::new(&self.config, &header, self.reservoir.records(0))
+    }
+
     fn forget(&mut self, threshold: u64) {
         self.reservoir.restart(threshold);
         self.selector.restart();

@@ -28,3 +28,12 @@ tarn_status load_parts(tarn_sampler *sampler, int rank_count, const parts *p, in
 void parts_free(parts p) {
     for (int i = 0; i < p.count; i++) test_free(p.bytes[i]);
 }
+
+uint64_t crc64(const unsigned char *bytes, size_t size) {
+    uint64_t crc = UINT64_MAX;
+    for (size_t i = 0; i < size; i++) {
+        crc ^= bytes[i];
+        for (int bit = 0; bit < 8; bit++) crc = crc >> 1 ^ (crc & 1 ? 0xc96c5795d7870f42 : 0);
+    }
+    return ~crc;
+}

@@ -18,4 +18,7 @@ parts save_parts(const tarn_sampler *sampler, int rank_count);
 tarn_status load_parts(tarn_sampler *sampler, int rank_count, const parts *p, int shift);
 void parts_free(parts p);
 
+/* The checksum of parts and files: CRC-64/XZ, a bit at a time. */
+uint64_t crc64(const unsigned char *bytes, size_t size);
+
 #endif

@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "files.h"
 #include "guarded.h"
 #include "heap_spy.h"
 #include "mpi_spy.h"

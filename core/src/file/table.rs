@@ -1,0 +1,162 @@
+//! A sample as a table: a row for each item, and the columns id, weight, inclusion and the caller's fields.
+
+use crate::error::{Result, ensure};
+use crate::estimate::Item;
+
+/// The type of the numbers in a [`Field`], in the machine's byte order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each is Rust's type of that name")]
+pub enum FieldType {
+    F64,
+    F32,
+    I64,
+    U64,
+    I32,
+    U32,
+    U8,
+}
+
+impl FieldType {
+    pub(super) fn bytes(self) -> usize {
+        match self {
+            Self::F64 | Self::I64 | Self::U64 => 8,
+            Self::F32 | Self::I32 | Self::U32 => 4,
+            Self::U8 => 1,
+        }
+    }
+}
+
+/// Numbers inside the payload that become a column of a file. See [`Sampler::write_file`](crate::Sampler::write_file).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Field<'a> {
+    pub(super) name: &'a str,
+    offset: usize,
+    pub(super) kind: FieldType,
+    pub(super) count: u32,
+}
+
+impl<'a> Field<'a> {
+    /// `count` numbers from the byte `offset` on, at any alignment. A name is ASCII letters, digits and underscores,
+    /// and starts with a letter.
+    pub const fn new(name: &'a str, offset: usize, kind: FieldType, count: u32) -> Self {
+        Self { name, offset, kind, count }
+    }
+
+    /// The bytes in one row.
+    pub(super) fn bytes(&self) -> u64 {
+        u64::from(self.count) * self.kind.bytes() as u64
+    }
+
+    /// Its part of a record that it has been checked against.
+    #[inline]
+    pub(super) fn of<'r>(&self, record: &'r [u8]) -> &'r [u8] {
+        &record[self.offset..][..self.bytes() as usize]
+    }
+
+    fn check(&self, payload_size: usize) -> Result<()> {
+        let Self { name, offset, count, .. } = *self;
+        let allowed = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let valid = allowed && name.starts_with(|first: char| first.is_ascii_alphabetic());
+        ensure!(valid, Argument, "the field name {name:?} is not a letter followed by letters, digits and underscores");
+        ensure!(count > 0, Argument, "the field {name} has a count of 0");
+        let end = offset as u128 + u128::from(self.bytes());
+        let inside = end <= payload_size as u128;
+        ensure!(inside, Argument, "the field {name} ends at byte {end}, outside the payload of {payload_size} bytes");
+        Ok(())
+    }
+}
+
+/// The columns that every table has, as fields of what [`item_bytes`] gives.
+static ITEM_COLUMNS: [Field<'static>; 3] = [
+    Field::new("id", 0, FieldType::U64, 1),
+    Field::new("weight", 8, FieldType::F64, 1),
+    Field::new("inclusion", 16, FieldType::F64, 1),
+];
+
+#[inline]
+pub(super) fn item_bytes(item: &Item) -> [u8; 24] {
+    bytemuck::cast([item.id, item.weight.to_bits(), item.inclusion.to_bits()])
+}
+
+/// The shape of a table, whose fields have been checked.
+#[derive(Clone, Copy)]
+pub struct Table<'a> {
+    pub fields: &'a [Field<'a>],
+    pub rows: u64,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(fields: &'a [Field<'a>], payload_size: usize, rows: u64) -> Result<Self> {
+        for (index, field) in fields.iter().enumerate() {
+            field.check(payload_size)?;
+            let repeated = ITEM_COLUMNS.iter().chain(&fields[..index]).any(|earlier| earlier.name == field.name);
+            ensure!(!repeated, Argument, "the name {} is repeated: another column has it", field.name);
+        }
+        Ok(Self { fields, rows })
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = &'a Field<'a>> + use<'a> {
+        ITEM_COLUMNS.iter().chain(self.fields)
+    }
+}
+
+/// Consecutive rows of a table.
+pub struct Block<'a> {
+    /// The number of the first.
+    pub first: u64,
+    pub items: &'a [Item],
+    /// Without gaps. Empty if the table has no fields.
+    pub payloads: &'a [u8],
+}
+
+impl Block<'_> {
+    pub(super) fn rows(&self) -> impl Iterator<Item = (&Item, &[u8])> {
+        let size = self.payloads.len().checked_div(self.items.len()).unwrap_or(0);
+        self.items.iter().enumerate().map(move |(row, item)| (item, &self.payloads[row * size..][..size]))
+    }
+
+    /// Shows `take` the bytes of each row in the column with this index.
+    pub fn column<E>(
+        &self,
+        table: &Table<'_>,
+        index: usize,
+        mut take: impl FnMut(&[u8]) -> core::result::Result<(), E>,
+    ) -> core::result::Result<(), E> {
+        match index.checked_sub(ITEM_COLUMNS.len()) {
+            None => self.items.iter().try_for_each(|item| take(ITEM_COLUMNS[index].of(&item_bytes(item)))),
+            Some(field) => self.rows().try_for_each(|(_, payload)| take(table.fields[field].of(payload))),
+        }
+    }
+
+    /// Shows `take` each column of the block, packed in `scratch`, which has room for the block's widest.
+    pub fn slabs(
+        &self,
+        table: &Table<'_>,
+        scratch: &mut [u8],
+        take: &mut dyn FnMut(Slab<'_>) -> Result<()>,
+    ) -> Result<()> {
+        for column in 0..table.columns().count() {
+            let mut len = 0;
+            self.column(table, column, |bytes| {
+                scratch[len..][..bytes.len()].copy_from_slice(bytes);
+                len += bytes.len();
+                Result::Ok(())
+            })?;
+            take(Slab { column, first: self.first, rows: self.items.len() as u64, values: &scratch[..len] })?;
+        }
+        Ok(())
+    }
+}
+
+/// Consecutive rows of one column, for `tarn_hdf5.h`. Not stable.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Slab<'a> {
+    /// 0 for id, 1 for weight, 2 for inclusion, then the fields.
+    pub column: usize,
+    pub first: u64,
+    pub rows: u64,
+    /// Without gaps, and aligned to 8.
+    pub values: &'a [u8],
+}

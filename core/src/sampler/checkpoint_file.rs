@@ -1,0 +1,140 @@
+//! Moves the parts of a checkpoint between the ranks and one file, which only rank 0 touches.
+//!
+//! A transfer cannot be broken off. So after an error of its file, rank 0 goes through the motions until all ranks next
+//! agree on a result.
+
+use super::{Sampler, State};
+use crate::checkpoint;
+use crate::comm::{Collectives, Layout, Link};
+use crate::error::Result;
+use crate::file::{PartsIn, PartsOut, room_for};
+use crate::memory::OutOfMemory;
+use alloc::vec::Vec;
+use std::path::Path;
+
+/// The parts whose lengths fit one message.
+const GROUP: usize = Layout::ROOM;
+
+impl<C: Collectives> Sampler<'_, C> {
+    /// Collective: saves the whole checkpoint as one file, which rank 0 writes to its `path`. Whatever fails, and
+    /// whenever the job is killed, the path holds the old file or the new one, whole.
+    ///
+    /// ```
+    /// use tarn_core::{Batch, Config, Root, Sampler};
+    ///
+    /// let path = std::env::temp_dir().join(format!("run-{}.tarn", std::process::id()));
+    /// let mut first = Sampler::new(Config::new(2, 5))?;
+    /// first.process_batch(&Batch::weighted(&[1.0, 2.0, 3.0]))?;
+    /// first.save_file(&path)?;
+    ///
+    /// let mut second = Sampler::new(Config::new(2, 5))?;
+    /// second.load_file(&path)?;
+    /// assert_eq!(second.gather(Root::All)?, first.gather(Root::All)?);
+    /// # std::fs::remove_file(path).unwrap();
+    /// # Ok::<(), tarn_core::Error>(())
+    /// ```
+    pub fn save_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        self.collective(|state, link| state.save_file(link, path.as_ref()))
+    }
+
+    /// Collective: as [`load`](Self::load), from the file at rank 0's `path`, on any number of ranks. Part p goes to
+    /// the rank p modulo their number, which holds a copy of it on the heap during the call.
+    pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
+        let parts = self.collective(|state, link| state.deal_parts(link, path.as_ref()))?;
+        self.load(&parts)
+    }
+}
+
+/// A file on rank 0 until its first error, and nothing on other ranks.
+pub(super) struct OnRoot<F>(Result<Option<F>>);
+
+impl<F> OnRoot<F> {
+    pub fn open(rank: u32, open: impl FnOnce() -> Result<F>) -> Self {
+        Self((rank == 0).then(open).transpose())
+    }
+
+    /// Does nothing on other ranks, or after an error.
+    pub fn with<T>(&mut self, work: impl FnOnce(&mut F) -> Result<T>) -> Option<T> {
+        let file = self.0.as_mut().ok()?.as_mut()?;
+        work(file).map_err(|error| self.0 = Err(error)).ok()
+    }
+
+    pub fn status(&self) -> Result<()> {
+        self.0.as_ref().map(drop).map_err(|error| *error)
+    }
+
+    pub fn finish(self, finish: impl FnOnce(F) -> Result<()>) -> Result<()> {
+        self.0?.map_or(Ok(()), finish)
+    }
+}
+
+/// Collective: replaces each value by its sum over the ranks.
+fn add_up(link: &mut Link<'_>, values: &mut [u64]) -> Result<()> {
+    let reply = link.all_reduce(Layout::of(values.len(), 0), |message| message.sums.copy_from_slice(values))?;
+    values.copy_from_slice(reply.sums);
+    Ok(())
+}
+
+impl State<'_> {
+    fn save_file(&mut self, link: &mut Link<'_>, path: &Path) -> Result<()> {
+        self.open_reading(link, Ok(()), [])?;
+        let own_len = checkpoint::size(self.local_size, self.config.payload_size);
+        let [part_bytes] = link.sum(Ok(()), [own_len])?;
+        let mut file = OnRoot::open(link.rank, || PartsOut::create(path, link.ranks.into(), part_bytes));
+
+        let mut encoder = self.encoder(link.ranks);
+        for first in (0..link.ranks).step_by(GROUP) {
+            link.agree(file.status())?;
+            let lens = &mut [0; GROUP][..GROUP.min((link.ranks - first) as usize)];
+            if let Some(len) = link.rank.checked_sub(first).and_then(|place| lens.get_mut(place as usize)) {
+                *len = own_len;
+            }
+            add_up(link, lens)?;
+            for (owner, &len) in (first..).zip(&*lens) {
+                file.with(|file| file.begin_part(len));
+                let sink = &mut |piece: &[u8]| _ = file.with(|file| file.append(piece));
+                link.transfer((owner, 0), len, &mut |piece| encoder.fill(piece), sink)?;
+            }
+        }
+        // A rank that failed on the way must keep the old file from being replaced.
+        link.agree(file.status())?;
+        link.agree(file.finish(PartsOut::finish))
+    }
+
+    /// Collective: this rank's share of the parts in a file. Their contents have yet to be checked.
+    fn deal_parts(&self, link: &mut Link<'_>, path: &Path) -> Result<Vec<Vec<u8>>> {
+        let mut file = OnRoot::open(link.rank, || PartsIn::open(path));
+        let parts = file.with(|file| Ok(file.parts)).unwrap_or(0);
+        let [parts] = link.sum(file.status(), [parts])?;
+        let (rank, ranks) = (link.rank, link.ranks);
+        let owner = |part: u64| (part % u64::from(ranks)) as u32;
+
+        let mut own: Vec<Vec<u8>> = Vec::new();
+        for first in (0..parts).step_by(GROUP) {
+            let lens = &mut [0; GROUP][..(parts - first).min(GROUP as u64) as usize];
+            lens.fill_with(|| file.with(|file| file.measure_part(&self.config)).unwrap_or(0));
+            link.agree(file.status())?;
+            add_up(link, lens)?;
+
+            let mut next = own.len();
+            let mut own_lens = (first..).zip(&*lens).filter(|&(part, _)| owner(part) == rank);
+            link.agree(own_lens.try_for_each(|(_, &len)| {
+                own.try_reserve(1).map_err(|_| OutOfMemory)?;
+                own.push(room_for(usize::try_from(len).unwrap_or(usize::MAX))?);
+                Ok(())
+            }))?;
+
+            for (part, &len) in (first..).zip(&*lens) {
+                file.with(|file| {
+                    file.begin_part();
+                    Ok(())
+                });
+                let source = &mut |piece: &mut [u8]| _ = file.with(|file| file.read(piece));
+                link.transfer((0, owner(part)), len, source, &mut |piece| own[next].extend_from_slice(piece))?;
+                next += usize::from(owner(part) == rank);
+            }
+        }
+        link.agree(file.status())?;
+        Ok(own)
+    }
+}
