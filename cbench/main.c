@@ -1,7 +1,9 @@
 /* cbench: times Tarn through its public C API. docs/cbench.md is the manual. */
 #include <tarn_mpi.h>
 
+#include "files.h"
 #include "report.h"
+#include "tracker.h"
 #include "world.h"
 
 static void single_run(const options *o) {
@@ -55,6 +57,10 @@ int main(int argc, char **argv) {
         sweep(&o);
     } else if (o.mode == MODE_CANDIDATE) {
         candidate_cost(&o);
+    } else if (o.mode == MODE_TRACKER) {
+        time_tracker(&o);
+    } else if (o.mode == MODE_FILES) {
+        time_files(&o);
     } else {
         single_run(&o);
     }

@@ -14,8 +14,15 @@ const char *const selection_names[] = {"auto", "pivots", "gather", "sampled", "s
 const char *const kernel_names[] = {"auto", "portable", "avx2", "avx512", NULL};
 const char *const type_names[] = {"double", "float", NULL};
 const char *const input_names[] = {"uniform", "skewed", NULL};
-static const char *const mode_names[] = {"run", "sweep", "candidate", NULL};
+static const char *const mode_names[] = {"run", "sweep", "candidate", "tracker", "files", NULL};
 static const char *const progress_names[] = {"auto", "always", "never", NULL};
+
+/* The options that a mode takes besides those for the output, each between spaces. Null for a mode that times a
+ * stream, and so takes all that describe one. */
+static const char *const options_of_mode[sizeof mode_names / sizeof *mode_names] = {
+    [MODE_TRACKER] = " --sample-size --seed --batch-size --batches ",
+    [MODE_FILES] = " --sample-size --seed --payload-size --batches ",
+};
 
 typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, CHOICE } value_kind;
 
@@ -36,6 +43,7 @@ static const option table[] = {
     {"--selection", NULL, CHOICE, AT(selection), selection_names, "how the ranks find the threshold"},
     {"--pivots", NULL, POSITIVE_COUNT, AT(pivots), NULL, "pivots a round (8); implies --selection pivots"},
     {"--kernel", NULL, CHOICE, AT(kernel), kernel_names, "the scan kernel"},
+    {"--payload-size", NULL, COUNT, AT(payload_size), NULL, "bytes kept with each item, in --mode files (48)"},
     {"--seed", NULL, COUNT, AT(seed), NULL, "for the sampler and the input (1)"},
     {"--batch-size", "-b", POSITIVE_COUNT, AT(batch_size), NULL, "items a batch on each rank (1e5; sweep: up to 2^25)"},
     {"--input", NULL, CHOICE, AT(input), input_names, "weights in 0..100, or rising with batch and rank"},
@@ -46,14 +54,14 @@ static const option table[] = {
     {"--seconds", "-t", SECONDS, AT(seconds), NULL, "run for this long instead (sweep: 0.2 a point)"},
     {"--history", NULL, COUNT, AT(history), NULL, "start as if N batches had passed (0; sweep: 1e6)"},
     {"--warmup", NULL, COUNT, AT(warmup), NULL, "untimed batches before the timed ones (0; 5 with history)"},
-    {"--mode", NULL, CHOICE, AT(mode), mode_names, "one run, kernels against sizes, or a candidate's cost"},
+    {"--mode", NULL, CHOICE, AT(mode), mode_names, "what is timed"},
     {"--no-sum", NULL, FLAG, AT(no_sum), NULL, "do not time the plain sum"},
     {"--csv", NULL, FLAG, AT(csv), NULL, "print CSV, not a table"},
     {"--progress", NULL, CHOICE, AT(progress), progress_names, "auto shows it on a terminal"},
     {"--help", "-h", FLAG, AT(help), NULL, "print this text"},
     {"--version", NULL, FLAG, AT(version), NULL, "print the library's version"},
 };
-enum { OPTION_COUNT = sizeof table / sizeof *table, LIST_SIZE = 64 };
+enum { OPTION_COUNT = sizeof table / sizeof *table, LIST_SIZE = 128 };
 
 typedef struct {
     options *o;
@@ -144,6 +152,12 @@ static void fill_defaults(parser *p) {
     if (given(p, "--pivots") && !given(p, "--selection")) o->selection = TARN_SELECT_PIVOTS;
     if (o->selection == TARN_SELECT_PIVOTS && !o->pivots) o->pivots = 8;
     if (!o->stride) o->stride = options_weight_size(o);
+    if (o->mode == MODE_TRACKER && !given(p, "--sample-size")) o->k = 5000;
+    if (o->mode == MODE_FILES) {
+        if (!given(p, "--sample-size")) o->k = 1000000;
+        if (!given(p, "--payload-size")) o->payload_size = 48;
+        if (!o->batches) o->batches = 5;
+    }
     if (!o->batch_size) o->batch_size = o->mode == MODE_SWEEP ? 1 << 25 : 100000;
     if (o->mode == MODE_SWEEP) {
         o->reuse = true;
@@ -167,8 +181,24 @@ static bool check_uniform_sampling(parser *p) {
     return true;
 }
 
+static bool mode_takes(uint32_t mode, const char *name) {
+    char word[LIST_SIZE];
+    snprintf(word, sizeof word, " %s ", name);
+    if (strstr(" --mode --csv --progress ", word)) return true;
+    return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL : strcmp(name, "--payload-size") != 0;
+}
+
 static bool check_together(parser *p, int ranks) {
     const options *o = p->o;
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        if (!p->given[i] || mode_takes(o->mode, table[i].name)) continue;
+        return refuse(p, "%s has no meaning for --mode %s", table[i].name, mode_names[o->mode]);
+    }
+    if (o->payload_size > TARN_MAX_PAYLOAD_SIZE) return refuse(p, "--payload-size is at most 2^30");
+    if (o->mode == MODE_TRACKER && o->k > o->batch_size) return refuse(p, "--mode tracker needs k <= --batch-size");
+    if (o->mode == MODE_FILES && (o->payload_size < 24 || o->payload_size % 8)) {
+        return refuse(p, "--mode files needs a --payload-size of three or more doubles");
+    }
     if (o->k > TARN_MAX_K || o->k_max > TARN_MAX_K) return refuse(p, "k and --k-max are at most %d", TARN_MAX_K);
     if (o->k_max && o->k_max < o->k) return refuse(p, "--k-max is below k = %" PRIu64, o->k);
     if (o->pivots > TARN_MAX_PIVOTS) return refuse(p, "--pivots is at most %d", TARN_MAX_PIVOTS);

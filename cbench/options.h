@@ -6,12 +6,12 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum { MODE_RUN, MODE_SWEEP, MODE_CANDIDATE };
+enum { MODE_RUN, MODE_SWEEP, MODE_CANDIDATE, MODE_TRACKER, MODE_FILES };
 enum { INPUT_UNIFORM, INPUT_SKEWED };
 enum { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER };
 
 typedef struct {
-    uint64_t k, k_max, seed, pivots;
+    uint64_t k, k_max, seed, pivots, payload_size;
     uint32_t sampling, keys, selection, kernel;
     uint64_t batch_size;
     uint64_t stride; /* bytes, never 0 after parsing */

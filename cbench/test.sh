@@ -5,12 +5,19 @@ source "$(dirname "$0")/../tests/harness.sh"
 
 link() { "$MPICC" -o "$@" "$TARN_PREFIX/lib/libtarn.a" -lpthread -ldl -lm; }
 compile "$MPICC" -c "$root"/cbench/*.c "$root"/cbench/test/*.c || exit
-objects=(input.o options.o plain_sum.o progress.o report.o run.o series.o world.o)
+objects=()
+for source in "$root"/cbench/*.c; do [[ $source == */main.c ]] || objects+=("$(basename "$source" .c).o"); done
 link cbench main.o "${objects[@]}" && link parts parts.o "${objects[@]}" &&
     link faulty main.o faults.o "${objects[@]}" -Wl,--wrap=tarn_size,--wrap=tarn_local_size || exit
 
 # bench RANKS OPTION...
 bench() { mpi_run "$1" ./cbench --csv --progress never -b 2000 -k 100 "${@:2}"; }
+
+columns_are_in_the_manual() {
+    local column columns
+    IFS=, read -ra columns <"$1"
+    for column in "${columns[@]}"; do grep -qF "\`$column\`" "$root/docs/cbench.md"; done
+}
 
 test_parts() { ./parts; }
 
@@ -58,6 +65,20 @@ test_the_sweep_covers_each_size() {
 }
 
 test_a_candidates_cost_is_reported() { bench 1 --mode candidate -n 20 | rows 1 'get("candidate_ns") ~ /[0-9]/'; }
+
+test_the_tracker_finds_its_ids() {
+    mpi_run 1 ./cbench --csv --mode tracker -k 50 -b 2000 -n 3 | tee tracker.csv |
+        rows 1 'v("k") == 50 && v("id64_ns") > 0 && v("id32_ns") > 0'
+    columns_are_in_the_manual tracker.csv
+    fails_with 2 "--keys has no meaning for --mode tracker" mpi_run 1 ./cbench --mode tracker --keys id
+}
+
+test_the_files_mode_times_each_call_and_leaves_no_file() {
+    mpi_run 2 ./cbench --csv --mode files -k 500 -n 1 | tee files.csv | rows 1 'v("npy_bytes") > 500 * 72 &&
+        (v("npy_ratio") * (v("gather_ms") + v("plain_sync_ms")) / v("npy_ms") - 1) ^ 2 < 1e-6 && v("load_ms") > 0'
+    columns_are_in_the_manual files.csv
+    fails compgen -G 'cbench-*'
+}
 
 test_a_wrong_size_fails_the_run() {
     FAULT=size fails_with 1 "wrong sample size 1001" mpi_run 1 ./faulty -n 1

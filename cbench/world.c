@@ -42,3 +42,9 @@ void fail_alone(const char *format, ...) {
     MPI_Abort(MPI_COMM_WORLD, 1);
     abort();
 }
+
+void *allocate(size_t count, size_t size) {
+    void *block = calloc(count ? count : 1, size ? size : 1);
+    if (!block) fail_alone("cannot allocate %zu times %zu bytes", count, size);
+    return block;
+}

@@ -2,6 +2,8 @@
 #ifndef CBENCH_WORLD_H
 #define CBENCH_WORLD_H
 
+#include <stddef.h>
+
 int world_rank(void);
 int world_ranks(void);
 
@@ -9,5 +11,8 @@ int world_ranks(void);
 void fail_together(int status, const char *format, ...) __attribute__((noreturn, format(printf, 2, 3)));
 /* For a failure that other ranks may not know of: prints it and aborts the job with status 1. */
 void fail_alone(const char *format, ...) __attribute__((noreturn, format(printf, 1, 2)));
+
+/* Zeroed. Ends the job if there is no room. */
+void *allocate(size_t count, size_t size);
 
 #endif
