@@ -699,6 +699,13 @@ tarn_status tarn_fail_init(tarn_status status, const char *message, struct tarn_
 void tarn_free(struct tarn_sampler *sampler);
 
 /**
+ * For a binding whose own work has failed on this rank: stands in for its call of `tarn_gather_sample`,
+ * `tarn_estimate_total` or `tarn_checkpoint_load`, which then gives TARN_ERR_ARGUMENT with this message on the other
+ * ranks. The sampler is unchanged.
+ */
+tarn_status tarn_private_refuse(struct tarn_sampler *sampler, const char *message);
+
+/**
  * Writes this rank's part of the sample in draw order. `payloads` and `count` may be null. `*count` is the number of
  * items there are, also when `capacity` is too small. TARN_ERR_STATE between insert and select.
  */

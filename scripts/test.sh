@@ -24,6 +24,7 @@ stage_packages() {
     need libclang-dev have_libclang
     need liblammps-dev has_header lammps/library.h
     need libsimgrid-dev have smpicc
+    need libeigen3-dev pkg-config --exists eigen3
     need gnuplot-nox have gnuplot
     need python3-venv python3 -c "import ensurepip"
     local tool

@@ -18,6 +18,7 @@ mod handle;
 mod info;
 mod init;
 mod pointers;
+mod refuse;
 mod sample;
 mod stats;
 mod status;

@@ -1,4 +1,4 @@
-// Compiles as it stands, but not with any of the macros below.
+// Compiles as it stands, but with MISUSE each statement below gives an error of its own.
 #include <span>
 #include <string>
 #include <tarn.hpp>
@@ -7,15 +7,13 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     tarn::sampler<int> sampler(tarn::config(1, 1));
     sampler.process_batch(tarn::weighted(weights).ids(integers).payloads(integers));
     (void)tarn::weighted(floats);
-#if defined(INTEGER_WEIGHTS)
+#ifdef MISUSE
     (void)tarn::weighted(integers);
-#elif defined(REAL_IDS)
     (void)tarn::weighted(weights).ids(weights);
-#elif defined(STRING_PAYLOAD)
     tarn::sampler<std::string> strings(tarn::config(1, 1));
-#elif defined(OTHER_PAYLOAD)
     sampler.process_batch(tarn::weighted(weights).payloads(floats));
-#elif defined(NO_MPI_HEADER)
     tarn::sampler<> distributed(0, tarn::config(1, 1));
+    const tarn::item<int> items[2]{};
+    (void)tarn::weighted(tarn::view<tarn_item>(items, 2), &tarn_item::weight);
 #endif
 }

@@ -6,29 +6,16 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
+#include <deque>
+#include <forward_list>
 
-#define CHECK(...) ((__VA_ARGS__) ? (void)0 : fail(__LINE__, #__VA_ARGS__))
+#include "check.hpp"
 
 namespace {
 
 int rank;
-bool refuse_large_allocations = false;
-
-void fail(int line, const char *condition) {
-    std::fprintf(stderr, "rank %d, line %d: %s\n", rank, line, condition);
-    MPI_Abort(MPI_COMM_WORLD, 1);
-}
-
-template <class Call> bool throws(tarn_status status, const char *text, Call call) {
-    try {
-        call();
-    } catch (const tarn::error &error) {
-        return error.status() == status && std::strstr(error.what(), text);
-    }
-    return false;
-}
+/// While it is above 0, allocations count it down, and the one that reaches 0 fails.
+long allocations_until_failure = 0;
 
 struct body {
     float energy;
@@ -83,7 +70,7 @@ template <class Payload> auto sampler_of(const tarn::batch<Payload> &batch, cons
 
 auto filled() { return sampler_of(tarn::weighted(particles(), &particle::mass).first_id(first_id())); }
 
-void every_layout_gives_the_sample_of_c() {
+TEST(every_layout_gives_the_sample_of_c) {
     const auto expected = sample_in_c();
     const auto structs = particles();
     const auto doubles = packed<double>(&particle::mass);
@@ -100,7 +87,7 @@ void every_layout_gives_the_sample_of_c() {
     }
 }
 
-void payloads_stay_with_their_items() {
+TEST(payloads_stay_with_their_items) {
     const auto structs = particles();
     const auto batch = tarn::weighted(structs, &particle::mass).ids(structs, &particle::id);
     auto whole = sampler_of(batch.payloads(structs));
@@ -113,7 +100,7 @@ void payloads_stay_with_their_items() {
     for (const auto &item : member.local_sample()) CHECK(item.payload == weight_of(item.id));
 }
 
-void uniform_sampling_and_empty_ranks() {
+TEST(uniform_sampling_and_empty_ranks) {
     tarn::config config = options;
     config.sampling = TARN_UNIFORM;
     auto uniform = sampler_of(rank == 0 ? tarn::uniform(1'000'000).first_id(5'000'000) : tarn::batch<>(), config);
@@ -124,7 +111,7 @@ void uniform_sampling_and_empty_ranks() {
     CHECK(sampler_of(tarn::weighted(none, &particle::mass).payloads(none)).gather_sample().empty());
 }
 
-void ownership_moves() {
+TEST(ownership_moves) {
     static_assert(!std::is_copy_constructible_v<tarn::sampler<>> && !std::is_copy_assignable_v<tarn::sampler<>>);
     static_assert(std::is_nothrow_move_constructible_v<tarn::sampler<>>);
     auto first = filled();
@@ -136,7 +123,7 @@ void ownership_moves() {
     CHECK(second.size() == 0 && second.stats().items_seen == 0);
 }
 
-void one_ranks_error_is_thrown_on_all() {
+TEST(one_ranks_error_is_thrown_on_all) {
     CHECK(throws(TARN_ERR_MISMATCH, "", [] { tarn::sampler<>(MPI_COMM_WORLD, tarn::config(5 + rank, 1)); }));
     CHECK(throws(TARN_ERR_ARGUMENT, "k", [] { tarn::sampler<>(tarn::config(0, 1)); }));
 
@@ -154,27 +141,73 @@ void one_ranks_error_is_thrown_on_all() {
     CHECK(throws(TARN_ERR_ARGUMENT, "IDs are not as many", [&] { sampler.select(); }));
 }
 
-// Rank 1 cannot prepare for a collective call; rank 0 must not wait for it.
-template <class Call> void check_releases_the_other_rank(Call call) {
-    try {
-        refuse_large_allocations = rank == 1;
-        CHECK(throws(TARN_ERR_ARGUMENT, "rank 1", call) && rank == 0);
-    } catch (const std::bad_alloc &) {
-        CHECK(rank == 1);
+/// Fails each allocation of the call in turn, on rank 1. Each time both ranks must throw, and in the end neither.
+template <class Call> void check_each_allocation_may_fail(Call call) {
+    for (long failing = 1;; failing++) {
+        int threw = 1, threw_anywhere = 0;
+        allocations_until_failure = rank == 1 ? failing : 0;
+        try {
+            call();
+            threw = 0;
+        } catch (const std::bad_alloc &) {
+            CHECK(rank == 1);
+        } catch (const tarn::error &error) {
+            CHECK(error.status() == TARN_ERR_ARGUMENT && std::strstr(error.what(), "rank 1"));
+        }
+        allocations_until_failure = 0;
+        MPI_Allreduce(&threw, &threw_anywhere, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
+        CHECK(threw == threw_anywhere && (threw || failing > 1));
+        if (!threw) return;
     }
-    refuse_large_allocations = false;
 }
 
-void a_local_exception_leaves_no_rank_waiting() {
+TEST(a_failed_allocation_throws_on_all_ranks) {
     auto sampler = filled();
-    const std::vector<tarn::checkpoint> many(rank == 1 ? 100 : 0);
-    check_releases_the_other_rank([&] { sampler.gather_sample(); });
-    check_releases_the_other_rank([&] { sampler.estimate_total(&tarn_item::weight); });
-    check_releases_the_other_rank([&] { sampler.checkpoint_load(many); });
+    const std::vector<tarn::checkpoint> parts{sampler.checkpoint_save()};
+    check_each_allocation_may_fail([&] { sampler.gather_sample(); });
+    check_each_allocation_may_fail([&] { sampler.gather_sample(1); });
+    check_each_allocation_may_fail([&] { sampler.estimate_total(&tarn_item::weight); });
+    check_each_allocation_may_fail([&] { sampler.checkpoint_load(parts); });
     CHECK(same(sampler.gather_sample(), sample_in_c()));
 }
 
-void estimates_match_c() {
+TEST(an_estimate_fails_with_one_cause_on_all_ranks) {
+    auto sampler = filled();
+    if (rank == 0) sampler.insert(tarn::weighted(std::vector<double>{1}));
+    const auto estimate = [&] { sampler.estimate_total(&tarn_item::weight); };
+    CHECK(throws(TARN_ERR_STATE, "rank 0: items were inserted since the last select", estimate));
+    sampler.select();
+
+    const auto picky = [](const tarn_item &) { return rank == 1 ? throw std::domain_error("no such cell") : 1.0; };
+    try {
+        CHECK(throws(TARN_ERR_ARGUMENT, "no such cell", [&] { sampler.estimate_total(picky); }) && rank == 0);
+    } catch (const std::domain_error &) {
+        CHECK(rank == 1);
+    }
+    estimate();
+}
+
+TEST(some_ranks_may_call_c_in_place_of_cpp) {
+    auto sampler = filled();
+    if (rank == 0) {
+        CHECK(sampler.gather_sample(0).size() == options.k);
+    } else {
+        CHECK(tarn_gather_sample(sampler.get(), 0, nullptr, nullptr, 0, nullptr) == TARN_OK);
+    }
+}
+
+TEST(ranges_without_data_give_the_sample_of_c) {
+    const auto structs = particles();
+    const std::forward_list<particle> list(structs.begin(), structs.end());
+    const std::deque<particle> deque(structs.begin(), structs.end());
+    const auto batch = [&] { return tarn::weighted(list, &particle::mass).ids(std::deque(deque), &particle::id); };
+    CHECK(same(sampler_of(batch()).gather_sample(), sample_in_c()));
+
+    auto sampler = filled();
+    check_each_allocation_may_fail([&] { sampler.process_batch(tarn::weighted(list, &particle::mass)); });
+}
+
+TEST(estimates_match_c) {
     const auto items = sample_in_c();
     std::vector<double> values;
     for (const auto &item : items) values.push_back(item.weight);
@@ -185,7 +218,7 @@ void estimates_match_c() {
     CHECK(std::abs(found.standard_error / expected.standard_error - 1) < 1e-12);
 }
 
-void checkpoints_restore_into_callers_memory() {
+TEST(checkpoints_restore_into_callers_memory) {
     tarn::checkpoint part = filled().checkpoint_save();
     tarn::config config = options;
     std::vector<std::byte> memory(tarn::sampler<>::memory_required(config));
@@ -199,7 +232,7 @@ void checkpoints_restore_into_callers_memory() {
     CHECK(throws(TARN_ERR_CHECKPOINT, "rank 0", [&] { restored.checkpoint_load({part}); }));
 }
 
-void a_transport_is_released_with_its_sampler() {
+TEST(a_transport_is_released_with_its_sampler) {
     int releases = 0;
     tarn_transport transport{};
     transport.struct_size = sizeof transport;
@@ -218,7 +251,8 @@ void a_transport_is_released_with_its_sampler() {
 } // namespace
 
 void *operator new(std::size_t size) {
-    void *memory = refuse_large_allocations && size > 200 ? nullptr : std::malloc(size ? size : 1);
+    const bool fails = allocations_until_failure > 0 && --allocations_until_failure == 0;
+    void *memory = fails ? nullptr : std::malloc(size ? size : 1);
     return memory ? memory : throw std::bad_alloc();
 }
 void operator delete(void *memory) noexcept { std::free(memory); }
@@ -227,15 +261,6 @@ void operator delete(void *memory, std::size_t) noexcept { std::free(memory); }
 int main(int argc, char **argv) {
     MPI_Init(&argc, &argv);
     MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    every_layout_gives_the_sample_of_c();
-    payloads_stay_with_their_items();
-    uniform_sampling_and_empty_ranks();
-    ownership_moves();
-    one_ranks_error_is_thrown_on_all();
-    a_local_exception_leaves_no_rank_waiting();
-    estimates_match_c();
-    checkpoints_restore_into_callers_memory();
-    a_transport_is_released_with_its_sampler();
-    std::puts("all checks passed");
+    run_tests(argc, argv);
     return MPI_Finalize();
 }

@@ -1,0 +1,91 @@
+# shellcheck shell=bash disable=SC2154
+# tarn.hpp. The programs are in tests/cpp.
+
+cpp17=(-std=c++17 "${strict[@]}" -DOMPI_SKIP_MPICXX)
+sanitized=("-fsanitize=address,undefined" -fno-sanitize-recover)
+
+link_and_run_cpp() {
+    "$MPICXX" -fsanitize=undefined "$MPI_FAMILY.o" "${tarn[@]}" -o program
+    says "^all checks passed" mpi_run 2 ./program
+}
+
+test_cpp_api() {
+    local mpi
+    for mpi in openmpi mpich; do
+        use "$mpi"
+        "$MPICXX" -std=c++17 "${strict[@]}" -fsanitize=undefined -fno-sanitize-recover -I"$prefix/include" \
+            -c "$root/tests/cpp/sampler.cpp" -o "$mpi.o"
+    done
+    for_each_build link_and_run_cpp
+}
+
+# passes_on_one_process FILE OPTION...
+passes_on_one_process() {
+    use callbacks
+    c++ "${cpp17[@]}" "${sanitized[@]}" "$root/tests/cpp/$1" "${@:2}" "${tarn[@]}" -o program
+    # The sanitizer does not see what the library reads, so it must spoil the memory that is freed.
+    ASAN_OPTIONS=max_free_fill_size=4096 says "^all checks passed" ./program
+}
+
+test_cpp_views_and_temporaries() { passes_on_one_process views.cpp; }
+test_cpp_eigen() { passes_on_one_process eigen.cpp -isystem "$(pkg-config --variable=prefix eigen3)/include/eigen3"; }
+
+test_cpp_misuse_does_not_compile() {
+    use openmpi
+    local compile=(c++ -std=c++20 "${strict[@]}" -I"$prefix/include" -fsyntax-only "$root/tests/cpp/misuse.cpp")
+    "${compile[@]}"
+    refuses error "${compile[@]}" -DMISUSE
+    local cause
+    for cause in "weights must be float or double" "IDs must be integers" "copied as bytes" "batch<float>" \
+        "include <mpi.h> before" "deleted"; do
+        grep "error: .*$cause" output
+    done
+}
+
+test_cpp_before_17_gives_one_error() {
+    use openmpi
+    local standard
+    for standard in 11 14; do
+        refuses "error.*needs C\+\+17" c++ -std=c++$standard -fsyntax-only -xc++ "$prefix/include/tarn.hpp"
+        [[ $(grep -c "error:" output) == 1 ]]
+    done
+}
+
+# both_link_orders_say TEXT: for a program of first.o and second.o.
+both_link_orders_say() {
+    local objects
+    for objects in "first.o second.o" "second.o first.o"; do
+        # shellcheck disable=SC2086 # a list
+        "$MPICXX" $objects -Wl,--wrap=tarn_init_transport "${tarn[@]}" -o program
+        says "$1" mpi_run 1 ./program
+    done
+}
+
+# Nothing is optimized, so the linker picks among copies of each template.
+test_cpp_files_of_a_program_may_differ() {
+    use openmpi
+    local compile=("$MPICXX" "${cpp17[@]}" -fstack-protector-all -c "$root/tests/cpp/one_file.cpp")
+    "${compile[@]}" -I"$prefix/include" -o first.o
+    "${compile[@]}" -I"$prefix/include" -DSECOND -DTARN_MPI_CALLBACKS -o second.o
+    both_link_orders_say "^2 items by the library; 2 items by callbacks;"
+    "${compile[@]}" -I"$root/tests/compat/0.1.0" -DSECOND -o second.o
+    both_link_orders_say "^2 items by the library; 2 items by the library;"
+}
+
+test_cpp_stored_programs_keep_working() {
+    use openmpi
+    local release headers
+    for release in "$root"/tests/compat/*/; do
+        for headers in "$prefix/include" "$release"; do
+            "$MPICXX" "${cpp17[@]}" -I"$headers" "$release/program.cpp" "${tarn[@]}" -o program
+            says "^all calls work" mpi_run 2 ./program
+        done
+    done
+}
+
+test_cpp_manual_example() {
+    use openmpi
+    code_block "$root/docs/cpp.md" cpp >example.cpp
+    "$MPICXX" "${cpp17[@]}" example.cpp "${tarn[@]}" -o program
+    says "total energy" mpi_run 2 ./program
+}
