@@ -136,7 +136,7 @@ struct tarn_filter; /* defined in tarn_filter.h */
 #define TARN_MAX_PIVOTS 256
 
 /**
- * The longest message that a transport is given, in bytes.
+ * The longest message that a transport is given, in bytes, unless it sets `max_message_size`.
  */
 #define TARN_MAX_MESSAGE_SIZE 8192
 
@@ -306,12 +306,13 @@ typedef struct tarn_transport {
     int32_t ranks;
     /**
      * Combines the `send` of all ranks with `tarn_merge`, in any order, into `receive` on every rank. `size` is the
-     * same on all ranks: a power of two from 64 to TARN_MAX_MESSAGE_SIZE.
+     * same on all ranks: a power of two from 64 to `max_message_size`.
      */
     int (*all_reduce)(void *context, const void *send, void *receive, size_t size);
     /**
      * As MPI_Sendrecv; `to` or `from` may be TARN_NO_RANK. The message that arrives may be shorter than `capacity`,
-     * and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED.
+     * and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED. Gathering is
+     * much faster if all ranks have it.
      */
     int (*send_receive)(void *context,
                         int32_t to,
@@ -328,6 +329,11 @@ typedef struct tarn_transport {
      * Asked before each collective call on the sampler, which gives TARN_ERR_STATE if it returns 0. May be null.
      */
     int (*is_running)(void *context);
+    /**
+     * The longest message that the callbacks take, in bytes: at least TARN_MAX_MESSAGE_SIZE, for which 0 stands. A
+     * sampler keeps to the least of all ranks, and never uses more than 65536.
+     */
+    size_t max_message_size;
 } tarn_transport;
 
 /**
@@ -820,9 +826,8 @@ tarn_status tarn_tracker_scan(const struct tarn_tracker *tracker,
 void tarn_tracker_free(struct tarn_tracker *tracker);
 
 /**
- * Combines the message `from` into the message `into`, for a transport's `all_reduce`. It is commutative, and
- * associative but for the rounding in `tarn_estimate_total`. Both must be whole messages of `size` bytes that do not
- * overlap, at any alignment.
+ * Combines the message `from` into the message `into`, for a transport's `all_reduce`. It is commutative and
+ * associative, to the last bit. Both must be whole messages of `size` bytes that do not overlap, at any alignment.
  */
 void tarn_merge(const void *from, void *into, size_t size);
 

@@ -163,6 +163,7 @@ static inline tarn_status tarn_private_mpi_init(MPI_Comm comm, const tarn_config
     transport.send_receive = tarn_private_mpi_send_receive;
     transport.release = tarn_private_mpi_release;
     transport.is_running = tarn_private_mpi_running;
+    transport.max_message_size = TARN_PRIVATE_LARGEST_MESSAGE;
     return tarn_init_transport(&transport, config, out);
 }
 

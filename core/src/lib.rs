@@ -72,7 +72,7 @@ pub use batch::{Batch, Id, Weight};
 pub use column::{Column, Number};
 #[cfg(feature = "std")]
 pub use comm::Threads;
-pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, merge};
+pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, merge, merge_bytes};
 pub use config::{Config, Keys, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
 pub use error::{Error, ErrorKind, InvalidWeights, Result};
 pub use estimate::{Estimate, Item};

@@ -53,7 +53,7 @@ pub const TARN_MAX_K: u64 = 2000000000;
 pub const TARN_MAX_PAYLOAD_SIZE: usize = 1073741824;
 /// The most `pivots`.
 pub const TARN_MAX_PIVOTS: u32 = 256;
-/// The longest message that a transport is given, in bytes.
+/// The longest message that a transport is given, in bytes, unless it sets `max_message_size`.
 pub const TARN_MAX_MESSAGE_SIZE: usize = 8192;
 /// The largest `context_size` of a transport.
 pub const TARN_MAX_CONTEXT_SIZE: usize = 256;

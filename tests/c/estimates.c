@@ -125,3 +125,40 @@ TEST(estimate_items_refuses_bad_arguments, ON_1) {
     OK(tarn_estimate_items(NULL, NULL, 0, &estimate));
     CHECK(estimate.total == 0 && estimate.standard_error == 0);
 }
+
+/* Values of both signs and of any size from 2^-20 to 2^20, so that sums in different orders round differently. */
+static double uneven_value(uint64_t id) { return ldexp((double)(int64_t)hash(id), (int)(id % 41) - 83); }
+
+enum { ESTIMATES = 20 };
+
+static void estimate_in_team(const tarn_transport *transport, void *argument) {
+    tarn_estimate(*results)[ESTIMATES] = argument;
+    stream s = {NULL, tarn_config_of(100, 1), transport->ranks, ordinary_weight};
+    OK(tarn_init_transport(transport, &s.config, &s.sampler));
+    for (uint64_t step = 0; step < ESTIMATES; step++) {
+        double values[100];
+        stream_feed(s, 1000 * step, 1000, 1);
+        sample mine = local_sample(s.sampler);
+        for (size_t i = 0; i < mine.count; i++) values[i] = uneven_value(mine.items[i].id);
+        OK(tarn_estimate_total(s.sampler, values, mine.count, &results[transport->rank][step]));
+        sample_free(mine);
+    }
+    tarn_free(s.sampler);
+}
+
+/* Each rank of a team combines the messages in another order. */
+TEST(estimates_have_the_same_bits_on_all_ranks, ON_1) {
+    tarn_estimate results[TEAM_MAX][ESTIMATES];
+    team t = {.size = TEAM_MAX, .body = estimate_in_team, .argument = results};
+    team_run(&t);
+    int differing = 0;
+    for (int step = 0; step < ESTIMATES; step++) {
+        const tarn_estimate first = results[0][step];
+        int same = first.total != 0 && first.standard_error > 0;
+        for (int i = 1; i < TEAM_MAX; i++) {
+            same &= results[i][step].total == first.total && results[i][step].standard_error == first.standard_error;
+        }
+        differing += !same;
+    }
+    CHECK_THAT(differing == 0, "%d of %d estimates differ between the ranks", differing, ESTIMATES);
+}

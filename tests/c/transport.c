@@ -105,3 +105,33 @@ TEST(a_bad_transport_is_refused_and_released, ON_1) {
     }
     RETURNS(TARN_ERR_ARGUMENT, tarn_init_transport(NULL, &config, &sampler));
 }
+
+static void init_with_short_messages(const tarn_transport *full, void *config) {
+    tarn_transport transport = *full;
+    tarn_sampler *sampler;
+    if (transport.rank == 1) transport.max_message_size = TARN_MAX_MESSAGE_SIZE / 2;
+    RETURNS(TARN_ERR_ARGUMENT, tarn_init_transport(&transport, config, &sampler));
+    SAYS(NULL, "rank 1: the transport takes messages of 4096 bytes");
+}
+
+TEST(a_message_limit_below_8_kib_is_refused_on_all_ranks, ON_1) {
+    tarn_config config = tarn_config_of(10, 1);
+    team t = {.size = 3, .body = init_with_short_messages, .argument = &config};
+    team_run(&t);
+}
+
+/* The callbacks of a team fail the test on a message above 8 KiB. Only rank 1 admits to that limit, and it does so as a
+ * program of 0.1.0 would: its struct ends before the field. */
+static void sample_with_one_short_struct(const tarn_transport *full, void *argument) {
+    tarn_transport transport = *full;
+    transport.max_message_size = 65536;
+    if (transport.rank == 1) transport.struct_size = offsetof(tarn_transport, max_message_size);
+    sample_in_team(&transport, argument);
+}
+
+TEST(all_ranks_keep_to_the_least_message_limit, ON_1) {
+    tarn_config config = by_id(with_payload(tarn_config_of(2000, 1), 40));
+    job j = {config, digest_of_run(MPI_COMM_NULL, config, 8000, 1)};
+    team t = {.size = 3, .body = sample_with_one_short_struct, .argument = &j};
+    team_run(&t);
+}

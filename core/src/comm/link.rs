@@ -3,7 +3,6 @@
 use super::message::{Layout, MAX_MESSAGE_WORDS, Message};
 use super::{Collectives, TransportError};
 use crate::error::{Error, ErrorKind, Result, error};
-use crate::memory::{Buffer, Memory, OutOfMemory};
 
 /// What a rank has sent.
 #[derive(Clone, Copy, Default)]
@@ -13,39 +12,32 @@ pub struct Traffic {
     pub bytes: u64,
 }
 
-/// A sampler's message buffers and counters.
-pub struct Wire<'m> {
-    words: Buffer<'m, u64>,
-    pub traffic: Traffic,
+/// What the transports of all ranks can do.
+#[derive(Clone, Copy)]
+pub(super) struct Abilities {
+    /// The longest message, a power of two.
+    pub max_words: usize,
+    pub send_receive: bool,
 }
 
-impl<'m> Wire<'m> {
-    pub fn new(memory: &mut Memory<'m>) -> Self {
-        Self { words: memory.buffer(2 * MAX_MESSAGE_WORDS as u64), traffic: Traffic::default() }
-    }
+/// Room for messages.
+pub(super) trait Words {
+    /// Panics unless there is room for `len`.
+    fn first(&mut self, len: usize) -> &mut [u64];
+}
 
-    /// Must succeed before the first link.
-    pub fn prepare(&mut self) -> core::result::Result<(), OutOfMemory> {
-        self.words.reserve(2 * MAX_MESSAGE_WORDS)?;
-        self.words.resize(2 * MAX_MESSAGE_WORDS, 0);
-        Ok(())
-    }
-
-    pub fn bytes(&self) -> usize {
-        self.words.bytes()
-    }
-
-    pub fn link<'a>(&'a mut self, transport: &'a mut dyn Collectives) -> Link<'a> {
-        Link::new(transport, &mut self.words, &mut self.traffic)
+impl<const N: usize> Words for [u64; N] {
+    fn first(&mut self, len: usize) -> &mut [u64] {
+        &mut self[..len]
     }
 }
 
 /// A transport with buffers, for the length of one collective call.
 pub struct Link<'a> {
     transport: &'a mut dyn Collectives,
-    send: &'a mut [u64],
-    receive: &'a mut [u64],
+    words: &'a mut dyn Words,
     traffic: &'a mut Traffic,
+    abilities: Abilities,
     pub rank: u32,
     pub ranks: u32,
 }
@@ -54,8 +46,10 @@ pub struct Link<'a> {
 ///
 /// Use it for work of your own that may fail on some ranks only, before they enter a collective call.
 pub fn agree(collectives: &mut impl Collectives, result: Result<()>) -> Result<()> {
-    let (mut words, mut traffic) = ([0; 64], Traffic::default());
-    Link::new(collectives, &mut words, &mut traffic).agree(result)
+    /// Enough for the cause of an error.
+    const WORDS: usize = 32;
+    let abilities = Abilities { max_words: WORDS, send_receive: false };
+    Link::new(collectives, &mut [0; 2 * WORDS], &mut Traffic::default(), abilities).agree(result)
 }
 
 impl From<TransportError> for Error {
@@ -65,14 +59,28 @@ impl From<TransportError> for Error {
 }
 
 impl<'a> Link<'a> {
-    fn new(transport: &'a mut dyn Collectives, words: &'a mut [u64], traffic: &'a mut Traffic) -> Self {
-        let (send, receive) = words.split_at_mut(words.len() / 2);
-        Self { rank: transport.rank(), ranks: transport.ranks(), transport, send, receive, traffic }
+    pub(super) fn new(
+        transport: &'a mut dyn Collectives,
+        words: &'a mut dyn Words,
+        traffic: &'a mut Traffic,
+        abilities: Abilities,
+    ) -> Self {
+        Self { rank: transport.rank(), ranks: transport.ranks(), transport, words, traffic, abilities }
     }
 
-    /// Merges what every rank's `fill` writes into a neutral message.
+    /// The longest message that all ranks take: a power of two, and at least [`MAX_MESSAGE_WORDS`].
+    pub fn max_words(&self) -> usize {
+        self.abilities.max_words
+    }
+
+    /// Whether all ranks have [`Collectives::can_send_receive`].
+    pub fn can_send_receive(&self) -> bool {
+        self.abilities.send_receive
+    }
+
+    /// Merges what every rank's `fill` writes into a neutral message, of at most [`Self::max_words`].
     pub fn all_reduce(&mut self, layout: Layout, fill: impl FnOnce(Message<'_>)) -> Result<Message<'_>> {
-        let (send, receive) = (&mut self.send[..layout.words()], &mut self.receive[..layout.words()]);
+        let (send, receive) = self.words.first(2 * layout.words()).split_at_mut(layout.words());
         fill(Message::neutral(layout, send));
         let reply = if self.ranks == 1 {
             send
@@ -103,19 +111,21 @@ impl<'a> Link<'a> {
         (0..self.ranks.next_power_of_two().ilog2()).map(|level| 1 << level)
     }
 
-    /// Sends what `fill` writes, whose length it returns, and gives the buffer with the message received.
+    /// Sends what `fill` writes, whose length it returns, and gives the buffer with the message received. Both buffers
+    /// have [`MAX_MESSAGE_WORDS`].
     pub fn send_receive(
         &mut self,
         to: Option<u32>,
         from: Option<u32>,
         fill: impl FnOnce(&mut [u64]) -> usize,
     ) -> Result<&[u64]> {
-        let len = to.map_or(0, |_| fill(self.send));
+        let (outbox, inbox) = self.words.first(2 * MAX_MESSAGE_WORDS).split_at_mut(MAX_MESSAGE_WORDS);
+        let len = to.map_or(0, |_| fill(outbox));
         self.traffic.messages += 1;
         self.traffic.bytes += 8 * len as u64;
-        let (send, receive) = (to.map(|to| (to, &self.send[..len])), from.map(|from| (from, &mut *self.receive)));
+        let (send, receive) = (to.map(|to| (to, &outbox[..len])), from.map(|from| (from, &mut *inbox)));
         self.transport.send_receive(send, receive).map_err(|error| Error::from(error).on_rank(self.rank))?;
-        Ok(self.receive)
+        Ok(inbox)
     }
 
     /// The word for a message's fault, whose minimum names the gravest error on the lowest rank.

@@ -6,11 +6,19 @@
 //! | layout | fault | sums ... | minima ... | list length | list ... | padding to a power of two |
 //!   equal    min     added      min          the smallest entries of all ranks, in order
 //! ```
+//!
+//! Every section is merged exactly, so the result does not depend on the order. For reals see [`super::ExactSum`].
 
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use core::cmp::Ordering;
 use core::hint::select_unpredictable;
 
-/// The length of the longest message in 64-bit words: 8 KiB.
+/// The length of the longest message in 64-bit words, 8 KiB, unless the transport
+/// [takes more](super::Collectives::max_message_words).
 pub const MAX_MESSAGE_WORDS: usize = 1024;
+
+/// The longest message on any transport: 64 KiB. Two of them are half of the memory that a sampler may take whatever k.
+pub const LONG_MESSAGE_WORDS: usize = 8192;
 
 const MIN_MESSAGE_WORDS: usize = 8;
 
@@ -26,17 +34,15 @@ pub struct Layout {
     pub entries: usize,
     /// Entries have four words, compared in order, and not one.
     pub wide: bool,
-    /// The sums are two doubles: a total, and an error that adds in quadrature.
-    pub real: bool,
 }
 
 impl Layout {
-    /// The words that the sections can have together.
+    /// The words that the sections can have together, on any transport.
     pub const ROOM: usize = MAX_MESSAGE_WORDS - OVERHEAD;
     pub const WIDE: usize = 4;
 
     pub const fn of(sums: usize, minima: usize) -> Self {
-        Self { sums, minima, entries: 0, wide: false, real: false }
+        Self { sums, minima, entries: 0, wide: false }
     }
 
     /// The entries that fill the padding too, within the longest message.
@@ -58,13 +64,13 @@ impl Layout {
     }
 
     fn encode(self) -> u64 {
-        let flags = 1 | usize::from(self.wide) << 1 | usize::from(self.real) << 2;
+        let flags = 1 | usize::from(self.wide) << 1;
         [self.sums, self.minima, self.entries, flags].iter().fold(0, |word, &field| word << 16 | field as u64)
     }
 
     fn decode(word: u64) -> Self {
         let field = |index: u32| usize::from((word >> (16 * index)) as u16);
-        Self { sums: field(3), minima: field(2), entries: field(1), wide: word & 2 != 0, real: word & 4 != 0 }
+        Self { sums: field(3), minima: field(2), entries: field(1), wide: word & 2 != 0 }
     }
 }
 
@@ -91,7 +97,7 @@ impl<'a> Message<'a> {
 
     /// The message in `words`, if it is sound and has this layout.
     pub fn open(layout: Layout, words: &'a mut [u64]) -> Option<Self> {
-        (check(words)? == layout).then(|| Self::sections(layout, words))
+        (check(cast_slice(words))? == layout).then(|| Self::sections(layout, words))
     }
 
     fn sections(layout: Layout, words: &'a mut [u64]) -> Self {
@@ -108,43 +114,88 @@ impl<'a> Message<'a> {
     }
 }
 
+/// A word of a message in a transport's buffer, which need not be aligned.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(transparent)]
+struct Word([u8; 8]);
+
+// SAFETY: bytes without padding.
+unsafe impl Zeroable for Word {}
+// SAFETY: as above.
+unsafe impl Pod for Word {}
+
+impl Word {
+    fn new(value: u64) -> Self {
+        Self(value.to_ne_bytes())
+    }
+
+    fn get(self) -> u64 {
+        u64::from_ne_bytes(self.0)
+    }
+}
+
+impl Ord for Word {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.get().cmp(&other.get())
+    }
+}
+
+impl PartialOrd for Word {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
 /// The layout of a sound message.
-fn check(words: &[u64]) -> Option<Layout> {
-    let layout = Layout::decode(*words.first().filter(|&&word| word & 1 == 1)?);
-    let sound = layout.used_words() <= words.len()
-        && words[2 + layout.sums + layout.minima] <= layout.entries as u64
-        && (!layout.real || layout.sums == 2);
+fn check(words: &[Word]) -> Option<Layout> {
+    let layout = Layout::decode(words.first().map(|word| word.get()).filter(|word| word & 1 == 1)?);
+    let sound =
+        layout.used_words() <= words.len() && words[2 + layout.sums + layout.minima].get() <= layout.entries as u64;
     sound.then_some(layout)
 }
 
-/// The operation of [`Collectives::all_reduce`](super::Collectives::all_reduce). It is commutative, and associative
-/// but for the rounding of an estimate's sums.
+/// The operation of [`Collectives::all_reduce`](super::Collectives::all_reduce). It is commutative and associative, to
+/// the last bit.
 ///
 /// It never panics. If the two messages do not belong together, the sampler that receives the result reports an error.
 pub fn merge(from: &[u64], into: &mut [u64]) {
-    let Some(layout) = check(from).filter(|&layout| check(into) == Some(layout)) else {
-        return into.fill(0);
-    };
-    let into = Message::sections(layout, into);
-    let (sums, rest) = from[2..].split_at(layout.sums);
-    let (minima, rest) = rest.split_at(layout.minima);
+    merge_bytes(cast_slice(from), cast_slice_mut(into));
+}
 
-    *into.fault = from[1].min(*into.fault);
-    if layout.real {
-        let real = |word: u64| f64::from_bits(word);
-        into.sums[0] = (real(into.sums[0]) + real(sums[0])).to_bits();
-        into.sums[1] = libm::hypot(real(into.sums[1]), real(sums[1])).to_bits();
-    } else {
-        into.sums.iter_mut().zip(sums).for_each(|(into, from)| *into = into.wrapping_add(*from));
+/// [`merge`] for messages at any alignment.
+pub fn merge_bytes(from: &[u8], into: &mut [u8]) {
+    let from: &[Word] = cast_slice(from.as_chunks::<8>().0);
+    let into: &mut [Word] = cast_slice_mut(into.as_chunks_mut::<8>().0);
+    match check(from).filter(|&layout| check(into) == Some(layout)) {
+        Some(layout) => merge_sections(layout, &from[..layout.used_words()], &mut into[..layout.used_words()]),
+        None => into.fill(Word::new(0)),
     }
-    into.minima.iter_mut().zip(minima).for_each(|(into, from)| *into = *from.min(into));
+}
 
-    let (list, len) = (&rest[1..][..rest[0] as usize * layout.width()], *into.len as usize);
-    *into.len = if layout.wide {
-        merge_smallest::<[u64; Layout::WIDE]>(list.as_chunks().0, into.list.as_chunks_mut().0, len)
+/// For two sound messages of this layout, without their padding.
+fn merge_sections(layout: Layout, from: &[Word], into: &mut [Word]) {
+    let fault = 1;
+    let sums = fault + 1..fault + 1 + layout.sums;
+    let minima = sums.end..sums.end + layout.minima;
+    let len = minima.end;
+    let list = len + 1;
+
+    into[fault] = from[fault].min(into[fault]);
+    for (into, from) in into[sums.clone()].iter_mut().zip(&from[sums]) {
+        *into = Word::new(into.get().wrapping_add(from.get()));
+    }
+    for (into, from) in into[minima.clone()].iter_mut().zip(&from[minima]) {
+        *into = *from.min(into);
+    }
+
+    let theirs = &from[list..][..from[len].get() as usize * layout.width()];
+    let own_len = into[len].get() as usize;
+    let merged = if layout.wide {
+        merge_smallest::<[Word; Layout::WIDE]>(theirs.as_chunks().0, into[list..].as_chunks_mut().0, own_len)
     } else {
-        merge_smallest(list, into.list, len)
-    } as u64;
+        merge_smallest(theirs, &mut into[list..], own_len)
+    };
+    into[len] = Word::new(merged as u64);
 }
 
 /// Merges the sorted `from` with the sorted `into[..len]` in place. Keeps as many of the smallest as `into` has room

@@ -1,5 +1,7 @@
 //! How ranks talk to each other.
 
+mod buffers;
+mod exact;
 mod link;
 mod message;
 #[cfg(feature = "std")]
@@ -7,10 +9,11 @@ mod threads;
 #[cfg(feature = "std")]
 mod transfer;
 
-pub use link::agree;
-pub use link::{Link, Wire, out_of_step};
+pub use buffers::Wire;
+pub use exact::{ExactSum, Scaled};
+pub use link::{Link, agree, out_of_step};
+pub use message::{LONG_MESSAGE_WORDS, MAX_MESSAGE_WORDS, merge, merge_bytes};
 pub use message::{Layout, Message, merge_smallest};
-pub use message::{MAX_MESSAGE_WORDS, merge};
 #[cfg(feature = "std")]
 pub use threads::Threads;
 
@@ -37,18 +40,30 @@ pub trait Collectives {
     /// Combines the `send` of all ranks with [`merge`], in any order and grouping, into `receive` on every rank.
     ///
     /// Messages must be merged whole. Their length is the same on all ranks: a power of two from 8 to
-    /// [`MAX_MESSAGE_WORDS`].
+    /// [`max_message_words`](Self::max_message_words).
     fn all_reduce(&mut self, send: &[u64], receive: &mut [u64]) -> Result<(), TransportError>;
 
     /// Sends to one rank and receives from one at the same time, as `MPI_Sendrecv` does. Messages between two ranks
     /// stay in order. One that arrives may be shorter than the buffer, and tells its own length.
     ///
-    /// Only [`Gather`](crate::Selection::Gather) and [`Shuffled`](crate::Selection::Shuffled) call this.
+    /// [`Gather`](crate::Selection::Gather) and [`Shuffled`](crate::Selection::Shuffled) need this. Nothing else calls it
+    /// unless [`can_send_receive`](Self::can_send_receive).
     fn send_receive(
         &mut self,
         send: Option<(u32, &[u64])>,
         receive: Option<(u32, &mut [u64])>,
     ) -> Result<(), TransportError>;
+
+    /// Whether [`send_receive`](Self::send_receive) works. If it does on all ranks, gathering uses it, and is much faster.
+    fn can_send_receive(&self) -> bool {
+        false
+    }
+
+    /// The longest message that this transport takes, at least [`MAX_MESSAGE_WORDS`]. A sampler keeps to the least of all
+    /// ranks, and never uses more than 8,192 words.
+    fn max_message_words(&self) -> usize {
+        MAX_MESSAGE_WORDS
+    }
 }
 
 impl<C: Collectives + ?Sized> Collectives for &mut C {
@@ -70,6 +85,14 @@ impl<C: Collectives + ?Sized> Collectives for &mut C {
         receive: Option<(u32, &mut [u64])>,
     ) -> Result<(), TransportError> {
         (**self).send_receive(send, receive)
+    }
+
+    fn can_send_receive(&self) -> bool {
+        (**self).can_send_receive()
+    }
+
+    fn max_message_words(&self) -> usize {
+        (**self).max_message_words()
     }
 }
 

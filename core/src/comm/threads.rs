@@ -126,6 +126,14 @@ impl Collectives for Threads {
         buffer.get_mut(..words.len()).ok_or(FAILED)?.copy_from_slice(&words);
         Ok(())
     }
+
+    fn can_send_receive(&self) -> bool {
+        true
+    }
+
+    fn max_message_words(&self) -> usize {
+        usize::MAX
+    }
 }
 
 impl Drop for Threads {

@@ -75,7 +75,7 @@ struct State<'m> {
 fn lay_out<'m>(config: &Config, memory: &mut Memory<'m>) -> (Wire<'m>, Reservoir<'m>, Selector<'m>) {
     let keep = config.k_max as usize;
     let mut selector = Selector::new(memory, config.selection, keep);
-    (Wire::new(memory), Reservoir::new(memory, keep, config.payload_size, selector.copies_keys()), selector)
+    (Wire::new(memory, keep), Reservoir::new(memory, keep, config.payload_size, selector.copies_keys()), selector)
 }
 
 impl Config {
@@ -132,6 +132,7 @@ impl<'m, C: Collectives> Sampler<'m, C> {
         let mut link = wire.link(&mut collectives);
         link.agree_on(Ok(()), config.identity())?;
         link.agree_on(Ok(()), config.protocol())?;
+        wire.negotiate(&mut collectives)?;
         wire.traffic = Default::default();
         Ok(Self { collectives, wire, state })
     }

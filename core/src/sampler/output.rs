@@ -1,7 +1,7 @@
 //! Reading a rank's part of the sample.
 
 use super::{Sampler, State};
-use crate::comm::{Collectives, Layout};
+use crate::comm::{Collectives, ExactSum, Layout, Link, Scaled};
 use crate::error::{Result, error};
 use crate::estimate::{Estimate, Item};
 use crate::key::Rate;
@@ -25,7 +25,7 @@ impl<C: Collectives> Sampler<'_, C> {
 
     /// Collective: estimates the sum of x over the stream, from the x of each item of this rank in draw order.
     ///
-    /// For the sum over a subset, give the other items 0.
+    /// For the sum over a subset, give the other items 0. The result has the same bits on all ranks.
     pub fn estimate_total(&mut self, values: &[f64]) -> Result<Estimate> {
         self.collective(|state, link| {
             let (count, size) = (values.len(), state.local_size);
@@ -34,13 +34,21 @@ impl<C: Collectives> Sampler<'_, C> {
                 false => Err(error!(Argument, "there are {count} values for {size} local items")),
             });
             state.open_reading(link, own.map(drop), [])?;
-            let Estimate { total, standard_error } = own?;
-            let reply = link.all_reduce(Layout { real: true, ..Layout::of(2, 0) }, |message| {
-                message.sums.copy_from_slice(&[total.to_bits(), standard_error.to_bits()]);
-            })?;
-            Ok(Estimate { total: f64::from_bits(reply.sums[0]), standard_error: f64::from_bits(reply.sums[1]) })
+            combine(link, own?)
         })
     }
+}
+
+/// Collective: totals add, and so do the squares of standard errors.
+fn combine(link: &mut Link<'_>, own: Estimate) -> Result<Estimate> {
+    let (totals, variances) = (ExactSum::OF_DOUBLES, ExactSum::OF_SQUARES);
+    let reply = link.all_reduce(Layout::of(totals.words() + variances.words(), 0), |message| {
+        let (total, variance) = message.sums.split_at_mut(totals.words());
+        totals.write(own.total.into(), total);
+        variances.write(Scaled::square_of(own.standard_error), variance);
+    })?;
+    let (total, variance) = reply.sums.split_at(totals.words());
+    Ok(Estimate { total: totals.read(total).to_f64(), standard_error: variances.read(variance).square_root() })
 }
 
 impl State<'_> {

@@ -30,6 +30,7 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
             send_receive: None,
             release: None,
             is_running: None,
+            max_message_size: 0,
         };
         let mut armed = table.rank == 1;
         // SAFETY: the table is sound, and `threads` outlives the sampler.

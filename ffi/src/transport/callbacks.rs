@@ -1,7 +1,7 @@
 //! A transport made of C callbacks.
 
 use super::{Sent, sent};
-use crate::constants::{TARN_MAX_CONTEXT_SIZE, TARN_NO_RANK};
+use crate::constants::{TARN_MAX_CONTEXT_SIZE, TARN_MAX_MESSAGE_SIZE, TARN_NO_RANK};
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::cell::UnsafeCell;
@@ -27,12 +27,13 @@ pub struct tarn_transport {
     /// The number of ranks.
     pub ranks: i32,
     /// Combines the `send` of all ranks with `tarn_merge`, in any order, into `receive` on every rank. `size` is the
-    /// same on all ranks: a power of two from 64 to TARN_MAX_MESSAGE_SIZE.
+    /// same on all ranks: a power of two from 64 to `max_message_size`.
     pub all_reduce: Option<
         unsafe extern "C" fn(context: *mut c_void, send: *const c_void, receive: *mut c_void, size: usize) -> c_int,
     >,
     /// As MPI_Sendrecv; `to` or `from` may be TARN_NO_RANK. The message that arrives may be shorter than `capacity`,
-    /// and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED.
+    /// and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED. Gathering is
+    /// much faster if all ranks have it.
     pub send_receive: Option<
         unsafe extern "C" fn(
             context: *mut c_void,
@@ -48,6 +49,9 @@ pub struct tarn_transport {
     pub release: Option<unsafe extern "C" fn(context: *mut c_void)>,
     /// Asked before each collective call on the sampler, which gives TARN_ERR_STATE if it returns 0. May be null.
     pub is_running: Option<unsafe extern "C" fn(context: *mut c_void) -> c_int>,
+    /// The longest message that the callbacks take, in bytes: at least TARN_MAX_MESSAGE_SIZE, for which 0 stands. A
+    /// sampler keeps to the least of all ranks, and never uses more than 65536.
+    pub max_message_size: usize,
 }
 
 // SAFETY: integers and nullable pointers, after the size and without padding.
@@ -98,10 +102,6 @@ impl Callbacks {
         if self.table.context_size == 0 { self.table.context } else { self.copy.0.get().cast() }
     }
 
-    pub fn can_send(&self) -> bool {
-        self.table.send_receive.is_some()
-    }
-
     pub fn is_running(&self) -> bool {
         // SAFETY: the invariant of the type.
         self.table.is_running.is_none_or(|is_running| unsafe { is_running(self.context()) } != 0)
@@ -136,6 +136,15 @@ impl Collectives for Callbacks {
         });
         // SAFETY: the invariant of the type, and the buffers have these sizes.
         sent(unsafe { callback(self.context(), to, send.cast(), size, from, receive.cast(), capacity) })
+    }
+
+    fn can_send_receive(&self) -> bool {
+        self.table.send_receive.is_some()
+    }
+
+    fn max_message_words(&self) -> usize {
+        let bytes = if self.table.max_message_size == 0 { TARN_MAX_MESSAGE_SIZE } else { self.table.max_message_size };
+        bytes / size_of::<u64>()
     }
 }
 

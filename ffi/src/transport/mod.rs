@@ -50,7 +50,7 @@ impl Transport {
     }
 
     pub fn check_method(&self, selection: u32) -> Result<()> {
-        let lacking = matches!(self, Self::Callbacks(callbacks) if !callbacks.can_send());
+        let lacking = matches!(self, Self::Callbacks(callbacks) if !callbacks.can_send_receive());
         if lacking && matches!(selection, TARN_SELECT_GATHER | TARN_SELECT_SHUFFLED) {
             return Err(error!(Argument, "this selection method needs a transport with send_receive"));
         }
@@ -73,6 +73,14 @@ impl Collectives for Transport {
 
     fn send_receive(&mut self, send: Option<(u32, &[u64])>, receive: Option<(u32, &mut [u64])>) -> Sent {
         dispatch!(self, inner => inner.send_receive(send, receive))
+    }
+
+    fn can_send_receive(&self) -> bool {
+        dispatch!(self, inner => inner.can_send_receive())
+    }
+
+    fn max_message_words(&self) -> usize {
+        dispatch!(self, inner => inner.max_message_words())
     }
 }
 

@@ -179,6 +179,14 @@ impl Collectives for Mpi {
             ))
         }
     }
+
+    fn can_send_receive(&self) -> bool {
+        true
+    }
+
+    fn max_message_words(&self) -> usize {
+        LARGEST_MESSAGE / size_of::<u64>()
+    }
 }
 
 impl Drop for Mpi {
