@@ -29,7 +29,8 @@ impl<'m> Wire<'m> {
         self.words.reserve(2 * MAX_MESSAGE_WORDS)
     }
 
-    /// Collective, after [`Self::prepare`]: settles on what the transports of all ranks can do, and makes room for that.
+    /// Collective, after [`Self::prepare`]: settles on what the transports of all ranks can do, and makes room for
+    /// that.
     pub fn negotiate(&mut self, transport: &mut dyn Collectives) -> Result<()> {
         let offered = transport.max_message_words();
         let own = [offered.min(self.abilities.max_words) as u64, transport.can_send_receive().into()];
@@ -58,7 +59,8 @@ impl<'m> Wire<'m> {
     }
 }
 
-/// Words are first written when a message needs them. A sampler that sends only short ones never touches the other pages.
+/// Words are first written when a message needs them. A sampler that sends only short ones never touches the other
+/// pages.
 impl Words for Buffer<'_, u64> {
     fn first(&mut self, len: usize) -> &mut [u64] {
         self.resize(len.max(self.len()), 0);

@@ -1,7 +1,7 @@
 //! Exchanges messages over a transport, counts them, and makes one rank's error everybody's.
 
 use super::message::{Layout, MAX_MESSAGE_WORDS, Message};
-use super::{Collectives, TransportError};
+use super::{Collectives, Courier, TransportError};
 use crate::error::{Error, ErrorKind, Result, error};
 
 /// What a rank has sent.
@@ -119,13 +119,16 @@ impl<'a> Link<'a> {
         from: Option<u32>,
         fill: impl FnOnce(&mut [u64]) -> usize,
     ) -> Result<&[u64]> {
-        let (outbox, inbox) = self.words.first(2 * MAX_MESSAGE_WORDS).split_at_mut(MAX_MESSAGE_WORDS);
+        let (mut courier, words) = self.courier(2 * MAX_MESSAGE_WORDS);
+        let (outbox, inbox) = words.split_at_mut(MAX_MESSAGE_WORDS);
         let len = to.map_or(0, |_| fill(outbox));
-        self.traffic.messages += 1;
-        self.traffic.bytes += 8 * len as u64;
-        let (send, receive) = (to.map(|to| (to, &outbox[..len])), from.map(|from| (from, &mut *inbox)));
-        self.transport.send_receive(send, receive).map_err(|error| Error::from(error).on_rank(self.rank))?;
+        courier.send_receive(to.map(|to| (to, &outbox[..len])), from.map(|from| (from, &mut *inbox)))?;
         Ok(inbox)
+    }
+
+    /// For messages between two ranks, with `words` of room: at most twice [`Self::max_words`].
+    pub fn courier(&mut self, words: usize) -> (Courier<'_>, &mut [u64]) {
+        (Courier { transport: self.transport, traffic: self.traffic }, self.words.first(words))
     }
 
     /// The word for a message's fault, whose minimum names the gravest error on the lowest rank.

@@ -1,6 +1,7 @@
 //! How ranks talk to each other.
 
 mod buffers;
+mod courier;
 mod exact;
 mod link;
 mod message;
@@ -10,6 +11,7 @@ mod threads;
 mod transfer;
 
 pub use buffers::Wire;
+pub use courier::Courier;
 pub use exact::{ExactSum, Scaled};
 pub use link::{Link, agree, out_of_step};
 pub use message::{LONG_MESSAGE_WORDS, MAX_MESSAGE_WORDS, merge, merge_bytes};
@@ -46,21 +48,22 @@ pub trait Collectives {
     /// Sends to one rank and receives from one at the same time, as `MPI_Sendrecv` does. Messages between two ranks
     /// stay in order. One that arrives may be shorter than the buffer, and tells its own length.
     ///
-    /// [`Gather`](crate::Selection::Gather) and [`Shuffled`](crate::Selection::Shuffled) need this. Nothing else calls it
-    /// unless [`can_send_receive`](Self::can_send_receive).
+    /// [`Gather`](crate::Selection::Gather) and [`Shuffled`](crate::Selection::Shuffled) need this. Nothing else calls
+    /// it unless [`can_send_receive`](Self::can_send_receive).
     fn send_receive(
         &mut self,
         send: Option<(u32, &[u64])>,
         receive: Option<(u32, &mut [u64])>,
     ) -> Result<(), TransportError>;
 
-    /// Whether [`send_receive`](Self::send_receive) works. If it does on all ranks, gathering uses it, and is much faster.
+    /// Whether [`send_receive`](Self::send_receive) works. If it does on all ranks, gathering uses it, and is much
+    /// faster.
     fn can_send_receive(&self) -> bool {
         false
     }
 
-    /// The longest message that this transport takes, at least [`MAX_MESSAGE_WORDS`]. A sampler keeps to the least of all
-    /// ranks, and never uses more than 8,192 words.
+    /// The longest message that this transport takes, at least [`MAX_MESSAGE_WORDS`]. A sampler keeps to the least of
+    /// all ranks, and never uses more than 8,192 words.
     fn max_message_words(&self) -> usize {
         MAX_MESSAGE_WORDS
     }

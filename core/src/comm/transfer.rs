@@ -2,9 +2,12 @@
 
 use super::{Layout, Link};
 use crate::error::Result;
+use bytemuck::{cast_slice, cast_slice_mut};
 
-/// The most bytes in one message.
-const PIECE_BYTES: usize = 8 * Layout::ROOM;
+/// The lengths of the pieces of `len` bytes, for messages with room for `words`.
+fn pieces(len: u64, words: usize) -> impl Iterator<Item = usize> {
+    (0..len).step_by(8 * words).map(move |start| (len - start).min(8 * words as u64) as usize)
+}
 
 impl Link<'_> {
     /// Collective: `source` fills piece after piece on the rank `from`, and `sink` sees them on the rank `to`.
@@ -15,27 +18,41 @@ impl Link<'_> {
         source: &mut dyn FnMut(&mut [u8]),
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<()> {
-        let rank = self.rank;
-        let pieces = (0..len).step_by(PIECE_BYTES).map(|start| (len - start).min(PIECE_BYTES as u64) as usize);
-        if from == to {
-            if rank == from {
-                let mut buffer = [0; PIECE_BYTES];
-                for len in pieces {
-                    source(&mut buffer[..len]);
-                    sink(&buffer[..len]);
+        let (sends, receives) = (self.rank == from, self.rank == to);
+        if from != to && !self.can_send_receive() {
+            for len in pieces(len, Layout::ROOM) {
+                // Each byte is 0 on all ranks but one, so a sum copies it.
+                let reply = self.all_reduce(Layout::of(len.div_ceil(8), 0), |message| {
+                    if sends {
+                        source(&mut cast_slice_mut(message.sums)[..len]);
+                    }
+                })?;
+                if receives {
+                    sink(&cast_slice(reply.sums)[..len]);
                 }
             }
             return Ok(());
         }
-        for len in pieces {
-            // Each byte is 0 on all ranks but one, so a sum copies it.
-            let reply = self.all_reduce(Layout::of(len.div_ceil(8), 0), |message| {
-                if rank == from {
-                    source(&mut bytemuck::cast_slice_mut(message.sums)[..len]);
-                }
-            })?;
-            if rank == to {
-                sink(&bytemuck::cast_slice(reply.sums)[..len]);
+        if !sends && !receives {
+            return Ok(());
+        }
+
+        let (mut courier, room) = self.courier(self.max_words());
+        let mut carry = |piece: &mut [u64]| match (sends, receives) {
+            (true, false) => courier.deliver(to, piece),
+            (false, true) => courier.fetch(from, piece),
+            _ => Ok(()),
+        };
+        // Many ranks may be waiting for their turn with one receiver. What they have sent meanwhile is just this word.
+        carry(&mut [0])?;
+        for len in pieces(len, room.len()) {
+            let piece = &mut room[..len.div_ceil(8)];
+            if sends {
+                source(&mut cast_slice_mut(piece)[..len]);
+            }
+            carry(piece)?;
+            if receives {
+                sink(&cast_slice(piece)[..len]);
             }
         }
         Ok(())
