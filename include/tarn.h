@@ -712,6 +712,12 @@ void tarn_free(struct tarn_sampler *sampler);
 tarn_status tarn_private_refuse(struct tarn_sampler *sampler, const char *message);
 
 /**
+ * For bindings: makes `message` that of `tarn_last_error(sampler)`, where `sampler` may be null, and changes nothing
+ * else. Returns TARN_ERR_MEMORY if that is the `status`, and otherwise TARN_ERR_ARGUMENT.
+ */
+tarn_status tarn_private_fail(const struct tarn_sampler *sampler, tarn_status status, const char *message);
+
+/**
  * Writes this rank's part of the sample in draw order. `payloads` and `count` may be null. `*count` is the number of
  * items there are, also when `capacity` is too small. TARN_ERR_STATE between insert and select.
  */
