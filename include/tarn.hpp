@@ -13,13 +13,18 @@
 #include <cstdint>
 #include <cstring>
 #include <functional>
+#include <initializer_list>
 #include <memory>
+#include <string>
 #include <type_traits>
 #include <vector>
 
 #include "tarn.h"
 #include "tarn_batch.hpp"
 #include "tarn_error.hpp"
+#include "tarn_field.hpp"
+#include "tarn_filter.h"
+#include "tarn_tracker.hpp"
 #ifdef MPI_VERSION
 #include "tarn_mpi.h"
 #endif
@@ -56,6 +61,26 @@ template <> inline constexpr std::size_t payload_size<void> = 0;
 template <class Comm, class Choice = decltype(tarn_private_mpi_choice(std::declval<Comm>(), &some<tarn_config>()))>
 Choice transport_choice(int);
 template <class Comm> void transport_choice(long);
+
+/// A C string, from either kind of string. Making a std::string could fail on one rank before a collective call.
+struct c_string {
+    c_string(const char *given) noexcept : text(given) {}
+    c_string(const std::string &given) noexcept : text(given.c_str()) {}
+    /// A std::filesystem::path.
+    template <class Path, class = decltype(std::declval<Path>().native())>
+    c_string(const Path &given) noexcept : text(given.c_str()) {}
+    const char *text;
+};
+
+/// The fields of a file, from a list in braces or from a vector.
+template <class Payload> struct field_list {
+    static_assert(sizeof(field<Payload>) == sizeof(tarn_field), "the library reads them as an array of tarn_field");
+    field_list() noexcept = default;
+    field_list(const std::initializer_list<field<Payload>> &all) noexcept : first(std::data(all)), count(all.size()) {}
+    field_list(const std::vector<field<Payload>> &all) noexcept : first(all.data()), count(all.size()) {}
+    const tarn_field *first = nullptr;
+    std::size_t count = 0;
+};
 
 /// The caller's options with the size of its payloads. They may be those of an earlier release, and so shorter.
 inline tarn_config full_config(const tarn_config &options, std::size_t payload_bytes) noexcept {
@@ -172,6 +197,27 @@ public:
             }
         });
         check(tarn_checkpoint_load(get(), starts.data(), sizes.data(), parts.size()));
+    }
+
+    /// Collective: the whole checkpoint as one file, which any number of ranks can load.
+    void save(detail::c_string path) { check(tarn_save(get(), path.text)); }
+    void load(detail::c_string path) { check(tarn_load(get(), path.text)); }
+
+    /// Collective: the sample as .csv, .npy or .vtp, as in write("hot.csv", {{"position", &particle::position}}).
+    void write(detail::c_string path, detail::field_list<Payload> fields = {}) {
+        check(tarn_write(get(), path.text, fields.first, fields.count));
+    }
+
+    /// Collective: the sample as datasets in a group that rank 0 has open. Include <tarn_hdf5.h> to use it.
+    template <class Group> void write_hdf5(Group group, detail::field_list<Payload> fields = {}) {
+        check(tarn_write_hdf5(get(), group, fields.first, fields.count));
+    }
+
+    /// For tarn_filter_passes, in code that runs on a device. The keys must be by ID.
+    tarn_filter filter() const {
+        tarn_filter out{};
+        check(tarn_get_filter(get(), &out));
+        return out;
     }
 
     TARN_PRIVATE_RELEASE tarn_stats stats() const {

@@ -34,6 +34,13 @@ private:
 
 namespace detail {
 
+/// An ID from an integer of any type. It is read as unsigned, as in a batch, so that all ways in agree.
+struct id {
+    template <class Integer, std::enable_if_t<std::is_integral_v<Integer>, int> = 0>
+    id(Integer given) noexcept : value(static_cast<std::make_unsigned_t<Integer>>(given)) {}
+    std::uint64_t value;
+};
+
 /// A batch without its payload type.
 struct batch_parts {
     tarn_batch raw = tarn_batch_of(nullptr, 0, 0);

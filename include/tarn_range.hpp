@@ -103,7 +103,7 @@ template <class Range> using element = typename decltype(element_type<Range>()):
 template <class Element> const Element &part_of(const Element &whole) { return whole; }
 template <class Element, class Member> const auto &part_of(const Element &whole, Member member) {
     static_assert(std::is_member_object_pointer_v<Member>,
-                  "a batch reads values in place: name a data member, or use insert(range, weight, id) for functions");
+                  "a batch reads values in place: name a data member, or use offer_all for functions");
     return whole.*member;
 }
 template <class Range, class... Member>

@@ -25,6 +25,7 @@ stage_packages() {
     need liblammps-dev has_header lammps/library.h
     need libsimgrid-dev have smpicc
     need libeigen3-dev pkg-config --exists eigen3
+    need libhdf5-openmpi-dev pkg-config --exists hdf5-openmpi
     need gnuplot-nox have gnuplot
     need python3-venv python3 -c "import ensurepip"
     local tool

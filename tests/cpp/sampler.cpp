@@ -1,21 +1,12 @@
 // tarn.hpp on two ranks. The sampling itself is tested in C; here the same seed must give the same sample as in C.
-#include <tarn.hpp>
-// After tarn.hpp on purpose: this order has to work too.
-#include <tarn_mpi.h>
-
-#include <algorithm>
 #include <array>
 #include <cmath>
 #include <deque>
 #include <forward_list>
 
-#include "check.hpp"
+#include "on_ranks.hpp"
 
 namespace {
-
-int rank;
-/// While it is above 0, allocations count it down, and the one that reaches 0 fails.
-long allocations_until_failure = 0;
 
 struct body {
     float energy;
@@ -54,12 +45,6 @@ std::vector<tarn_item> sample_in_c() {
     CHECK(tarn_gather_sample(sampler, TARN_ALL_RANKS, items.data(), nullptr, items.size(), nullptr) == TARN_OK);
     tarn_free(sampler);
     return items;
-}
-
-template <class A, class B> bool same(const std::vector<A> &a, const std::vector<B> &b) {
-    return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](const tarn_item &x, const tarn_item &y) {
-        return x.id == y.id && x.weight == y.weight && x.inclusion == y.inclusion;
-    });
 }
 
 template <class Payload> auto sampler_of(const tarn::batch<Payload> &batch, const tarn_config &config = options) {
@@ -139,26 +124,6 @@ TEST(one_ranks_error_is_thrown_on_all) {
     const auto status = sampler.insert(tarn::weighted(good).ids(std::vector<int>(2 + rank)).payloads(two));
     CHECK(status == (rank == 1 ? TARN_ERR_ARGUMENT : TARN_OK));
     CHECK(throws(TARN_ERR_ARGUMENT, "IDs are not as many", [&] { sampler.select(); }));
-}
-
-/// Fails each allocation of the call in turn, on rank 1. Each time both ranks must throw, and in the end neither.
-template <class Call> void check_each_allocation_may_fail(Call call) {
-    for (long failing = 1;; failing++) {
-        int threw = 1, threw_anywhere = 0;
-        allocations_until_failure = rank == 1 ? failing : 0;
-        try {
-            call();
-            threw = 0;
-        } catch (const std::bad_alloc &) {
-            CHECK(rank == 1);
-        } catch (const tarn::error &error) {
-            CHECK(error.status() == TARN_ERR_ARGUMENT && std::strstr(error.what(), "rank 1"));
-        }
-        allocations_until_failure = 0;
-        MPI_Allreduce(&threw, &threw_anywhere, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);
-        CHECK(threw == threw_anywhere && (threw || failing > 1));
-        if (!threw) return;
-    }
 }
 
 TEST(a_failed_allocation_throws_on_all_ranks) {
@@ -249,18 +214,3 @@ TEST(a_transport_is_released_with_its_sampler) {
 }
 
 } // namespace
-
-void *operator new(std::size_t size) {
-    const bool fails = allocations_until_failure > 0 && --allocations_until_failure == 0;
-    void *memory = fails ? nullptr : std::malloc(size ? size : 1);
-    return memory ? memory : throw std::bad_alloc();
-}
-void operator delete(void *memory) noexcept { std::free(memory); }
-void operator delete(void *memory, std::size_t) noexcept { std::free(memory); }
-
-int main(int argc, char **argv) {
-    MPI_Init(&argc, &argv);
-    MPI_Comm_rank(MPI_COMM_WORLD, &rank);
-    run_tests(argc, argv);
-    return MPI_Finalize();
-}

@@ -4,19 +4,36 @@
 cpp17=(-std=c++17 "${strict[@]}" -DOMPI_SKIP_MPICXX)
 sanitized=("-fsanitize=address,undefined" -fno-sanitize-recover)
 
+# compile_cpp_tests "NAME..." OPTION...: the files of tests/cpp, into a directory for the MPI.
+compile_cpp_tests() (
+    mkdir -p "$MPI_FAMILY" && cd "$MPI_FAMILY" || exit
+    # shellcheck disable=SC2086 # a list
+    printf "$root/tests/cpp/%s.cpp\0" $1 | xargs -0 -n 1 -P 2 "$MPICXX" -std=c++17 "${strict[@]}" \
+        -fsanitize=undefined -fno-sanitize-recover -I"$prefix/include" "${@:2}" -c
+)
+
+# link_and_run_cpp OPTION...
 link_and_run_cpp() {
-    "$MPICXX" -fsanitize=undefined "$MPI_FAMILY.o" "${tarn[@]}" -o program
+    "$MPICXX" -fsanitize=undefined "$MPI_FAMILY"/*.o "$@" "${tarn[@]}" -o program
     says "^all checks passed" mpi_run 2 ./program
 }
 
-test_cpp_api() {
+test_cpp_api_with_each_build() {
     local mpi
     for mpi in openmpi mpich; do
         use "$mpi"
-        "$MPICXX" -std=c++17 "${strict[@]}" -fsanitize=undefined -fno-sanitize-recover -I"$prefix/include" \
-            -c "$root/tests/cpp/sampler.cpp" -o "$mpi.o"
+        compile_cpp_tests "main sampler"
     done
     for_each_build link_and_run_cpp
+}
+
+# These parts of the header are the same for every MPI.
+test_cpp_api_with_one_build() {
+    use openmpi
+    local hdf5
+    read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
+    compile_cpp_tests "main files tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
+    link_and_run_cpp "${hdf5[@]}"
 }
 
 # passes_on_one_process FILE OPTION...
