@@ -53,6 +53,7 @@ mod checkpoint;
 mod estimate;
 #[cfg(feature = "std")]
 mod file;
+mod gather;
 mod sampler;
 
 // Beside the stream.

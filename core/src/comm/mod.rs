@@ -1,5 +1,6 @@
 //! How ranks talk to each other.
 
+mod broadcast;
 mod buffers;
 mod courier;
 mod exact;

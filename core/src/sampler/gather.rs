@@ -1,15 +1,12 @@
 //! Bringing the whole sample together in draw order.
-//!
-//! Each round merges the next items of all ranks in one all-reduction, and their payloads follow in further ones. So
-//! no rank needs memory for another's items or a table of the ranks, and no message is long.
 
 use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Link, out_of_step};
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
-
-/// The items of a round.
-const ROUND: usize = Layout::ROOM / Layout::WIDE;
+use crate::gather::{Shape, Sink, merge_everywhere, merge_to};
+use crate::key::Rate;
+use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Who receives a gathered sample.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,11 +60,13 @@ impl<C: Collectives> Sampler<'_, C> {
             let output = root.includes(link.rank).then_some(Output { items, payloads });
             let shared = [("root", if let Root::Rank(rank) = root { rank.into() } else { u64::MAX })];
             state.open_reading(link, state.check_gather(link, root, output.as_ref()), shared)?;
-            state.gather(link, output)
+            state.gather(link, root, output.unwrap_or_default())
         })
     }
 }
 
+/// A rank's buffers.
+#[derive(Default)]
 struct Output<'a> {
     items: &'a mut [Item],
     payloads: Option<&'a mut [u8]>,
@@ -88,76 +87,117 @@ impl State<'_> {
         Ok(())
     }
 
-    fn gather(&self, link: &mut Link<'_>, mut output: Option<Output<'_>>) -> Result<()> {
-        let (size, payload_size) = (self.settled.size as usize, self.config.payload_size);
-        let wanted = output.as_ref().is_some_and(|output| output.payloads.is_some());
-        let with_payloads = payload_size > 0 && link.sum(Ok(()), [wanted.into()])? != [0];
-
-        let mut sent = 0;
-        for done in (0..size).step_by(ROUND) {
-            let count = ROUND.min(size - done);
-            let reply = link.all_reduce(Layout { entries: count, wide: true, ..Layout::default() }, |message| {
-                let entries = message.list.as_chunks_mut().0.iter_mut().zip(self.reservoir.records(sent));
-                *message.len = entries.len() as u64;
-                for (position, (entry, record)) in (sent as u64..).zip(entries) {
-                    *entry = [record.key, record.id, u64::from(self.rank) << 32 | position, record.weight.to_bits()];
-                }
-            })?;
-            if *reply.len != count as u64 {
-                return Err(out_of_step());
+    fn gather(&self, link: &mut Link<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
+        let wants_payloads = self.first_to_want_payloads(link, &output)?;
+        let with_payloads = wants_payloads.is_some();
+        let mut writer = Writer {
+            items: output.items.iter_mut(),
+            payloads: output.payloads.as_deref_mut(),
+            rate: Rate::new(self.settled.threshold),
+        };
+        match root {
+            Root::Rank(root) => self.stream_to(link, root, with_payloads, &mut writer),
+            Root::All if link.can_send_receive() && link.ranks > 1 => {
+                let collector = wants_payloads.unwrap_or(0);
+                self.stream_to(link, collector, with_payloads, &mut writer)?;
+                share(link, collector, self.shape(with_payloads), output)
             }
-
-            // The places in this round of this rank's items.
-            let (mut places, mut own) = ([0u8; ROUND], 0);
-            for (place, &[_, id, origin, weight]) in reply.list.as_chunks().0.iter().enumerate() {
-                if origin >> 32 == self.rank.into() {
-                    places[own] = place as u8;
-                    own += 1;
-                }
-                if let Some(output) = &mut output {
-                    output.items[done + place] = self.item(id, f64::from_bits(weight));
-                }
-            }
-            if with_payloads {
-                let out = output.as_mut().and_then(|output| output.payloads.as_deref_mut());
-                let out = out.map(|out| &mut out[done * payload_size..][..count * payload_size]);
-                self.gather_payloads(link, count, sent, &places[..own], out)?;
-            }
-            sent += own;
+            // A single rank has no use for rounds, and in rounds every rank sees every item anyway.
+            Root::All => self.stream_to(link, link.rank, with_payloads, &mut writer),
         }
-        Ok(())
     }
 
-    /// The `count` payloads of a round, cut into messages. Each byte is 0 on all ranks but one, so a sum copies it.
-    fn gather_payloads(
+    /// Collective: the lowest rank that has a buffer for payloads, if there are any.
+    fn first_to_want_payloads(&self, link: &mut Link<'_>, output: &Output<'_>) -> Result<Option<u32>> {
+        if self.config.payload_size == 0 {
+            return Ok(None);
+        }
+        let (own, ranks) = (output.payloads.as_ref().map_or(u64::MAX, |_| link.rank.into()), link.ranks);
+        match link.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
+            u64::MAX => Ok(None),
+            first if first < ranks.into() => Ok(Some(first as u32)),
+            _ => Err(out_of_step()),
+        }
+    }
+
+    fn shape(&self, with_payloads: bool) -> Shape {
+        Shape { items: self.settled.size, payload_size: if with_payloads { self.config.payload_size } else { 0 } }
+    }
+
+    /// Collective, after [`Self::open_reading`]: shows the sink of `root` the whole sample in draw order. The sinks of
+    /// other ranks see nothing. It allocates nothing, and only the transport can make it fail.
+    pub(super) fn stream_to(
         &self,
         link: &mut Link<'_>,
-        count: usize,
-        first: usize,
-        places: &[u8],
-        mut out: Option<&mut [u8]>,
+        root: u32,
+        with_payloads: bool,
+        sink: &mut impl Sink,
     ) -> Result<()> {
-        const PIECE: u64 = 8 * Layout::ROOM as u64;
-        let size = self.config.payload_size as u64;
-        let mut own = places.iter().map(|&place| u64::from(place) * size).zip(self.reservoir.records(first)).peekable();
-        for start in (0..count as u64 * size).step_by(PIECE as usize) {
-            let len = PIECE.min(count as u64 * size - start) as usize;
-            let end = start + len as u64;
-            let reply = link.all_reduce(Layout::of(len.div_ceil(8), 0), |message| {
-                let piece: &mut [u8] = bytemuck::cast_slice_mut(message.sums);
-                while let Some(&(offset, record)) = own.peek().filter(|(offset, _)| *offset < end) {
-                    let (from, to) = (offset.max(start), (offset + size).min(end));
-                    let bytes = &record.payload[(from - offset) as usize..(to - offset) as usize];
-                    piece[(from - start) as usize..][..bytes.len()].copy_from_slice(bytes);
-                    if own.next_if(|_| to == offset + size).is_none() {
-                        break;
-                    }
-                }
-            })?;
-            if let Some(out) = &mut out {
-                out[start as usize..][..len].copy_from_slice(&bytemuck::cast_slice(reply.sums)[..len]);
+        let (shape, own) = (self.shape(with_payloads), &mut self.reservoir.records(0));
+        if link.can_send_receive() || link.ranks == 1 {
+            merge_to(link, root, shape, own, sink)
+        } else if link.rank == root {
+            merge_everywhere(link, shape, own, sink)
+        } else {
+            merge_everywhere(link, shape, own, &mut Ignored)
+        }
+    }
+}
+
+/// Collective: copies the output of `root` to that of all other ranks.
+fn share(link: &mut Link<'_>, root: u32, shape: Shape, mut output: Output<'_>) -> Result<()> {
+    let sends = link.rank == root;
+    let size = shape.items as usize;
+    link.broadcast(root, size, |indices, piece| {
+        for (item, words) in output.items[indices].iter_mut().zip(piece) {
+            if sends {
+                *words = [item.id, item.weight.to_bits(), item.inclusion.to_bits()];
+            } else {
+                let [id, weight, inclusion] = *words;
+                *item = Item { id, weight: f64::from_bits(weight), inclusion: f64::from_bits(inclusion) };
             }
         }
-        Ok(())
+    })?;
+    // The root has a buffer of this size, so it fits.
+    let bytes = size * shape.payload_size;
+    link.broadcast::<1>(root, bytes.div_ceil(8), |words, piece| {
+        let Some(payloads) = &mut output.payloads else { return };
+        let part = &mut payloads[8 * words.start..bytes.min(8 * words.end)];
+        if sends {
+            cast_slice_mut(piece)[..part.len()].copy_from_slice(part);
+        } else {
+            part.copy_from_slice(&cast_slice(piece)[..part.len()]);
+        }
+    })
+}
+
+/// Fills a rank's buffers from their start.
+struct Writer<'a> {
+    items: core::slice::IterMut<'a, Item>,
+    payloads: Option<&'a mut [u8]>,
+    rate: Rate,
+}
+
+impl Sink for Writer<'_> {
+    #[inline]
+    fn item(&mut self, _: u64, id: u64, weight: f64) {
+        if let Some(item) = self.items.next() {
+            *item = Item { id, weight, inclusion: self.rate.inclusion(weight) };
+        }
     }
+
+    #[inline]
+    fn payload(&mut self, bytes: &[u8]) {
+        if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
+            out.copy_from_slice(bytes);
+        }
+    }
+}
+
+struct Ignored;
+
+impl Sink for Ignored {
+    fn item(&mut self, _: u64, _: u64, _: f64) {}
+
+    fn payload(&mut self, _: &[u8]) {}
 }

@@ -4,6 +4,7 @@ mod arguments;
 mod by_id;
 mod checkpoints;
 mod estimates;
+mod gather;
 mod kernels;
 mod law;
 mod long;

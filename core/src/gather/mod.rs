@@ -1,0 +1,32 @@
+//! Brings the items of all ranks together in draw order, as a stream. It sees records and a link, and no sampler.
+//!
+//! Draw order is by key, then by ID, then by rank, and each rank has its own items in that order. So gathering is a
+//! merge. It takes no memory but the link's buffers, however large the sample, the payloads and the number of ranks.
+//!
+//! - [`merge_to`] merges along a tree of the ranks, and needs `send_receive`.
+//! - [`merge_everywhere`] needs only all-reductions, but sends every item to every rank.
+
+mod merge;
+mod parcel;
+mod rounds;
+mod route;
+
+pub use merge::merge_to;
+pub use rounds::merge_everywhere;
+
+/// Takes the items of a sample in draw order. It cannot end the stream, since other ranks would be left waiting.
+pub trait Sink {
+    fn item(&mut self, key: u64, id: u64, weight: f64);
+
+    /// The next bytes of the last item's payload. It comes in one or more pieces, none of them empty.
+    fn payload(&mut self, bytes: &[u8]);
+}
+
+/// What all ranks know of a stream.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    /// The items of all ranks together.
+    pub items: u64,
+    /// 0 leaves the payloads out.
+    pub payload_size: usize,
+}

@@ -1,0 +1,127 @@
+//! The stream of items from a rank to its parent, cut into messages.
+//!
+//! ```text
+//! | words in use | key | id | weight | payload, padded to words | key | id | ... | key = END | 0 | 0 |
+//! ```
+//!
+//! A payload may go on in the next parcel, so that it can be of any size. The three words before it are never cut.
+
+use crate::comm::{Courier, out_of_step};
+use crate::error::Result;
+use crate::key;
+use bytemuck::{cast_slice, cast_slice_mut};
+
+/// An item without its payload: its key, its ID and the bits of its weight.
+pub type Head = [u64; HEAD];
+
+const HEAD: usize = 3;
+
+/// Ends a stream. No item has this key, and it comes after all that do.
+pub const END: Head = [key::INFINITE, 0, 0];
+
+/// Where items start in a parcel.
+const START: usize = 1;
+
+/// Fills parcels, and delivers each when it is full.
+pub struct Outbox<'a> {
+    to: u32,
+    words: &'a mut [u64],
+    len: usize,
+}
+
+impl<'a> Outbox<'a> {
+    pub fn new(to: u32, words: &'a mut [u64]) -> Self {
+        Self { to, words, len: START }
+    }
+
+    #[inline]
+    pub fn put_head(&mut self, courier: &mut Courier<'_>, head: Head) -> Result<()> {
+        if self.len + HEAD > self.words.len() {
+            self.deliver(courier)?;
+        }
+        self.words[self.len..][..HEAD].copy_from_slice(&head);
+        self.len += HEAD;
+        Ok(())
+    }
+
+    /// Only the last piece of a payload may end within a word.
+    #[inline]
+    pub fn put_payload(&mut self, courier: &mut Courier<'_>, mut bytes: &[u8]) -> Result<()> {
+        while !bytes.is_empty() {
+            if self.len == self.words.len() {
+                self.deliver(courier)?;
+            }
+            let room: &mut [u8] = cast_slice_mut(&mut self.words[self.len..]);
+            let (piece, rest) = bytes.split_at(bytes.len().min(room.len()));
+            room[..piece.len()].copy_from_slice(piece);
+            self.len += piece.len().div_ceil(8);
+            bytes = rest;
+        }
+        Ok(())
+    }
+
+    pub fn close(mut self, courier: &mut Courier<'_>) -> Result<()> {
+        self.put_head(courier, END)?;
+        self.deliver(courier)
+    }
+
+    #[cold]
+    fn deliver(&mut self, courier: &mut Courier<'_>) -> Result<()> {
+        let len = core::mem::replace(&mut self.len, START);
+        self.words[0] = len as u64;
+        courier.deliver(self.to, &self.words[..len])
+    }
+}
+
+/// Reads parcels, and fetches the next when one is used up.
+#[derive(Default)]
+pub struct Inbox<'a> {
+    from: u32,
+    words: &'a mut [u64],
+    /// The words from `next` to `len` have not been read.
+    next: usize,
+    len: usize,
+}
+
+impl<'a> Inbox<'a> {
+    pub fn new(from: u32, words: &'a mut [u64]) -> Self {
+        Self { from, words, next: 0, len: 0 }
+    }
+
+    #[inline]
+    pub fn take_head(&mut self, courier: &mut Courier<'_>) -> Result<Head> {
+        let head = *self.unread(courier)?.first_chunk().ok_or_else(out_of_step)?;
+        self.next += HEAD;
+        Ok(head)
+    }
+
+    /// The next piece of a payload of which `missing` bytes are left.
+    #[inline]
+    pub fn take_payload(&mut self, courier: &mut Courier<'_>, missing: usize) -> Result<&[u8]> {
+        let len = missing.min(size_of_val(self.unread(courier)?));
+        let piece = &cast_slice(&self.words[self.next..])[..len];
+        self.next += len.div_ceil(8);
+        Ok(piece)
+    }
+
+    /// At least one word.
+    #[inline]
+    fn unread(&mut self, courier: &mut Courier<'_>) -> Result<&[u64]> {
+        if self.next == self.len {
+            self.fetch(courier)?;
+        }
+        Ok(&self.words[self.next..self.len])
+    }
+
+    #[cold]
+    fn fetch(&mut self, courier: &mut Courier<'_>) -> Result<()> {
+        courier.fetch(self.from, self.words)?;
+        let len = self.words[0];
+        if len <= START as u64 || len > self.words.len() as u64 {
+            return Err(out_of_step());
+        }
+        self.next = START;
+        self.len = len as usize;
+        Ok(())
+    }
+}
