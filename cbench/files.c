@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "record.h"
+#include "sample.h"
 #include "series.h"
 #include "world.h"
 
@@ -35,38 +36,6 @@ typedef struct {
     char *buffer; /* for a gathered sample, a part, or the bytes of a plain write */
     size_t buffer_size, npy_bytes;
 } bench;
-
-static tarn_sampler *open_sampler(const options *o) {
-    tarn_sampler *sampler;
-    tarn_config config = tarn_config_of(o->k, o->seed);
-    config.payload_size = o->payload_size;
-    if (tarn_init(MPI_COMM_WORLD, &config, &sampler) != TARN_OK) fail_together(1, "%s", tarn_last_error(NULL));
-    return sampler;
-}
-
-/* From twice as many items as it keeps, so that the payloads lie in no order, as after a long run. */
-static tarn_sampler *full_sampler(const options *o) {
-    enum { BATCH = 1 << 14 };
-    tarn_sampler *sampler = open_sampler(o);
-
-    /* Each item's payload is the run of values that starts at its weight. They need all their digits in CSV. */
-    const size_t doubles = o->payload_size / sizeof(double);
-    double *values = allocate(BATCH + doubles, sizeof(double));
-    double *payloads = allocate(BATCH, o->payload_size);
-    for (size_t i = 0; i < BATCH + doubles; i++) values[i] = 1 + (double)(i % 997) / 7.001;
-    for (size_t i = 0; i < BATCH; i++) memcpy(payloads + i * doubles, values + i, o->payload_size);
-
-    const uint64_t share = 2 * o->k / (uint64_t)world_ranks() + 1;
-    for (uint64_t done = 0; done < share; done += BATCH) {
-        const uint64_t count = share - done < BATCH ? share - done : BATCH;
-        tarn_batch batch = tarn_batch_of(values, count, (uint64_t)world_rank() * share + done);
-        batch.payloads = payloads;
-        if (tarn_process_batch(sampler, &batch) != TARN_OK) fail_together(1, "%s", tarn_last_error(sampler));
-    }
-    free(payloads);
-    free(values);
-    return sampler;
-}
 
 static void write_plainly(const bench *b, const char *path, bool synced) {
     FILE *file = fopen(path, "wb");
@@ -140,7 +109,7 @@ void time_files(const options *o) {
     series *times = allocate(STEPS, sizeof *times);
     for (uint64_t repetition = 0; repetition < o->batches; repetition++) {
         for (int i = 0; i < LOAD; i++) series_add(&times[i], time_step(&b, (step)i));
-        b.sampler = open_sampler(o);
+        b.sampler = empty_sampler(o);
         series_add(&times[LOAD], time_step(&b, LOAD));
         if (tarn_size(b.sampler) != o->k) fail_alone("wrong sample size %" PRIu64, tarn_size(b.sampler));
         tarn_free(b.sampler);

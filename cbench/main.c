@@ -2,6 +2,7 @@
 #include <tarn_mpi.h>
 
 #include "files.h"
+#include "gather.h"
 #include "report.h"
 #include "tracker.h"
 #include "world.h"
@@ -61,6 +62,8 @@ int main(int argc, char **argv) {
         time_tracker(&o);
     } else if (o.mode == MODE_FILES) {
         time_files(&o);
+    } else if (o.mode == MODE_GATHER) {
+        time_gather(&o);
     } else {
         single_run(&o);
     }

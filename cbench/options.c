@@ -14,7 +14,7 @@ const char *const selection_names[] = {"auto", "pivots", "gather", "sampled", "s
 const char *const kernel_names[] = {"auto", "portable", "avx2", "avx512", NULL};
 const char *const type_names[] = {"double", "float", NULL};
 const char *const input_names[] = {"uniform", "skewed", NULL};
-static const char *const mode_names[] = {"run", "sweep", "candidate", "tracker", "files", NULL};
+static const char *const mode_names[] = {"run", "sweep", "candidate", "tracker", "files", "gather", NULL};
 static const char *const progress_names[] = {"auto", "always", "never", NULL};
 
 /* The options that a mode takes besides those for the output, each between spaces. Null for a mode that times a
@@ -22,6 +22,7 @@ static const char *const progress_names[] = {"auto", "always", "never", NULL};
 static const char *const options_of_mode[sizeof mode_names / sizeof *mode_names] = {
     [MODE_TRACKER] = " --sample-size --seed --batch-size --batches ",
     [MODE_FILES] = " --sample-size --seed --payload-size --batches ",
+    [MODE_GATHER] = " --sample-size --seed --payload-size --batches --warmup --to-all ",
 };
 
 typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, CHOICE } value_kind;
@@ -43,7 +44,8 @@ static const option table[] = {
     {"--selection", NULL, CHOICE, AT(selection), selection_names, "how the ranks find the threshold"},
     {"--pivots", NULL, POSITIVE_COUNT, AT(pivots), NULL, "pivots a round (8); implies --selection pivots"},
     {"--kernel", NULL, CHOICE, AT(kernel), kernel_names, "the scan kernel"},
-    {"--payload-size", NULL, COUNT, AT(payload_size), NULL, "bytes kept with each item, in --mode files (48)"},
+    {"--payload-size", NULL, COUNT, AT(payload_size), NULL, "bytes kept with each item, in files and gather (48)"},
+    {"--to-all", NULL, FLAG, AT(to_all), NULL, "in --mode gather: to all ranks, not to rank 0"},
     {"--seed", NULL, COUNT, AT(seed), NULL, "for the sampler and the input (1)"},
     {"--batch-size", "-b", POSITIVE_COUNT, AT(batch_size), NULL, "items a batch on each rank (1e5; sweep: up to 2^25)"},
     {"--input", NULL, CHOICE, AT(input), input_names, "weights in 0..100, or rising with batch and rank"},
@@ -153,7 +155,7 @@ static void fill_defaults(parser *p) {
     if (o->selection == TARN_SELECT_PIVOTS && !o->pivots) o->pivots = 8;
     if (!o->stride) o->stride = options_weight_size(o);
     if (o->mode == MODE_TRACKER && !given(p, "--sample-size")) o->k = 5000;
-    if (o->mode == MODE_FILES) {
+    if (o->mode == MODE_FILES || o->mode == MODE_GATHER) {
         if (!given(p, "--sample-size")) o->k = 1000000;
         if (!given(p, "--payload-size")) o->payload_size = 48;
         if (!o->batches) o->batches = 5;
@@ -185,7 +187,8 @@ static bool mode_takes(uint32_t mode, const char *name) {
     char word[LIST_SIZE];
     snprintf(word, sizeof word, " %s ", name);
     if (strstr(" --mode --csv --progress ", word)) return true;
-    return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL : strcmp(name, "--payload-size") != 0;
+    return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL
+                                 : !strstr(" --payload-size --to-all ", word);
 }
 
 static bool check_together(parser *p, int ranks) {

@@ -6,7 +6,7 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum { MODE_RUN, MODE_SWEEP, MODE_CANDIDATE, MODE_TRACKER, MODE_FILES };
+enum { MODE_RUN, MODE_SWEEP, MODE_CANDIDATE, MODE_TRACKER, MODE_FILES, MODE_GATHER };
 enum { INPUT_UNIFORM, INPUT_SKEWED };
 enum { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER };
 
@@ -22,7 +22,7 @@ typedef struct {
     double seconds;
     uint64_t history, warmup;
     uint32_t mode, progress;
-    bool no_sum, csv, help, version;
+    bool to_all, no_sum, csv, help, version;
 } options;
 
 /* The words for each option's values, in the order of its constants and ending with null. */
