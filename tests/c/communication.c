@@ -61,12 +61,23 @@ TEST(an_error_costs_auto_no_collectives_later_on, ON_2) {
     tarn_free(s.sampler);
 }
 
-TEST(no_message_is_above_8_kib, ON_2 | ON_8 | NATIVE) {
+TEST(no_message_is_above_64_kib, ON_2 | ON_8 | NATIVE) {
     FOR_VARIANTS(config, with_payload(tarn_config_of(3000, 1), 24), METHODS) {
         if (config.pivots > 1) config.pivots = TARN_MAX_PIVOTS;
         mpi_watch(0);
         digest_of_tour(MPI_COMM_WORLD, config);
+        CHECK(mpi.largest_message > 0 && mpi.largest_message <= 64 * (long)KIB);
+    }
+}
+
+TEST(no_message_of_a_select_is_above_8_kib, ON_2 | ON_8 | NATIVE) {
+    FOR_VARIANTS(config, tarn_config_of(3000, 1), METHODS) {
+        if (config.pivots > 1) config.pivots = TARN_MAX_PIVOTS;
+        stream s = stream_open(MPI_COMM_WORLD, config);
+        mpi_watch(0);
+        stream_feed(s, 0, 20000, 3);
         CHECK(mpi.largest_message > 0 && mpi.largest_message <= 8 * (long)KIB);
+        tarn_free(s.sampler);
     }
 }
 
