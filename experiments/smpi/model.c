@@ -1,11 +1,12 @@
 /* Decides what simulated time cbench is charged. The linker puts it between cbench and Tarn (--wrap), and neither is
  * changed. All ranks run in one thread and share this file's variables. docs/scaling.md gives the reasons.
  *
- * Ranks meet, at no cost, at the end of each insert and select and at each all-reduction. There all are charged
+ * Ranks meet, at no cost, at the end of each call of Tarn and at each all-reduction. There all are charged
  *   - the median of the CPU times that the ranks took since they last met. SMPI would charge each rank its own, and a
  *     collective would then wait for the worst cache miss or interrupt that the host had in thousands of ranks;
- *   - rank 0's time if that is longer and messages were sent since: the root of a gather does work of its own;
+ *   - rank 0's time if that is longer and messages were sent since: the root of the method GATHER works alone;
  *   - for an all-reduction, the time in ALL_REDUCE_SECONDS for its size, and one merge for each doubling of ranks.
+ * In tarn_gather_sample the ranks form a pipeline, so there each is charged its own time before each message it sends.
  * CPU times are multiplied by COMPUTATION. Messages between two ranks go through SMPI's network. */
 #include <simgrid/actor.h>
 #include <simgrid/barrier.h>
@@ -22,11 +23,14 @@
 tarn_status __real_tarn_init_transport(const tarn_transport *, const tarn_config *, tarn_sampler **);
 tarn_status __real_tarn_insert(tarn_sampler *, const tarn_batch *);
 tarn_status __real_tarn_select(tarn_sampler *);
+tarn_status __real_tarn_process_batch(tarn_sampler *, const tarn_batch *);
+tarn_status __real_tarn_reset(tarn_sampler *, uint64_t);
+tarn_status __real_tarn_gather_sample(tarn_sampler *, int, tarn_item *, void *, size_t, size_t *);
 
 static tarn_transport mpi;
 static sg_bar_t meeting;
 static int arrived;
-static bool messages_sent;
+static bool messages_sent, gathering;
 static double *busy;          /* each rank's CPU seconds since the last meeting */
 static double resumed;        /* the CPU clock when the running rank last got control */
 static double clock_cost = 1; /* of reading that clock */
@@ -47,6 +51,12 @@ static void resume(void) { resumed = now(CLOCK_THREAD_CPUTIME_ID); }
 static void suspend(void) {
     const double seconds = now(CLOCK_THREAD_CPUTIME_ID) - resumed - clock_cost;
     if (seconds > 0) busy[own_rank()] += seconds;
+}
+
+static void charge_own_computation(void) {
+    const double seconds = computation_factor * busy[own_rank()];
+    busy[own_rank()] = 0;
+    sg_actor_sleep_for(seconds);
 }
 
 static int ascending(const void *a, const void *b) {
@@ -99,6 +109,7 @@ static void meet(size_t size) {
 
 static int all_reduce(void *context, const void *send, void *receive, size_t size) {
     (void)context;
+    xbt_assert(size <= TARN_MAX_MESSAGE_SIZE, "the model has no time for an all-reduction of %zu bytes", size);
     suspend();
     memcpy(messages + (size_t)own_rank() * size, send, size);
     meet(size);
@@ -110,7 +121,11 @@ static int all_reduce(void *context, const void *send, void *receive, size_t siz
 static int send_receive(void *context, int32_t to, const void *send, size_t size, int32_t from, void *receive,
                         size_t capacity) {
     suspend();
-    messages_sent = true;
+    if (gathering) {
+        charge_own_computation();
+    } else {
+        messages_sent = true;
+    }
     const int status = mpi.send_receive(context, to, send, size, from, receive, capacity);
     resume();
     return status;
@@ -159,4 +174,26 @@ tarn_status __wrap_tarn_insert(tarn_sampler *sampler, const tarn_batch *batch) {
 tarn_status __wrap_tarn_select(tarn_sampler *sampler) {
     resume();
     return charged(__real_tarn_select(sampler));
+}
+
+tarn_status __wrap_tarn_process_batch(tarn_sampler *sampler, const tarn_batch *batch) {
+    resume();
+    return charged(__real_tarn_process_batch(sampler, batch));
+}
+
+tarn_status __wrap_tarn_reset(tarn_sampler *sampler, uint64_t seed) {
+    resume();
+    return charged(__real_tarn_reset(sampler, seed));
+}
+
+tarn_status __wrap_tarn_gather_sample(tarn_sampler *sampler, int root, tarn_item *items, void *payloads,
+                                      size_t capacity, size_t *count) {
+    gathering = true;
+    resume();
+    const tarn_status status = __real_tarn_gather_sample(sampler, root, items, payloads, capacity, count);
+    suspend();
+    charge_own_computation();
+    meet(0);
+    gathering = false;
+    return status;
 }
