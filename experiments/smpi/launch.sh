@@ -9,7 +9,8 @@ build_for_smpi() {
     smpicc -O2 -I "$prefix/include" -o "$BUILD_DIR/all_reduce_times" "$experiments/smpi/all_reduce_times.c"
     set -- "$experiments/smpi/shared_input.c" -Wl,--wrap=input_{open,fill,close}
     if [[ $launcher == smpi ]]; then
-        set -- "$@" "$experiments/smpi/model.c" -Wl,--wrap=tarn_{init_transport,insert,select,process_batch,reset,gather_sample}
+        set -- "$@" "$experiments/smpi/model.c" \
+            -Wl,--wrap=tarn_{init_transport,insert,select,process_batch,reset,gather_sample}
     fi
     cbench=$BUILD_DIR/cbench-$launcher
     link_with_tarn "$prefix" "$cbench" smpicc "$root"/cbench/*.c "$@" ||
