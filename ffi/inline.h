@@ -21,6 +21,70 @@ static inline tarn_batch tarn_batch_of(const double *weights, uint64_t count, ui
     return batch;
 }
 
+/** The start of every feeder, for tarn_offer alone. Weights count in whole units, so no floating-point mode matters. */
+typedef struct tarn_offer_head {
+    uint64_t bound;        /* a weight can pass only if its bits are below this */
+    uint64_t exponent;     /* the biased exponent of the largest such weights */
+    uint64_t left;         /* the units that may still pass */
+    uint64_t count;        /* the offers that have passed */
+    uint64_t fixed_weight; /* the bits of 1.0 where sampling is uniform, and otherwise 0 */
+    uint64_t hash_shift;   /* for keys by ID, from units to the hashes that may be candidates; otherwise 64 */
+    uint64_t salt;         /* added to an ID before it is hashed */
+    uint64_t reserved;
+} tarn_offer_head;
+
+/** Not for programs. Counts an item if it is valid and surely no candidate. */
+static inline int tarn_private_passes(tarn_offer_head *head, double weight, uint64_t id) {
+    uint64_t bits = head->fixed_weight, exponent, shift, units;
+    if (bits == 0) {
+        memcpy(&bits, &weight, sizeof bits);
+    }
+    if (bits == UINT64_C(1) << 63) { /* -0 */
+        bits = 0;
+    }
+    if (bits >= head->bound) {
+        return 0;
+    }
+    /* A subnormal has the exponent of the least normal doubles, but no leading one. */
+    exponent = bits >> 52 == 0 ? 1 : bits >> 52;
+    shift = head->exponent - exponent;
+    units = (bits - ((exponent - 1) << 52)) << 10 >> (shift < 63 ? shift : 63);
+    if (units > head->left) {
+        return 0;
+    }
+    if (head->hash_shift != 64) {
+        const uint64_t multiplier = UINT64_C(0xbea225f9eb34556d);
+        uint64_t hash = id + head->salt;
+        hash = (hash ^ hash >> 32) * multiplier;
+        hash = (hash ^ hash >> 29) * multiplier;
+        hash = (hash ^ hash >> 32) * multiplier;
+        if (hash >> 35 <= units >> head->hash_shift) {
+            return 0;
+        }
+    }
+    head->left -= units;
+    head->count += 1;
+    return 1;
+}
+
+/**
+ * Takes in one item. Nearly always it returns null, without leaving the caller's code. For a candidate it returns a
+ * zeroed place, aligned to 16, to write the payload to before the feeder's or the sampler's next call. That is not null
+ * even if `payload_size` is 0. Uniform sampling ignores `weight`. Errors come from the next select.
+ */
+static inline void *tarn_offer(tarn_feeder *feeder, double weight, uint64_t id) {
+    tarn_offer_head *head;
+    memcpy(&head, &feeder, sizeof(tarn_offer_head *)); /* a cast that neither C nor C++ warns of */
+    if (head && tarn_private_passes(head, weight, id)) {
+#if defined(__cplusplus) && __cplusplus >= 201103L
+        return nullptr;
+#else
+        return NULL;
+#endif
+    }
+    return tarn_feeder_offer(feeder, weight, id);
+}
+
 /** A struct for tarn_get_stats to fill in. */
 static inline tarn_stats tarn_stats_of(void) {
     tarn_stats stats;

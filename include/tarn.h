@@ -136,6 +136,11 @@ struct tarn_filter; /* defined in tarn_filter.h */
 #define TARN_MAX_PIVOTS 256
 
 /**
+ * The most `feeders`.
+ */
+#define TARN_MAX_FEEDERS 65536
+
+/**
  * The longest message that a transport is given, in bytes, unless it sets `max_message_size`.
  */
 #define TARN_MAX_MESSAGE_SIZE 8192
@@ -181,7 +186,13 @@ struct tarn_filter; /* defined in tarn_filter.h */
 #define TARN_FIELD_U8 6
 
 /**
- * One rank's part of a sampler. Only one thread at a time may use it; different samplers are independent.
+ * One thread's way into a sampler, valid until `tarn_free`. Different feeders work at once with no lock. None may be in
+ * use during another call on the sampler. A select takes in what all have collected.
+ */
+typedef struct tarn_feeder tarn_feeder;
+
+/**
+ * One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are independent.
  */
 typedef struct tarn_sampler tarn_sampler;
 
@@ -197,8 +208,8 @@ typedef struct tarn_tracker tarn_tracker;
 typedef int32_t tarn_status;
 
 /**
- * The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size` and
- * `kernel` must be the same on every rank.
+ * The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size`,
+ * `kernel` and `feeders` must be the same on every rank.
  */
 typedef struct tarn_config {
     /**
@@ -253,7 +264,99 @@ typedef struct tarn_config {
      * Must be 0.
      */
     uint32_t reserved;
+    /**
+     * The threads that may feed this rank's sampler at once, up to TARN_MAX_FEEDERS. 0 means 1.
+     */
+    uint32_t feeders;
+    /**
+     * Must be 0.
+     */
+    uint32_t reserved_too;
 } tarn_config;
+
+/**
+ * One rank's next items, read in place. Start from `tarn_batch_of`. Strides are in bytes, 0 means packed, and nothing
+ * needs to be aligned. If `count` is 0, all pointers may be null.
+ */
+typedef struct tarn_batch {
+    /**
+     * `sizeof(tarn_batch)`.
+     */
+    size_t struct_size;
+    /**
+     * The number of items.
+     */
+    uint64_t count;
+    /**
+     * Finite and not negative; a zero weight is never sampled. Null for uniform sampling.
+     */
+    const void *weights;
+    /**
+     * From one weight to the next.
+     */
+    size_t weight_stride;
+    /**
+     * Null: item i has the ID `first_id + i`.
+     */
+    const void *ids;
+    /**
+     * From one ID to the next.
+     */
+    size_t id_stride;
+    /**
+     * The last ID must not pass 2^64 - 1.
+     */
+    uint64_t first_id;
+    /**
+     * `payload_size` bytes for each item, of which only those of candidates are read. Ignored if that size is 0.
+     * Padding is copied and hashed like any other byte, so initialize it.
+     */
+    const void *payloads;
+    /**
+     * From one payload to the next.
+     */
+    size_t payload_stride;
+    /**
+     * TARN_F64 or TARN_F32.
+     */
+    uint32_t weight_type;
+    /**
+     * TARN_U64 or TARN_U32.
+     */
+    uint32_t id_type;
+    /**
+     * Added to each ID of `ids`, as in step * atoms + atom. A sum past 2^64 - 1 wraps.
+     */
+    uint64_t id_offset;
+    /**
+     * In place of `payloads`: writes the payload of item `index` to a zeroed place that is aligned to 16. It is called
+     * for candidates only, in no fixed order, on the inserting thread, in the default floating-point mode. It must
+     * return, and must not call the sampler.
+     */
+    void (*fill)(void *context, uint64_t index, void *payload);
+    /**
+     * Passed to `fill`.
+     */
+    void *fill_context;
+} tarn_batch;
+
+/**
+ * Not for programs: the shape of a Fortran array. The first dimension is the fastest.
+ */
+typedef struct tarn_private_grid {
+    /**
+     * Up to 15.
+     */
+    uint64_t dimensions;
+    /**
+     * The elements along each.
+     */
+    uint64_t extents[15];
+    /**
+     * In bytes.
+     */
+    int64_t strides[15];
+} tarn_private_grid;
 
 /**
  * Numbers inside the payload that become a column of a file.
@@ -378,7 +481,7 @@ typedef struct tarn_stats {
      */
     size_t struct_size;
     /**
-     * The items of all batches taken in, whatever their weight. Saturates.
+     * The items of all batches and offers, whatever their weight. Saturates.
      */
     uint64_t items_seen;
     /**
@@ -432,58 +535,6 @@ typedef struct tarn_stats {
 } tarn_stats;
 
 /**
- * One rank's next items, read in place. Start from `tarn_batch_of`. Strides are in bytes, 0 means packed, and nothing
- * needs to be aligned. If `count` is 0, all pointers may be null.
- */
-typedef struct tarn_batch {
-    /**
-     * `sizeof(tarn_batch)`.
-     */
-    size_t struct_size;
-    /**
-     * The number of items.
-     */
-    uint64_t count;
-    /**
-     * Finite and not negative; a zero weight is never sampled. Null for uniform sampling.
-     */
-    const void *weights;
-    /**
-     * From one weight to the next.
-     */
-    size_t weight_stride;
-    /**
-     * Null: item i has the ID `first_id + i`.
-     */
-    const void *ids;
-    /**
-     * From one ID to the next.
-     */
-    size_t id_stride;
-    /**
-     * The last ID must not pass 2^64 - 1.
-     */
-    uint64_t first_id;
-    /**
-     * `payload_size` bytes for each item, of which only those of candidates are read. Ignored if that size is 0.
-     * Padding is copied and hashed like any other byte, so initialize it.
-     */
-    const void *payloads;
-    /**
-     * From one payload to the next.
-     */
-    size_t payload_stride;
-    /**
-     * TARN_F64 or TARN_F32.
-     */
-    uint32_t weight_type;
-    /**
-     * TARN_U64 or TARN_U32.
-     */
-    uint32_t id_type;
-} tarn_batch;
-
-/**
  * An item of a batch whose ID is tracked.
  */
 typedef struct tarn_match {
@@ -523,7 +574,7 @@ typedef struct tarn_match {
 #define TARN_ERR_MEMORY 4
 
 /**
- * The call is not allowed now: between insert and select, or while MPI is not running. Nothing changed.
+ * The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing changed.
  */
 #define TARN_ERR_STATE 5
 
@@ -576,6 +627,49 @@ tarn_status tarn_checkpoint_load(struct tarn_sampler *sampler,
 size_t tarn_memory_required(const struct tarn_config *config);
 
 /**
+ * Takes in a batch through feeder 0, without communication, any number of times between selects. The next select, gather
+ * or estimate repeats an error on all ranks, so it is safe to ignore it here. A call that overlaps with another on the
+ * same feeder is refused with TARN_ERR_STATE.
+ */
+tarn_status tarn_insert(struct tarn_sampler *sampler,
+                        const struct tarn_batch *batch);
+
+/**
+ * A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
+ * pointer are left out, and the next select says so with TARN_ERR_ARGUMENT.
+ */
+struct tarn_feeder *tarn_feeder_of(struct tarn_sampler *sampler, uint32_t index);
+
+/**
+ * As `tarn_insert`. While other threads feed, read the cause of an error from `tarn_last_error(NULL)`.
+ */
+tarn_status tarn_feeder_insert(struct tarn_feeder *feeder, const struct tarn_batch *batch);
+
+/**
+ * `tarn_offer` as a symbol of the library, for languages that cannot inline C.
+ */
+void *tarn_feeder_offer(struct tarn_feeder *feeder, double weight, uint64_t id);
+
+/**
+ * For bindings that check arguments of their own: acts as an insert whose batch is refused with this message, so that
+ * the next select gives TARN_ERR_ARGUMENT on all ranks.
+ */
+tarn_status tarn_fail_insert(struct tarn_sampler *sampler, const char *message);
+
+/**
+ * As `tarn_fail_insert`, for a feeder.
+ */
+tarn_status tarn_feeder_fail(struct tarn_feeder *feeder, const char *message);
+
+/**
+ * Not for programs. As `tarn_feeder_insert`, where a grid that is not null replaces the batch's stride.
+ */
+tarn_status tarn_private_insert_grids(struct tarn_feeder *feeder,
+                                      const struct tarn_batch *batch,
+                                      const struct tarn_private_grid *weights,
+                                      const struct tarn_private_grid *ids);
+
+/**
  * Collective: saves the whole checkpoint as one file, which rank 0 writes to its `path`. Whatever fails, and whenever
  * the job is killed, the path holds the old file or the new one, whole. TARN_ERR_STATE between insert and select.
  */
@@ -621,7 +715,7 @@ tarn_status tarn_get_filter(const struct tarn_sampler *sampler, struct tarn_filt
 
 /**
  * The cause of the sampler's last failed call, with the rank where it arose, or "" if there was none. For NULL, that
- * of this thread's last failed call without a sampler, such as an init. Valid until the next failure or `tarn_free`.
+ * of this thread's last failed call without a sampler, such as an init or a feeder's. Valid until the next failure or `tarn_free`.
  */
 const char *tarn_last_error(const struct tarn_sampler *sampler);
 
@@ -767,27 +861,24 @@ tarn_status tarn_get_stats(const struct tarn_sampler *sampler, struct tarn_stats
 const char *tarn_strerror(tarn_status status);
 
 /**
- * Takes in a batch without communication, any number of times between selects. The next select, gather or estimate
- * repeats an error on all ranks, so it is safe to ignore it here.
- */
-tarn_status tarn_insert(struct tarn_sampler *sampler, const struct tarn_batch *batch);
-
-/**
- * For bindings that check arguments of their own: acts as an insert whose batch is refused with this message, so that
- * the next select gives TARN_ERR_ARGUMENT on all ranks.
- */
-tarn_status tarn_fail_insert(struct tarn_sampler *sampler, const char *message);
-
-/**
  * Collective: makes the sample that of all items inserted so far. It does so also when it returns a rank's refused
  * batch (TARN_ERR_ARGUMENT) or invalid weights (TARN_ERR_WEIGHT).
  */
 tarn_status tarn_select(struct tarn_sampler *sampler);
 
 /**
- * Collective: `tarn_insert`, then `tarn_select`.
+ * Collective: as `tarn_insert`, then `tarn_select`, which other ranks may call in its place. For the first batch of a
+ * stream it is quicker than those, and uses the random numbers differently.
  */
 tarn_status tarn_process_batch(struct tarn_sampler *sampler, const struct tarn_batch *batch);
+
+/**
+ * Not for programs. As `tarn_process_batch`, where a grid that is not null replaces the batch's stride.
+ */
+tarn_status tarn_private_process_grids(struct tarn_sampler *sampler,
+                                       const struct tarn_batch *batch,
+                                       const struct tarn_private_grid *weights,
+                                       const struct tarn_private_grid *ids);
 
 /**
  * Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old one.
@@ -862,6 +953,70 @@ static inline tarn_batch tarn_batch_of(const double *weights, uint64_t count, ui
     batch.weights = weights;
     batch.first_id = first_id;
     return batch;
+}
+
+/** The start of every feeder, for tarn_offer alone. Weights count in whole units, so no floating-point mode matters. */
+typedef struct tarn_offer_head {
+    uint64_t bound;        /* a weight can pass only if its bits are below this */
+    uint64_t exponent;     /* the biased exponent of the largest such weights */
+    uint64_t left;         /* the units that may still pass */
+    uint64_t count;        /* the offers that have passed */
+    uint64_t fixed_weight; /* the bits of 1.0 where sampling is uniform, and otherwise 0 */
+    uint64_t hash_shift;   /* for keys by ID, from units to the hashes that may be candidates; otherwise 64 */
+    uint64_t salt;         /* added to an ID before it is hashed */
+    uint64_t reserved;
+} tarn_offer_head;
+
+/** Not for programs. Counts an item if it is valid and surely no candidate. */
+static inline int tarn_private_passes(tarn_offer_head *head, double weight, uint64_t id) {
+    uint64_t bits = head->fixed_weight, exponent, shift, units;
+    if (bits == 0) {
+        memcpy(&bits, &weight, sizeof bits);
+    }
+    if (bits == UINT64_C(1) << 63) { /* -0 */
+        bits = 0;
+    }
+    if (bits >= head->bound) {
+        return 0;
+    }
+    /* A subnormal has the exponent of the least normal doubles, but no leading one. */
+    exponent = bits >> 52 == 0 ? 1 : bits >> 52;
+    shift = head->exponent - exponent;
+    units = (bits - ((exponent - 1) << 52)) << 10 >> (shift < 63 ? shift : 63);
+    if (units > head->left) {
+        return 0;
+    }
+    if (head->hash_shift != 64) {
+        const uint64_t multiplier = UINT64_C(0xbea225f9eb34556d);
+        uint64_t hash = id + head->salt;
+        hash = (hash ^ hash >> 32) * multiplier;
+        hash = (hash ^ hash >> 29) * multiplier;
+        hash = (hash ^ hash >> 32) * multiplier;
+        if (hash >> 35 <= units >> head->hash_shift) {
+            return 0;
+        }
+    }
+    head->left -= units;
+    head->count += 1;
+    return 1;
+}
+
+/**
+ * Takes in one item. Nearly always it returns null, without leaving the caller's code. For a candidate it returns a
+ * zeroed place, aligned to 16, to write the payload to before the feeder's or the sampler's next call. That is not null
+ * even if `payload_size` is 0. Uniform sampling ignores `weight`. Errors come from the next select.
+ */
+static inline void *tarn_offer(tarn_feeder *feeder, double weight, uint64_t id) {
+    tarn_offer_head *head;
+    memcpy(&head, &feeder, sizeof(tarn_offer_head *)); /* a cast that neither C nor C++ warns of */
+    if (head && tarn_private_passes(head, weight, id)) {
+#if defined(__cplusplus) && __cplusplus >= 201103L
+        return nullptr;
+#else
+        return NULL;
+#endif
+    }
+    return tarn_feeder_offer(feeder, weight, id);
 }
 
 /** A struct for tarn_get_stats to fill in. */

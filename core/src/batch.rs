@@ -1,65 +1,96 @@
 //! A description of the caller's data.
 
+use crate::array::{Array, Grid};
 use crate::column::{Column, Number};
 use crate::config::{Config, Sampling};
 use crate::error::{Result, ensure, error};
+use core::fmt;
+use core::panic::{RefUnwindSafe, UnwindSafe};
 
 /// The weights of a batch.
 #[derive(Clone, Copy, Debug)]
 pub enum Weights<'a> {
     Uniform,
-    F64(Column<'a, f64>),
-    F32(Column<'a, f32>),
+    F64(Array<'a, f64>),
+    F32(Array<'a, f32>),
+}
+
+/// Where the IDs of a batch come from.
+#[derive(Clone, Copy, Debug)]
+pub enum IdSource<'a> {
+    From(u64),
+    U64(Array<'a, u64>),
+    U32(Array<'a, u32>),
 }
 
 /// The IDs of a batch.
 #[derive(Clone, Copy, Debug)]
-pub enum Ids<'a> {
-    From(u64),
-    U64(Column<'a, u64>),
-    U32(Column<'a, u32>),
+pub struct Ids<'a> {
+    pub source: IdSource<'a>,
+    /// Added to each listed ID.
+    pub offset: u64,
 }
 
+/// The payloads of a batch.
 #[derive(Clone, Copy, Debug)]
-enum Payloads<'a> {
+pub enum Payloads<'a> {
     None,
     Packed(&'a [u8]),
     Strided(Column<'a, [u8]>),
+    Filled(Fill<'a>),
 }
+
+/// Writes the payload of the item with an index.
+#[derive(Clone, Copy)]
+pub struct Fill<'a>(pub &'a (dyn Fn(u64, &mut [u8]) + Sync));
+
+impl fmt::Debug for Fill<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Fill")
+    }
+}
+
+// A panic in it makes the sampler give up its stream, so nobody sees half a batch.
+impl UnwindSafe for Fill<'_> {}
+impl RefUnwindSafe for Fill<'_> {}
 
 /// The types of weights: `f64` and `f32`.
 pub trait Weight: Number + Into<f64> {
     #[doc(hidden)]
-    fn weights(column: Column<'_, Self>) -> Weights<'_>;
+    fn weights(array: Array<'_, Self>) -> Weights<'_>;
 }
 
 impl Weight for f64 {
-    fn weights(column: Column<'_, Self>) -> Weights<'_> {
-        Weights::F64(column)
+    #[inline]
+    fn weights(array: Array<'_, Self>) -> Weights<'_> {
+        Weights::F64(array)
     }
 }
 
 impl Weight for f32 {
-    fn weights(column: Column<'_, Self>) -> Weights<'_> {
-        Weights::F32(column)
+    #[inline]
+    fn weights(array: Array<'_, Self>) -> Weights<'_> {
+        Weights::F32(array)
     }
 }
 
 /// The types of IDs: `u64` and `u32`.
 pub trait Id: Number + Into<u64> {
     #[doc(hidden)]
-    fn ids(column: Column<'_, Self>) -> Ids<'_>;
+    fn ids(array: Array<'_, Self>) -> IdSource<'_>;
 }
 
 impl Id for u64 {
-    fn ids(column: Column<'_, Self>) -> Ids<'_> {
-        Ids::U64(column)
+    #[inline]
+    fn ids(array: Array<'_, Self>) -> IdSource<'_> {
+        IdSource::U64(array)
     }
 }
 
 impl Id for u32 {
-    fn ids(column: Column<'_, Self>) -> Ids<'_> {
-        Ids::U32(column)
+    #[inline]
+    fn ids(array: Array<'_, Self>) -> IdSource<'_> {
+        IdSource::U32(array)
     }
 }
 
@@ -78,29 +109,43 @@ pub struct Batch<'a> {
     pub(crate) count: u64,
     pub(crate) weights: Weights<'a>,
     pub(crate) ids: Ids<'a>,
-    payloads: Payloads<'a>,
+    pub(crate) payloads: Payloads<'a>,
 }
 
 impl<'a> Batch<'a> {
     /// Items with these weights, from a slice or a [`Column`]. A zero weight is never sampled.
     pub fn weighted<W: Weight + 'a>(weights: impl Into<Column<'a, W>>) -> Self {
         let weights = weights.into();
-        Self { weights: W::weights(weights), ..Self::uniform(weights.len() as u64) }
+        Self { weights: W::weights(Array::Column(weights)), ..Self::uniform(weights.len() as u64) }
     }
 
     /// `count` items for [`Sampling::Uniform`].
+    #[inline]
     pub fn uniform(count: u64) -> Self {
-        Self { count, weights: Weights::Uniform, ids: Ids::From(0), payloads: Payloads::None }
+        let ids = Ids { source: IdSource::From(0), offset: 0 };
+        Self { count, weights: Weights::Uniform, ids, payloads: Payloads::None }
     }
 
     /// Gives item i the ID `first_id + i`.
+    #[inline]
     pub fn first_id(self, first_id: u64) -> Self {
-        Self { ids: Ids::From(first_id), ..self }
+        self.ids_from(IdSource::From(first_id))
     }
 
     /// One ID for each item, from a slice or a [`Column`].
     pub fn ids<I: Id + 'a>(self, ids: impl Into<Column<'a, I>>) -> Self {
-        Self { ids: I::ids(ids.into()), ..self }
+        self.ids_from(I::ids(Array::Column(ids.into())))
+    }
+
+    /// Adds `offset` to each ID of [`ids`](Self::ids), as in step · atoms + atom. A sum past 2^64 - 1 wraps.
+    #[inline]
+    pub fn id_offset(self, offset: u64) -> Self {
+        Self { ids: Ids { offset, ..self.ids }, ..self }
+    }
+
+    #[inline]
+    fn ids_from(self, source: IdSource<'a>) -> Self {
+        Self { ids: Ids { source, ..self.ids }, ..self }
     }
 
     /// [`Config::payload_size`] bytes for each item, without gaps. Only those of candidates are read.
@@ -113,9 +158,51 @@ impl<'a> Batch<'a> {
         Self { payloads: Payloads::Strided(records), ..self }
     }
 
-    /// Checks a batch that is not empty against the options, and gives its payloads if the sampler keeps any.
-    pub(crate) fn validate(&self, config: &Config) -> Result<Option<Column<'a, [u8]>>> {
+    /// In place of payloads: `fill(index, payload)` writes that of an item into zeroed bytes. It is called for
+    /// candidates only, in no fixed order. If it panics, the stream is lost until a reset or a load.
+    ///
+    /// ```
+    /// use tarn_core::{Batch, Config, Sampler};
+    ///
+    /// let (energy, x) = ([1.0, 0.0], [0.25f32, 0.5]);
+    /// let mut sampler = Sampler::new(Config::new(1, 7).payload_size(4))?;
+    /// let position = |index: u64, payload: &mut [u8]| payload.copy_from_slice(&x[index as usize].to_ne_bytes());
+    /// sampler.process_batch(&Batch::weighted(&energy).fill(&position))?;
+    /// assert!(sampler.local_sample()?.all(|(_, payload)| payload == 0.25f32.to_ne_bytes()));
+    /// # Ok::<(), tarn_core::Error>(())
+    /// ```
+    #[inline]
+    pub fn fill(self, fill: &'a (impl Fn(u64, &mut [u8]) + Sync)) -> Self {
+        Self { payloads: Payloads::Filled(Fill(fill)), ..self }
+    }
+
+    /// For the C library, and not stable: weights that lie on a grid.
+    ///
+    /// # Safety
+    /// Each element of the grid that starts at `origin` must be initialized, readable and constant for `'a`.
+    #[doc(hidden)]
+    pub unsafe fn weights_on_grid<W: Weight + 'a>(self, origin: *const W, grid: &'a Grid) -> Self {
+        // SAFETY: the caller vouches for it.
+        Self { count: grid.len() as u64, weights: W::weights(unsafe { Array::on_grid(origin, grid) }), ..self }
+    }
+
+    /// Likewise for IDs.
+    ///
+    /// # Safety
+    /// As above.
+    #[doc(hidden)]
+    pub unsafe fn ids_on_grid<I: Id + 'a>(self, origin: *const I, grid: &'a Grid) -> Self {
+        // SAFETY: the caller vouches for it.
+        self.ids_from(I::ids(unsafe { Array::on_grid(origin, grid) }))
+    }
+
+    /// Checks the batch against the options. An empty one need not describe any data.
+    #[inline(always)]
+    pub(crate) fn validate(&self, config: &Config) -> Result<()> {
         let count = self.count;
+        if count == 0 {
+            return Ok(());
+        }
         let weighted = !matches!(self.weights, Weights::Uniform);
         match config.sampling {
             Sampling::Weighted => {
@@ -125,37 +212,41 @@ impl<'a> Batch<'a> {
                 ensure!(!weighted, Argument, "the batch has weights, but sampling is uniform");
             }
         }
-        let ids = match self.ids {
-            Ids::From(first) => {
-                ensure!(
-                    first.checked_add(count - 1).is_some(),
-                    Argument,
-                    "{count} IDs from first_id {first} pass 2^64 - 1"
-                );
-                count
-            }
-            Ids::U64(ids) => ids.len() as u64,
-            Ids::U32(ids) => ids.len() as u64,
-        };
-        ensure!(ids == count, Argument, "the batch has {count} items but {ids} IDs");
+        self.validate_ids()?;
 
         let size = config.payload_size;
-        let records = match self.payloads {
-            Payloads::None | Payloads::Packed([]) if size == 0 => return Ok(None),
-            Payloads::None => return Err(error!(Argument, "the batch has no payloads, but payload_size is {size}")),
-            Payloads::Packed(bytes) => (bytes.len().checked_rem(size) == Some(0))
-                .then(|| Column::records(bytes, size, size, bytes.len() / size))
-                .flatten(),
-            Payloads::Strided(records) => Some(records),
+        let fits = match self.payloads {
+            Payloads::None if size > 0 => {
+                return Err(error!(Argument, "the batch has no payloads, but payload_size is {size}"));
+            }
+            Payloads::None | Payloads::Filled(_) => true,
+            Payloads::Packed(bytes) => count.checked_mul(size as u64) == Some(bytes.len() as u64),
+            Payloads::Strided(records) => records.len() as u64 == count && records.record_size() == size,
         };
-        let fits = records.is_some_and(|records| records.len() as u64 == count && records.record_size() == size);
         ensure!(fits, Argument, "the payloads are not {count} records of payload_size = {size} bytes");
-        Ok(records.filter(|_| size > 0))
+        Ok(())
+    }
+
+    /// Checks that a batch which is not empty has an ID for each item.
+    #[inline(always)]
+    pub(crate) fn validate_ids(&self) -> Result<()> {
+        let count = self.count;
+        let ids = match self.ids.source {
+            IdSource::From(first) => {
+                let fits = first.checked_add(count - 1).is_some();
+                ensure!(fits, Argument, "{count} IDs from first_id {first} pass 2^64 - 1");
+                count
+            }
+            IdSource::U64(ids) => ids.len() as u64,
+            IdSource::U32(ids) => ids.len() as u64,
+        };
+        ensure!(ids == count, Argument, "the batch has {count} items but {ids} IDs");
+        Ok(())
     }
 }
 
 impl Weights<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: u64) -> f64 {
         match self {
             Self::Uniform => 1.0,
@@ -166,12 +257,12 @@ impl Weights<'_> {
 }
 
 impl Ids<'_> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, index: u64) -> u64 {
-        match self {
-            Self::From(first) => first + index,
-            Self::U64(ids) => ids.get(index as usize),
-            Self::U32(ids) => ids.get(index as usize).into(),
+        match &self.source {
+            IdSource::From(first) => first + index,
+            IdSource::U64(ids) => ids.get(index as usize).wrapping_add(self.offset),
+            IdSource::U32(ids) => u64::from(ids.get(index as usize)).wrapping_add(self.offset),
         }
     }
 }

@@ -17,6 +17,7 @@ use core::marker::PhantomData;
 pub struct Column<'a, T: ?Sized> {
     /// For every i below `len`, the `width` bytes at `start + i * stride` are initialized and constant for `'a`.
     start: *const u8,
+    /// Addresses wrap, so a stride may stand for a negative one.
     stride: usize,
     width: usize,
     len: usize,
@@ -50,6 +51,11 @@ macro_rules! numbers {
     )+};
 }
 numbers!(f64, f32, u64, u32);
+
+/// `f64` or `f32`.
+pub trait Real: Number + Into<f64> {}
+
+impl<T: Number + Into<f64>> Real for T {}
 
 impl<T: ?Sized> Column<'_, T> {
     /// The number of values.
@@ -131,14 +137,14 @@ impl<'a, T: Number> Column<'a, T> {
 
     /// Converts the first values into `out`. Panics if there are too few.
     #[inline]
-    pub(crate) fn copy_into<U: From<T>>(&self, out: &mut [U]) {
+    pub(crate) fn convert_into<U>(&self, out: &mut [U], convert: impl Fn(T) -> U) {
         let values = self.slice(0, out.len());
         // With the stride a constant, the loop is vectorized.
         let packed = Self { stride: size_of::<T>(), ..values };
         if values.is_packed() {
-            out.iter_mut().enumerate().for_each(|(index, out)| *out = packed.get(index).into());
+            out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(packed.get(index)));
         } else {
-            out.iter_mut().enumerate().for_each(|(index, out)| *out = values.get(index).into());
+            out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(values.get(index)));
         }
     }
 }

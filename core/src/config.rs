@@ -12,6 +12,9 @@ pub const MAX_PAYLOAD_SIZE: usize = 1 << 30;
 /// The most pivots of [`Selection::Pivots`].
 pub const MAX_PIVOTS: u32 = 256;
 
+/// The most feeders of a rank.
+pub const MAX_FEEDERS: u32 = 65_536;
+
 /// Whether items have weights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -54,7 +57,7 @@ pub enum Selection {
     Shuffled,
 }
 
-/// The options of a sampler. All but the kernel must be the same on every rank.
+/// The options of a sampler. All but the kernel and the feeders must be the same on every rank.
 ///
 /// ```
 /// use tarn_core::{Config, Keys};
@@ -75,10 +78,11 @@ pub struct Config {
     pub(crate) selection: Selection,
     pub(crate) payload_size: usize,
     pub(crate) kernel: Option<Kernel>,
+    pub(crate) feeders: u32,
 }
 
 impl Config {
-    /// A weighted sample of `k` items. Give every rank the same seed: each derives streams of its own.
+    /// A weighted sample of `k` items. Give every rank the same seed: each derives random numbers of its own.
     pub const fn new(k: u64, seed: u64) -> Self {
         Self {
             k,
@@ -89,6 +93,7 @@ impl Config {
             selection: Selection::Auto,
             payload_size: 0,
             kernel: None,
+            feeders: 1,
         }
     }
 
@@ -123,8 +128,14 @@ impl Config {
         Self { kernel: Some(kernel), ..self }
     }
 
+    /// The threads that may feed this rank's sampler at once, each through a [`Feeder`](crate::Feeder). 0 means 1.
+    pub const fn feeders(self, feeders: u32) -> Self {
+        Self { feeders: if feeders == 0 { 1 } else { feeders }, ..self }
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
-        let Self { k, k_max, payload_size, .. } = *self;
+        let Self { k, k_max, payload_size, feeders, .. } = *self;
+        ensure!(feeders <= MAX_FEEDERS, Argument, "feeders is {feeders}, above the limit of {MAX_FEEDERS}");
         ensure!((1..=MAX_K).contains(&k), Argument, "k is {k}, but must be from 1 to {MAX_K}");
         ensure!((k..=MAX_K).contains(&k_max), Argument, "k_max is {k_max}, but must be 0 or from k = {k} to {MAX_K}");
         ensure!(

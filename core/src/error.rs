@@ -60,8 +60,10 @@ impl ErrorKind {
 pub struct InvalidWeights {
     /// How many were left out: of the batch for `insert`, on all ranks for `select`.
     pub count: u64,
-    /// The index of the first one in its batch.
+    /// The index of the first one in its batch, or among its feeder's offers since the last select.
     pub index: u64,
+    /// The ID of the first one.
+    pub id: u64,
     /// The value of the first one.
     pub value: f64,
 }
@@ -71,7 +73,7 @@ pub struct InvalidWeights {
 pub struct Error {
     kind: ErrorKind,
     rank: u32,
-    /// UTF-8 padded with zeros, or [`WEIGHT_TAG`] with the index and the bits of the first invalid weight.
+    /// UTF-8 padded with zeros, or [`WEIGHT_TAG`] with the index, the bits and the ID of the first invalid weight.
     cause: [u64; Self::WORDS],
     /// The invalid weights, which a graver error must not hide.
     left_out: u64,
@@ -98,6 +100,7 @@ impl Error {
     pub(crate) const WORDS: usize = 13;
 
     /// An error with the given cause, of which about the first 100 bytes are kept.
+    #[cold]
     pub fn new(kind: ErrorKind, cause: impl fmt::Display) -> Self {
         let mut words = [0; Self::WORDS];
         // `Room` accepts everything, and a `Display` that fails has written all that there is to say.
@@ -117,8 +120,8 @@ impl Error {
 
     /// The details of an [`ErrorKind::Weight`].
     pub fn invalid_weights(&self) -> Option<InvalidWeights> {
-        let [tag, index, bits, ..] = self.cause;
-        (tag == WEIGHT_TAG).then_some(InvalidWeights { count: self.left_out, index, value: f64::from_bits(bits) })
+        let [tag, index, bits, id, ..] = self.cause;
+        (tag == WEIGHT_TAG).then_some(InvalidWeights { count: self.left_out, index, id, value: f64::from_bits(bits) })
     }
 
     pub(crate) fn left_out(&self) -> u64 {
@@ -148,8 +151,8 @@ impl Error {
 }
 
 impl From<InvalidWeights> for Error {
-    fn from(InvalidWeights { count, index, value }: InvalidWeights) -> Self {
-        Self::from_words(ErrorKind::Weight, &[WEIGHT_TAG, index, value.to_bits()], count)
+    fn from(InvalidWeights { count, index, id, value }: InvalidWeights) -> Self {
+        Self::from_words(ErrorKind::Weight, &[WEIGHT_TAG, index, value.to_bits(), id], count)
     }
 }
 
@@ -165,9 +168,14 @@ impl fmt::Display for Error {
             f.write_str(text.utf8_chunks().next().map_or("", |chunk| chunk.valid()))?;
         }
         match self.left_out {
-            0 => Ok(()),
-            1 => f.write_str("; 1 invalid weight was left out"),
-            count => write!(f, "; {count} invalid weights were left out"),
+            0 => {}
+            1 => f.write_str("; 1 invalid weight was left out")?,
+            count => write!(f, "; {count} invalid weights were left out")?,
+        }
+        match self.invalid_weights() {
+            Some(InvalidWeights { count: 1, id, .. }) => write!(f, ", with the ID {id}"),
+            Some(InvalidWeights { id, .. }) => write!(f, ", the first with the ID {id}"),
+            None => Ok(()),
         }
     }
 }

@@ -83,10 +83,10 @@ fn mantissa_above(bits: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::{Purpose, Stream, exponential_of};
+    use crate::random::{Generator, Purpose, exponential_of};
 
     /// Any positive finite double, with subnormals of every length as likely as the normal ones.
-    fn any_weight(random: &mut Stream) -> f64 {
+    fn any_weight(random: &mut Generator) -> f64 {
         let limit = if random.below(2) == 0 { f64::INFINITY.to_bits() } else { 2 << random.below(53) };
         f64::from_bits(1 + random.below(limit - 1))
     }
@@ -94,7 +94,7 @@ mod tests {
     #[test]
     fn an_item_passes_at_its_own_key_and_fails_just_below_the_bound() {
         let config = Config::new(1, 5);
-        let mut random = Stream::new(1, 0, 0, Purpose::Scan);
+        let mut random = Generator::new(1, 0, 0, Purpose::Scan(0));
         for id in 0..300_000u64 {
             let weight = any_weight(&mut random);
             let hash = mix(id.wrapping_add(salt(5)));
@@ -113,7 +113,7 @@ mod tests {
         });
         let unshift = |x: u64, shift: u32| x ^ x >> shift ^ x.unbounded_shr(2 * shift);
         let unmix = |hash| [32, 29, 32].iter().fold(unshift(hash, 29), |x, &s| unshift(x.wrapping_mul(inverse), s));
-        let mut random = Stream::new(2, 0, 0, Purpose::Scan);
+        let mut random = Generator::new(2, 0, 0, Purpose::Scan(0));
         for round in 0..100_000 {
             let (hash, weight) = (random.below(1 << (round % 40)), any_weight(&mut random));
             assert_eq!(mix(unmix(hash)), hash);

@@ -8,7 +8,7 @@ use core::ops::RangeInclusive;
 /// The threshold while nothing has been left out.
 pub const INFINITE: u64 = u64::MAX;
 
-const MANTISSA_BITS: u32 = 52;
+pub const MANTISSA_BITS: u32 = 52;
 const MANTISSA: u64 = (1 << MANTISSA_BITS) - 1;
 const BIAS: i32 = 2047;
 
@@ -46,6 +46,37 @@ pub fn quotient(exponential: f64, weight: f64) -> u64 {
     let bits = normal.to_bits();
     let exponential = if exponential > SMALLEST_EXPONENTIAL { exponential } else { SMALLEST_EXPONENTIAL };
     compose(exponential / mantissa(bits), shift + 1023 - (bits >> MANTISSA_BITS) as i32)
+}
+
+/// The key `value` · 2^`exponent`, for a positive finite `value`.
+pub fn scaled(value: f64, exponent: i32) -> u64 {
+    let (fraction, own) = libm::frexp(value);
+    compose(fraction, own + exponent)
+}
+
+/// The mantissa, in [1, 2), and the exponent.
+pub fn parts(key: u64) -> (f64, i32) {
+    (mantissa(key), exponent(key))
+}
+
+/// `a + b`, where 0 stands for itself.
+pub fn sum(a: u64, b: u64) -> u64 {
+    let (low, high) = (a.min(b), a.max(b));
+    if low == 0 { high } else { compose(mantissa(high) + in_units_of(low, high), exponent(high)) }
+}
+
+/// `high - low`, but no less than the least possible key. `low` may be 0, and `high` [`INFINITE`].
+pub fn difference(high: u64, low: u64) -> u64 {
+    if low == 0 || high == INFINITE {
+        return high;
+    }
+    let rest = mantissa(high) - in_units_of(low, high);
+    if rest > 0.0 { compose(rest, exponent(high)).max(*POSSIBLE.start()) } else { *POSSIBLE.start() }
+}
+
+/// `key`, divided by the power of two that leads `other`.
+fn in_units_of(key: u64, other: u64) -> f64 {
+    libm::scalbn(mantissa(key), exponent(key) - exponent(other))
 }
 
 /// The nearest double: 0 or infinity outside their range.
@@ -89,6 +120,12 @@ impl Rate {
         weight * self.factors[0] * self.factors[1]
     }
 
+    /// Two doubles whose product is τ.
+    #[inline]
+    pub fn factors(self) -> [f64; 2] {
+        self.factors
+    }
+
     /// The probability that an item of this positive weight has a key below the threshold.
     pub fn inclusion(self, weight: f64) -> f64 {
         -libm::expm1(-self.times(weight))
@@ -115,6 +152,18 @@ mod tests {
             assert!(POSSIBLE.contains(&key));
             let back = Rate::new(key).times(weight) / exponential.max(SMALLEST_EXPONENTIAL);
             assert!((back - 1.0).abs() < 1e-15, "{exponential} / {weight}");
+        }
+    }
+
+    #[test]
+    fn sums_and_differences_are_those_of_doubles_at_any_scale() {
+        for exponent in [-1200, 0, 1080] {
+            let key = |value| scaled(value, exponent);
+            for (a, b) in [(0.3, 7.0), (1.0, 1.0), (1e-30, 1.5)] {
+                assert_eq!(sum(key(a), key(b)), key(a + b));
+                assert_eq!(difference(key(a + 2.0 * b), key(b)), key(a + 2.0 * b - b));
+            }
+            assert_eq!(difference(key(1.0), key(1.0)), *POSSIBLE.start());
         }
     }
 

@@ -37,13 +37,16 @@ extern crate alloc;
 extern crate std;
 
 // In the order in which data flows.
+mod array;
 mod batch;
 mod column;
 
 mod kernel;
 mod scan;
 
+mod feeder;
 mod reservoir;
+mod store;
 mod tree;
 
 mod comm;
@@ -74,7 +77,7 @@ pub use column::{Column, Number};
 #[cfg(feature = "std")]
 pub use comm::Threads;
 pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, merge, merge_bytes};
-pub use config::{Config, Keys, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
+pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
 pub use error::{Error, ErrorKind, InvalidWeights, Result};
 pub use estimate::{Estimate, Item};
 #[cfg(feature = "std")]
@@ -83,9 +86,17 @@ pub use filter::Filter;
 pub use kernel::Kernel;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
-pub use sampler::{Root, Sampler, Stats};
+pub use sampler::{Feeder, Root, Sampler, Stats};
 #[cfg(feature = "alloc")]
 pub use tracker::{Match, Tracker};
+
+/// For the C library. No part of it is stable.
+#[doc(hidden)]
+pub mod for_ffi {
+    pub use crate::array::Grid;
+    pub use crate::feeder::OfferHead;
+    pub use crate::sampler::RawFeeder;
+}
 
 /// For this crate's tests, fuzzers and benchmarks. No part of it is stable.
 #[cfg(feature = "internals")]
@@ -93,12 +104,13 @@ pub use tracker::{Match, Tracker};
 pub mod internals {
     pub use crate::comm::{Link, Wire};
     pub use crate::kernel::{
-        CHUNK, Engine, Filter, FilterIds, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum, Sums,
+        BLOCK, CHUNK, Engine, Filter, FilterIds, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Sum, Summarize, Sums,
     };
-    pub use crate::key::{INFINITE, quotient, to_f64};
+    pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};
-    pub use crate::random::{Purpose, Stream, mix, salt};
+    pub use crate::random::{Generator, Purpose, mix, salt};
     pub use crate::scan::{Candidate, Scanner, Sink, key_of};
-    pub use crate::select::{Census, Goal, KeySet, Outcome, Selector, TiedKeys};
-    pub use crate::tree::{Arena, Entry, Iter, RUN, Tree};
+    pub use crate::select::{Census, Goal, Outcome, Selector};
+    pub use crate::store::{KeySet, Store, TiedKeys};
+    pub use crate::tree::{Arena, Entry, Iter, Nodes, Tree};
 }

@@ -29,8 +29,8 @@ pub enum Memory<'m> {
 
 impl<'m> Memory<'m> {
     /// A buffer that will never be asked to hold more than `limit` elements.
-    pub(crate) fn buffer<T: Copy>(&mut self, limit: u64) -> Buffer<'m, T> {
-        let mut buffer = Buffer { start: NonNull::dangling(), len: 0, capacity: 0, heap: false, region: PhantomData };
+    pub(crate) fn buffer<T>(&mut self, limit: u64) -> Buffer<'m, T> {
+        let mut buffer = Buffer::default();
         let bytes = limit.saturating_mul(size_of::<T>() as u64);
         match self {
             #[cfg(feature = "alloc")]
@@ -65,27 +65,40 @@ pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
 /// A vector that never grows by itself, so that every allocation can be reported when it fails.
 ///
 /// `start` is aligned and owns room for `capacity` elements, of which the first `len` are initialized.
-pub struct Buffer<'m, T: Copy> {
+pub struct Buffer<'m, T> {
     start: NonNull<T>,
     len: usize,
     capacity: usize,
     /// Whether `start` and `capacity` are the parts of a `Vec`.
     heap: bool,
-    region: PhantomData<&'m mut ()>,
+    region: PhantomData<(&'m mut (), T)>,
+}
+
+impl<T> Default for Buffer<'_, T> {
+    /// A buffer that can hold nothing.
+    fn default() -> Self {
+        Self { start: NonNull::dangling(), len: 0, capacity: 0, heap: false, region: PhantomData }
+    }
 }
 
 // SAFETY: a buffer has its elements to itself, like a `Vec` or a `&mut [T]`.
-unsafe impl<T: Copy + Send> Send for Buffer<'_, T> {}
+unsafe impl<T: Send> Send for Buffer<'_, T> {}
 // SAFETY: as above, and `&self` only reads.
-unsafe impl<T: Copy + Sync> Sync for Buffer<'_, T> {}
+unsafe impl<T: Sync> Sync for Buffer<'_, T> {}
 
-impl<T: Copy> Buffer<'_, T> {
+impl<T> Buffer<'_, T> {
     pub fn capacity(&self) -> usize {
         self.capacity
     }
 
     pub fn bytes(&self) -> usize {
         self.capacity * size_of::<T>()
+    }
+
+    /// The address of an element, made without a borrow of the others.
+    pub fn address(&mut self, index: usize) -> Option<NonNull<T>> {
+        // SAFETY: the index is below the length.
+        (index < self.len).then(|| unsafe { self.start.add(index) })
     }
 
     /// Makes the capacity at least `capacity`. A failure changes nothing.
@@ -114,6 +127,17 @@ impl<T: Copy> Buffer<'_, T> {
         core::mem::ManuallyDrop::new(vec)
     }
 
+    /// Panics if the capacity was not reserved.
+    #[inline]
+    pub fn push(&mut self, value: T) {
+        assert!(self.len < self.capacity, "buffer capacity was not reserved");
+        // SAFETY: the index is below the capacity.
+        unsafe { self.start.add(self.len).write(value) };
+        self.len += 1;
+    }
+}
+
+impl<T: Copy> Buffer<'_, T> {
     /// Sets the length, filling with `value`. Panics if the capacity was not reserved.
     #[inline]
     pub fn resize(&mut self, len: usize, value: T) {
@@ -125,18 +149,12 @@ impl<T: Copy> Buffer<'_, T> {
         self.len = len;
     }
 
-    /// Panics if the capacity was not reserved.
-    #[inline]
-    pub fn push(&mut self, value: T) {
-        self.resize(self.len + 1, value);
-    }
-
     pub fn truncate(&mut self, len: usize) {
         self.len = self.len.min(len);
     }
 }
 
-impl<T: Copy> Deref for Buffer<'_, T> {
+impl<T> Deref for Buffer<'_, T> {
     type Target = [T];
 
     #[inline]
@@ -146,7 +164,7 @@ impl<T: Copy> Deref for Buffer<'_, T> {
     }
 }
 
-impl<T: Copy> DerefMut for Buffer<'_, T> {
+impl<T> DerefMut for Buffer<'_, T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         // SAFETY: the invariant of the type.
@@ -155,8 +173,12 @@ impl<T: Copy> DerefMut for Buffer<'_, T> {
 }
 
 // Also without `alloc`, or turning that feature on would change what the borrow checker accepts.
-impl<T: Copy> Drop for Buffer<'_, T> {
+impl<T> Drop for Buffer<'_, T> {
     fn drop(&mut self) {
+        let elements: *mut [T] = &mut **self;
+        self.len = 0;
+        // SAFETY: the elements are initialized, and with the length 0 nothing touches them again.
+        unsafe { elements.drop_in_place() };
         #[cfg(feature = "alloc")]
         if self.heap {
             drop(core::mem::ManuallyDrop::into_inner(self.as_vec()));

@@ -1,4 +1,4 @@
-//! Random streams, and the hash behind keys by ID.
+//! Random number generators, and the hash behind keys by ID.
 
 use crate::key::power_of_two;
 use rand_core::{Rng, SeedableRng};
@@ -17,8 +17,14 @@ const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 /// The bijection mx3, revision 2, published by Jon Maiga (<https://github.com/jonmaiga/mx3>).
 #[inline]
 pub fn mix(value: u64) -> u64 {
-    let value = MIX_SHIFTS.iter().fold(value, |x, shift| (x ^ x >> shift).wrapping_mul(MIX_MULTIPLIER));
+    let value = mix_leading_bits(value);
     value ^ value >> MIX_LAST_SHIFT
+}
+
+/// [`mix`] without its last step, so right in the leading [`MIX_LAST_SHIFT`] bits.
+#[inline(always)]
+pub fn mix_leading_bits(value: u64) -> u64 {
+    MIX_SHIFTS.iter().fold(value, |x, shift| (x ^ x >> shift).wrapping_mul(MIX_MULTIPLIER))
 }
 
 /// What is added to an ID before it is mixed. It is mixed itself, so that near seeds do not give shifted samples.
@@ -32,24 +38,29 @@ pub fn exponential_of(bits: u64) -> f64 {
     if bits >> 63 == 0 { -libm::log1p(-fraction(bits)) } else { -libm::log(fraction(!bits)) }
 }
 
-/// Selection has streams of its own, so that the method has no effect on the keys.
+/// Selection has a generator of its own, so that the method has no effect on the keys.
 #[derive(Clone, Copy)]
 pub enum Purpose {
-    /// Jumps and keys.
-    Scan,
+    /// Jumps and keys of the feeder with this index.
+    Scan(u32),
     /// Pivots and samples of keys.
     Select,
 }
 
-/// The random numbers of one rank between two selects.
-pub struct Stream(Xoshiro256PlusPlus);
+/// The random numbers of one feeder, or of one rank's selection, between two selects.
+#[derive(Clone)]
+pub struct Generator(Xoshiro256PlusPlus);
 
-impl Stream {
+impl Generator {
     /// `epoch` counts the selects of the whole run. It never goes back, so after a restart on any number of ranks every
-    /// stream is new, and a checkpoint needs no generator state.
+    /// sequence is new, and a checkpoint needs no generator state.
     pub fn new(seed: u64, epoch: u64, rank: u32, purpose: Purpose) -> Self {
+        let purpose = match purpose {
+            Purpose::Scan(feeder) => u64::from(feeder) << 1,
+            Purpose::Select => 1,
+        };
         // Each step is a bijection of the state, and after two passes every word depends on every input.
-        let mut state = [seed, epoch, rank.into(), purpose as u64];
+        let mut state = [seed, epoch, rank.into(), purpose];
         for step in 0..8 {
             state[step % 4] = mix(state[step % 4].wrapping_add(state[(step + 3) % 4]).wrapping_add(GOLDEN_RATIO));
         }

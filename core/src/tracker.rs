@@ -4,10 +4,11 @@
 //! branches. So a [`Sieve`] goes first, which is small enough for the nearest cache and is tested without a branch.
 //! Only the IDs that get through it are looked up.
 
-use crate::batch::{Batch, Ids};
-use crate::column::{Column, Number};
+use crate::array::Array;
+use crate::batch::{Batch, IdSource, Ids};
+use crate::column::Number;
 use crate::cpu::prefetch;
-use crate::error::{Result, ensure};
+use crate::error::Result;
 use crate::kernel::{Engine, Sieve};
 use crate::memory::OutOfMemory;
 use crate::random::mix;
@@ -100,7 +101,7 @@ impl Tracker {
         if batch.count == 0 {
             return Ok(());
         }
-        check_ids(batch)?;
+        batch.validate_ids()?;
         if !self.is_empty() {
             self.scan_checked(Engine::new(None)?, batch, &mut found);
         }
@@ -142,34 +143,16 @@ impl fmt::Debug for Tracker {
     }
 }
 
-fn check_ids(batch: &Batch<'_>) -> Result<()> {
-    let count = batch.count;
-    let ids = match batch.ids {
-        Ids::From(first) => {
-            ensure!(
-                first.checked_add(count - 1).is_some(),
-                Argument,
-                "{count} IDs from first_id {first} pass 2^64 - 1"
-            );
-            count
-        }
-        Ids::U64(ids) => ids.len() as u64,
-        Ids::U32(ids) => ids.len() as u64,
-    };
-    ensure!(ids == count, Argument, "the batch has {count} items but {ids} IDs");
-    Ok(())
-}
-
 fn copy_ids(ids: &Ids<'_>, start: u64, out: &mut [u64]) {
-    match ids {
-        Ids::From(first) => out.iter_mut().enumerate().for_each(|(place, id)| *id = first + start + place as u64),
-        Ids::U64(ids) => copy_and_prefetch(ids, start as usize, out),
-        Ids::U32(ids) => copy_and_prefetch(ids, start as usize, out),
+    match &ids.source {
+        IdSource::From(first) => out.iter_mut().enumerate().for_each(|(place, id)| *id = first + start + place as u64),
+        IdSource::U64(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
+        IdSource::U32(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
     }
 }
 
 /// The CPU does not look past the work on one block, so it is told of a later one.
-fn copy_and_prefetch<I: Number>(ids: &Column<'_, I>, start: usize, out: &mut [u64])
+fn copy_and_prefetch<I: Number>(ids: &Array<'_, I>, offset: u64, start: usize, out: &mut [u64])
 where
     u64: From<I>,
 {
@@ -177,6 +160,8 @@ where
     const AHEAD: usize = 4 * Sieve::BLOCK;
     /// The 64-bit IDs in a cache line.
     const LINE: usize = 8;
-    (0..Sieve::BLOCK).step_by(LINE).for_each(|place| prefetch(ids.address(start + AHEAD + place)));
-    ids.slice(start, out.len()).copy_into(out);
+    if let Array::Column(ids) = ids {
+        (0..Sieve::BLOCK).step_by(LINE).for_each(|place| prefetch(ids.address(start + AHEAD + place)));
+    }
+    ids.slice(start, out.len()).convert_into(out, |id| u64::from(id).wrapping_add(offset));
 }

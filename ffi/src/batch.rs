@@ -5,7 +5,8 @@ use crate::constants::*;
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::ffi::c_void;
-use tarn_core::{Batch, Column, Number, Result};
+use tarn_core::for_ffi::Grid;
+use tarn_core::{Batch, Column, Error, Number, Result};
 
 /// One rank's next items, read in place. Start from `tarn_batch_of`. Strides are in bytes, 0 means packed, and nothing
 /// needs to be aligned. If `count` is 0, all pointers may be null.
@@ -34,7 +35,41 @@ pub struct tarn_batch {
     pub weight_type: u32,
     /// TARN_U64 or TARN_U32.
     pub id_type: u32,
+    /// Added to each ID of `ids`, as in step * atoms + atom. A sum past 2^64 - 1 wraps.
+    pub id_offset: u64,
+    /// In place of `payloads`: writes the payload of item `index` to a zeroed place that is aligned to 16. It is called
+    /// for candidates only, in no fixed order, on the inserting thread, in the default floating-point mode. It must
+    /// return, and must not call the sampler.
+    pub fill: Option<unsafe extern "C" fn(context: *mut c_void, index: u64, payload: *mut c_void)>,
+    /// Passed to `fill`.
+    pub fill_context: *mut c_void,
 }
+
+/// Not for programs: the shape of a Fortran array. The first dimension is the fastest.
+#[repr(C)]
+pub struct tarn_private_grid {
+    /// Up to 15.
+    pub dimensions: u64,
+    /// The elements along each.
+    pub extents: [u64; 15],
+    /// In bytes.
+    pub strides: [i64; 15],
+}
+
+/// Each is null, or replaces a stride of the batch.
+///
+/// cbindgen:ignore
+#[derive(Clone, Copy)]
+pub(crate) struct Grids {
+    pub weights: *const tarn_private_grid,
+    pub ids: *const tarn_private_grid,
+}
+
+/// cbindgen:ignore
+struct FillContext(*mut c_void);
+
+// SAFETY: the core calls `fill` only on the thread that inserts.
+unsafe impl Sync for FillContext {}
 
 // SAFETY: integers and raw pointers, after the size and without padding.
 unsafe impl Versioned for tarn_batch {
@@ -43,8 +78,85 @@ unsafe impl Versioned for tarn_batch {
 }
 
 impl tarn_batch {
+    /// Shows `take` the batch, or the reason to refuse it.
+    ///
+    /// # Safety
+    /// The header's rule for pointers.
+    #[inline(always)]
+    pub(crate) unsafe fn with_parsed<T>(
+        batch: *const Self,
+        grids: Option<Grids>,
+        payload_size: usize,
+        take: impl FnOnce(core::result::Result<&Batch<'_>, &Error>) -> T,
+    ) -> T {
+        // SAFETY: the caller vouches for it.
+        let own = match unsafe { Self::read(batch) } {
+            Ok(own) => own,
+            Err(error) => return take(Err(&error)),
+        };
+        let context = &FillContext(own.fill_context);
+        let fill = own.fill.filter(|_| payload_size > 0).map(|fill| {
+            // SAFETY: the caller vouches for the function, which gets an index of its batch and room for a payload.
+            move |index, payload: &mut [u8]| unsafe { fill(context.0, index, payload.as_mut_ptr().cast()) }
+        });
+        let mut shapes = [None; 2];
+        // SAFETY: the caller vouches for it.
+        let mut parsed = unsafe { own.parse(payload_size) };
+        if let Some(grids) = grids {
+            // SAFETY: the caller vouches for it.
+            parsed = parsed.and_then(|batch| unsafe { own.on_grids(batch, grids, &mut shapes) });
+        }
+        if let Some(fill) = &fill {
+            parsed = match own.payloads.is_null() {
+                true => parsed.map(|batch| batch.fill(fill)),
+                false => Err(error!(Argument, "the batch has both payloads and fill")),
+            };
+        }
+        take(parsed.as_ref())
+    }
+
+    /// # Safety
+    /// The header's rule for pointers. An array with a grid must have all its elements.
+    unsafe fn on_grids<'a>(
+        &self,
+        mut batch: Batch<'a>,
+        grids: Grids,
+        room: &'a mut [Option<Grid>; 2],
+    ) -> Result<Batch<'a>> {
+        let [for_weights, for_ids] = room;
+        // SAFETY: the caller vouches for the grids and the arrays, whose types `parse` has checked.
+        unsafe {
+            if let Some(grid) = grids.weights.as_ref().filter(|_| !self.weights.is_null()) {
+                let grid = for_weights.insert(self.shape("weights", grid)?);
+                batch = match self.weight_type {
+                    TARN_F32 => batch.weights_on_grid(self.weights.cast::<f32>(), grid),
+                    _ => batch.weights_on_grid(self.weights.cast::<f64>(), grid),
+                };
+            }
+            if let Some(grid) = grids.ids.as_ref().filter(|_| !self.ids.is_null()) {
+                let grid = for_ids.insert(self.shape("ids", grid)?);
+                batch = match self.id_type {
+                    TARN_U32 => batch.ids_on_grid(self.ids.cast::<u32>(), grid),
+                    _ => batch.ids_on_grid(self.ids.cast::<u64>(), grid),
+                };
+            }
+        }
+        Ok(batch)
+    }
+
+    fn shape(&self, name: &str, grid: &tarn_private_grid) -> Result<Grid> {
+        let extents = grid.extents.get(..grid.dimensions as usize);
+        let axes =
+            extents.map(|extents| extents.iter().zip(grid.strides).map(|(&n, step)| (n as usize, step as isize)));
+        let shape = axes.and_then(Grid::new).filter(|shape| shape.len() as u64 == self.count);
+        shape.ok_or_else(|| error!(Argument, "the shape of {name} does not have {} elements", self.count))
+    }
+
+    /// The batch without its `fill`.
+    ///
     /// # Safety
     /// The arrays that are not null must hold `count` values that stay constant for `'a`.
+    #[inline(always)]
     pub(crate) unsafe fn parse<'a>(&self, payload_size: usize) -> Result<Batch<'a>> {
         let floats = option("weight_type", self.weight_type, [(TARN_F64, false), (TARN_F32, true)])?;
         let short_ids = option("id_type", self.id_type, [(TARN_U64, false), (TARN_U32, true)])?;
@@ -65,12 +177,13 @@ impl tarn_batch {
                 let (stride, len) = self.extent("payloads", self.payload_stride, payload_size)?;
                 batch = batch.strided_payloads(Column::raw_records(self.payloads.cast(), payload_size, stride, len));
             }
-            Ok(batch)
+            Ok(batch.id_offset(self.id_offset))
         }
     }
 
     /// # Safety
     /// As [`Self::parse`].
+    #[inline(always)]
     unsafe fn column<'a, T: Number>(
         &self,
         (name, start, stride): (&str, *const c_void, usize),
@@ -81,6 +194,7 @@ impl tarn_batch {
     }
 
     /// The stride and length of an array that could exist. A stride below the width is most likely one in elements.
+    #[inline(always)]
     fn extent(&self, name: &str, stride: usize, width: usize) -> Result<(usize, usize)> {
         let (stride, count) = (if stride == 0 { width } else { stride }, self.count);
         if stride < width {

@@ -2,14 +2,15 @@
 
 use crate::barrier::standalone;
 use crate::constants::*;
+use crate::feeders::Feeders;
 use crate::handle::tarn_sampler;
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::ffi::c_void;
 use tarn_core::{Config, Kernel, Keys, Result, Sampling, Selection};
 
-/// The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size` and
-/// `kernel` must be the same on every rank.
+/// The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size`,
+/// `kernel` and `feeders` must be the same on every rank.
 #[repr(C)]
 pub struct tarn_config {
     /// `sizeof(tarn_config)`. It lets a later library accept this program's shorter struct.
@@ -38,6 +39,10 @@ pub struct tarn_config {
     pub kernel: u32,
     /// Must be 0.
     pub reserved: u32,
+    /// The threads that may feed this rank's sampler at once, up to TARN_MAX_FEEDERS. 0 means 1.
+    pub feeders: u32,
+    /// Must be 0.
+    pub reserved_too: u32,
 }
 
 // SAFETY: integers and a raw pointer, after the size and without padding.
@@ -52,6 +57,7 @@ pub(crate) const KERNELS: [(u32, Kernel); 3] =
     [(TARN_KERNEL_PORTABLE, Kernel::Portable), (TARN_KERNEL_AVX2, Kernel::Avx2), (TARN_KERNEL_AVX512, Kernel::Avx512)];
 
 /// The option that a constant stands for.
+#[inline(always)]
 pub(crate) fn option<T>(name: &str, value: u32, options: impl IntoIterator<Item = (u32, T)>) -> Result<T> {
     let found = options.into_iter().find(|(constant, _)| *constant == value);
     found.map(|(_, option)| option).ok_or_else(|| error!(Argument, "{name} has the unknown value {value}"))
@@ -60,7 +66,7 @@ pub(crate) fn option<T>(name: &str, value: u32, options: impl IntoIterator<Item 
 impl tarn_config {
     /// The options, and the bytes that a sampler with them needs in the caller's memory.
     pub(crate) fn parse(&self) -> Result<(Config, usize)> {
-        option("reserved", self.reserved, [(0, ())])?;
+        option("reserved", self.reserved | self.reserved_too, [(0, ())])?;
         if self.pivots > TARN_MAX_PIVOTS {
             return Err(error!(Argument, "pivots is {}, above the limit of {TARN_MAX_PIVOTS}", self.pivots));
         }
@@ -77,11 +83,16 @@ impl tarn_config {
             .sampling(option("sampling", self.sampling, samplings)?)
             .keys(option("keys", self.keys, [(TARN_KEYS_JUMP, Keys::Jump), (TARN_KEYS_BY_ID, Keys::ById)])?)
             .selection(option("selection", self.selection, methods)?)
-            .payload_size(self.payload_size);
+            .payload_size(self.payload_size)
+            .feeders(self.feeders);
         if self.kernel != TARN_KERNEL_AUTO {
             config = config.kernel(option("kernel", self.kernel, KERNELS)?);
         }
-        Ok((config, config.memory_required()? + tarn_sampler::FOOTPRINT))
+        Ok((config, config.memory_required()? + tarn_sampler::FOOTPRINT + Feeders::footprint(self.feeder_count())))
+    }
+
+    pub(crate) fn feeder_count(&self) -> u32 {
+        self.feeders.max(1)
     }
 }
 

@@ -53,6 +53,8 @@ pub const TARN_MAX_K: u64 = 2000000000;
 pub const TARN_MAX_PAYLOAD_SIZE: usize = 1073741824;
 /// The most `pivots`.
 pub const TARN_MAX_PIVOTS: u32 = 256;
+/// The most `feeders`.
+pub const TARN_MAX_FEEDERS: u32 = 65536;
 /// The longest message that a transport is given, in bytes, unless it sets `max_message_size`.
 pub const TARN_MAX_MESSAGE_SIZE: usize = 8192;
 /// The largest `context_size` of a transport.
@@ -62,6 +64,7 @@ pub const TARN_MAX_CONTEXT_SIZE: usize = 256;
 const _: () = assert!(
     TARN_MAX_K == tarn_core::MAX_K
         && TARN_MAX_PAYLOAD_SIZE == tarn_core::MAX_PAYLOAD_SIZE
+        && TARN_MAX_FEEDERS == tarn_core::MAX_FEEDERS
         && TARN_MAX_PIVOTS == tarn_core::MAX_PIVOTS
         && TARN_MAX_MESSAGE_SIZE == 8 * tarn_core::MAX_MESSAGE_WORDS
 );

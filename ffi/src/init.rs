@@ -2,9 +2,10 @@
 
 use crate::barrier::standalone;
 use crate::config::tarn_config;
+use crate::feeders::Feeders;
 use crate::handle::{Sampler, tarn_sampler};
 use crate::pointers::{self, Versioned};
-use crate::status::{LastError, WITHOUT_SAMPLER, error, tarn_status};
+use crate::status::{WITHOUT_SAMPLER, error, tarn_status};
 use crate::transport::{Callbacks, Transport, mpi, tarn_transport};
 use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
@@ -27,8 +28,8 @@ impl Drop for Place {
     }
 }
 
-/// The options, a place for the handle, and the rest of the caller's memory if there is any.
-type Plan = (Config, Place, Option<&'static mut [MaybeUninit<u8>]>);
+/// The options, a place for the handle, its feeders, and the rest of the caller's memory if there is any.
+type Plan = (Config, Place, Feeders, Option<&'static mut [MaybeUninit<u8>]>);
 
 /// All of an init that needs no other rank.
 ///
@@ -44,7 +45,8 @@ unsafe fn prepare(transport: &Transport, config: *const tarn_config) -> Result<P
         // SAFETY: the layout is not empty.
         let handle = NonNull::new(unsafe { alloc(Layout::new::<tarn_sampler>()) });
         let handle = handle.ok_or_else(|| error!(Memory, "out of memory: an allocation failed"))?.cast();
-        return Ok((options, Place { handle, on_heap: true }, None));
+        let place = Place { handle, on_heap: true };
+        return Ok((options, place, Feeders::new(config.feeder_count(), None)?, None));
     }
     if size < required {
         return Err(error!(Argument, "memory_size is {size}, but {required} bytes are required"));
@@ -52,8 +54,10 @@ unsafe fn prepare(transport: &Transport, config: *const tarn_config) -> Result<P
     // SAFETY: the caller vouches for it.
     let memory = unsafe { pointers::slice_mut("memory", config.memory.cast::<MaybeUninit<u8>>(), size) }?;
     let (own, rest) = memory.split_at_mut(tarn_sampler::FOOTPRINT);
+    let (for_feeders, rest) = rest.split_at_mut(Feeders::footprint(config.feeder_count()));
+    let feeders = Feeders::new(config.feeder_count(), Some(for_feeders))?;
     let padding = own.as_ptr().addr().wrapping_neg() % align_of::<tarn_sampler>();
-    Ok((options, Place { handle: NonNull::from(&mut own[padding..]).cast(), on_heap: false }, Some(rest)))
+    Ok((options, Place { handle: NonNull::from(&mut own[padding..]).cast(), on_heap: false }, feeders, Some(rest)))
 }
 
 /// # Safety
@@ -74,13 +78,13 @@ unsafe fn init(
         let plan = out.and_then(|out| Ok((out, unsafe { prepare(&transport, config) }?)));
         agree(&mut transport, plan.as_ref().map(drop).map_err(|error| *error))?;
 
-        let (out, (options, place, memory)) = plan?;
+        let (out, (options, place, feeders, memory)) = plan?;
         let sampler = match memory {
             Some(memory) => Sampler::in_memory(options, transport, memory),
             None => Sampler::distributed(options, transport),
         }?;
         // SAFETY: the place has the size and alignment of a handle, and nothing else refers to it.
-        unsafe { place.handle.write(tarn_sampler { sampler, last_error: LastError::new(), on_heap: place.on_heap }) };
+        unsafe { tarn_sampler::make_at(place.handle, sampler, feeders, place.on_heap) };
         *out = core::mem::ManuallyDrop::new(place).handle.as_ptr();
         Ok(())
     })

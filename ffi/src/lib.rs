@@ -10,10 +10,15 @@ mod batch;
 mod checkpoint;
 mod config;
 mod constants;
+mod feed;
+/// cbindgen:ignore
+mod feeders;
 mod file;
 mod filter;
 /// cbindgen:ignore
 mod float_mode;
+/// cbindgen:ignore
+mod gate;
 mod handle;
 mod info;
 mod init;

@@ -81,7 +81,20 @@ pub unsafe trait Versioned: Sized {
     ///
     /// # Safety
     /// As [`Self::size`].
+    #[inline(always)]
     unsafe fn read(from: *const Self) -> Result<Self> {
+        // SAFETY: the caller vouches for the bytes, the struct begins with its size, and any bits are valid.
+        unsafe {
+            if !from.is_null() && from.is_aligned() && from.cast::<usize>().read() == size_of::<Self>() {
+                return Ok(from.read());
+            }
+            Self::read_other_version(from)
+        }
+    }
+
+    /// # Safety
+    /// As [`Self::size`].
+    unsafe fn read_other_version(from: *const Self) -> Result<Self> {
         // SAFETY: the caller vouches for the bytes, no more are copied than both structs have, and any bits are valid.
         unsafe {
             let bytes = slice(Self::NAME, from.cast::<u8>(), Self::size(from)?)?;

@@ -13,7 +13,7 @@ use tarn_core::Stats;
 pub struct tarn_stats {
     /// `sizeof(tarn_stats)`.
     pub struct_size: usize,
-    /// The items of all batches taken in, whatever their weight. Saturates.
+    /// The items of all batches and offers, whatever their weight. Saturates.
     pub items_seen: u64,
     /// The sum of their valid weights. For floats it is good to about five digits, which the sample does not depend on.
     pub weight_seen: f64,

@@ -1,8 +1,8 @@
 //! Statuses, and the text of the last error.
 
-use core::cell::Cell;
 use core::ffi::c_char;
 use std::io::Write;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use tarn_core::{Error, ErrorKind, Result};
 
 /// TARN_OK or one of TARN_ERR_*. `tarn_last_error` names the cause.
@@ -18,7 +18,7 @@ pub const TARN_ERR_WEIGHT: tarn_status = 2;
 pub const TARN_ERR_MISMATCH: tarn_status = 3;
 /// An allocation failed. If that was in insert or select, the stream is lost until a reset or a load.
 pub const TARN_ERR_MEMORY: tarn_status = 4;
-/// The call is not allowed now: between insert and select, or while MPI is not running. Nothing changed.
+/// The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing changed.
 pub const TARN_ERR_STATE: tarn_status = 5;
 /// Communication failed, and other ranks may not know. The sampler can only be freed.
 pub const TARN_ERR_TRANSPORT: tarn_status = 6;
@@ -52,10 +52,10 @@ fn status_of(error: &Error) -> tarn_status {
     }
 }
 
-const TEXT_SIZE: usize = 192;
+const TEXT_SIZE: usize = 224;
 
-/// A C string that needs no allocation.
-pub(crate) struct LastError(Cell<[u8; TEXT_SIZE]>);
+/// A C string that needs no allocation. Several feeders may fail at once.
+pub(crate) struct LastError(Mutex<[u8; TEXT_SIZE]>);
 
 thread_local! {
     /// The last error of a call that had no sampler to keep it.
@@ -64,14 +64,18 @@ thread_local! {
 
 impl LastError {
     pub const fn new() -> Self {
-        Self(Cell::new([0; TEXT_SIZE]))
+        Self(Mutex::new([0; TEXT_SIZE]))
+    }
+
+    fn text(&self) -> MutexGuard<'_, [u8; TEXT_SIZE]> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn set(&self, cause: impl core::fmt::Display) {
         let mut text = [0; TEXT_SIZE];
         // A text that is too long is cut short.
         let _ = write!(&mut text[..TEXT_SIZE - 1], "{cause}");
-        self.0.set(text);
+        *self.text() = text;
     }
 
     /// The status for a result, whose text is kept if it is an error.
@@ -80,7 +84,7 @@ impl LastError {
     }
 
     pub fn as_ptr(&self) -> *const c_char {
-        self.0.as_ptr().cast()
+        self.text().as_ptr().cast()
     }
 }
 

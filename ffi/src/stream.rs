@@ -1,11 +1,9 @@
-//! Feeding the stream.
+//! Selecting, and starting anew.
 
 use crate::barrier::catch;
-use crate::batch::tarn_batch;
-use crate::handle::{Sampler, change, collective, surviving, tarn_sampler};
-use crate::pointers::{Versioned, text};
-use crate::status::{error, tarn_status};
-use core::ffi::c_char;
+use crate::batch::{Grids, tarn_batch, tarn_private_grid};
+use crate::handle::{Sampler, collective, tarn_sampler};
+use crate::status::tarn_status;
 use tarn_core::Result;
 
 /// After a panic that comes before its first message, the other ranks still wait for this one. A second try tells them.
@@ -19,28 +17,17 @@ fn select(sampler: &mut Sampler, mut attempt: impl FnMut(&mut Sampler) -> Result
 
 /// # Safety
 /// The header's rule for pointers.
-unsafe fn insert(sampler: &mut Sampler, batch: *const tarn_batch) -> Result<()> {
+unsafe fn process(sampler: &mut Sampler, batch: *const tarn_batch, grids: Option<Grids>) -> Result<()> {
     // SAFETY: the caller vouches for it.
-    match unsafe { tarn_batch::read(batch).and_then(|batch| batch.parse(sampler.payload_size())) } {
-        Ok(batch) => sampler.insert(&batch),
-        Err(error) => Err(sampler.report(error)),
+    unsafe {
+        tarn_batch::with_parsed(batch, grids, sampler.payload_size(), |batch| match batch {
+            Ok(batch) => select(sampler, |sampler| sampler.process_batch(batch)),
+            Err(error) => {
+                sampler.report(*error);
+                select(sampler, Sampler::select)
+            }
+        })
     }
-}
-
-/// Takes in a batch without communication, any number of times between selects. The next select, gather or estimate
-/// repeats an error on all ranks, so it is safe to ignore it here.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
-    // SAFETY: the header's rule for pointers.
-    unsafe { change(sampler, |sampler| insert(sampler, batch)) }
-}
-
-/// For bindings that check arguments of their own: acts as an insert whose batch is refused with this message, so that
-/// the next select gives TARN_ERR_ARGUMENT on all ranks.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn tarn_fail_insert(sampler: *mut tarn_sampler, message: *const c_char) -> tarn_status {
-    // SAFETY: the header's rule for pointers.
-    unsafe { change(sampler, |sampler| Err(sampler.report(error!(Argument, "{}", text(message))))) }
 }
 
 /// Collective: makes the sample that of all items inserted so far. It does so also when it returns a rank's refused
@@ -51,16 +38,24 @@ pub unsafe extern "C" fn tarn_select(sampler: *mut tarn_sampler) -> tarn_status 
     unsafe { collective(sampler, |sampler| select(sampler, Sampler::select)) }
 }
 
-/// Collective: `tarn_insert`, then `tarn_select`.
+/// Collective: as `tarn_insert`, then `tarn_select`, which other ranks may call in its place. For the first batch of a
+/// stream it is quicker than those, and uses the random numbers differently.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_process_batch(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        collective(sampler, |sampler| {
-            let _repeated_by_select = surviving(sampler, |sampler| insert(sampler, batch));
-            select(sampler, Sampler::select)
-        })
-    }
+    unsafe { collective(sampler, |sampler| process(sampler, batch, None)) }
+}
+
+/// Not for programs. As `tarn_process_batch`, where a grid that is not null replaces the batch's stride.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_private_process_grids(
+    sampler: *mut tarn_sampler,
+    batch: *const tarn_batch,
+    weights: *const tarn_private_grid,
+    ids: *const tarn_private_grid,
+) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { collective(sampler, |sampler| process(sampler, batch, Some(Grids { weights, ids }))) }
 }
 
 /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old one.

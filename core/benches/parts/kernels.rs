@@ -3,7 +3,7 @@
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, LANES, Skip, Sum, Sums, quotient};
+use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, LANES, Rate, Sum, Summarize, Sums, quotient};
 use tarn_core::internals::{Candidate, OutOfMemory, Scanner, Sink};
 use tarn_core::{Batch, Column, Config, Kernel, Keys, Weight};
 
@@ -38,8 +38,8 @@ fn sums<W: Weight>(criterion: &mut Criterion, layout: &str, weights: Column<'_, 
     group.throughput(Throughput::Elements(CHUNK as u64));
     let mut sums = Sums::default();
     for (kernel, engine) in engines() {
-        group.bench_function(format!("skip/{layout}/{kernel}"), |bencher| {
-            bencher.iter(|| engine.run(Skip { weights: black_box(weights), pass: |total| black_box(total) >= 0.0 }));
+        group.bench_function(format!("summarize/{layout}/{kernel}"), |bencher| {
+            bencher.iter(|| engine.run(Summarize::<W, false>(black_box(weights))));
         });
         group.bench_function(format!("sum/{layout}/{kernel}"), |bencher| {
             bencher.iter(|| engine.run(Sum { weights: black_box(weights), sums: black_box(&mut sums) }));
@@ -63,7 +63,14 @@ pub fn loops(criterion: &mut Criterion) {
             group.bench_function(format!("filter/{name}/{kernel}"), |bencher| {
                 bencher.iter(|| {
                     let (weights, near) = (black_box(&input.doubles).into(), black_box(&mut near));
-                    engine.run(Filter { weights, ids, salt: black_box(1), rate: 1e-12, sparse, near })
+                    engine.run(Filter {
+                        weights,
+                        ids,
+                        salt: black_box(1),
+                        rate: Rate::new(quotient(1e-12, 1.0)),
+                        sparse,
+                        near,
+                    })
                 });
             });
         }
@@ -98,10 +105,12 @@ pub fn scans(criterion: &mut Criterion) {
         for (candidates, (layout, batch)) in [1.0, 1000.0].into_iter().flat_map(|count| batches.map(|it| (count, it))) {
             let mut sink = Drain(quotient(candidates, input.doubles.iter().sum()));
             for (kernel, engine) in engines() {
-                let mut scanner = Scanner::new(&Config::new(1, 1).keys(keys), engine, 0, 0);
+                let mut scanner = Scanner::new(&Config::new(1, 1).keys(keys), engine, 0, 0, 0);
                 let mut ids = (0..).step_by(ITEMS);
                 group.bench_function(format!("{candidates}/{layout}/{kernel}"), |bencher| {
-                    bencher.iter(|| scanner.scan(&batch.first_id(ids.next().unwrap()), &mut sink).unwrap().weight);
+                    bencher.iter(|| {
+                        scanner.scan(&batch.first_id(ids.next().unwrap()), 0..ITEMS as u64, &mut sink).unwrap().weight
+                    });
                 });
             }
         }

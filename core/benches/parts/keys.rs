@@ -4,7 +4,7 @@ use crate::kernels::{Drain, engines};
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{Engine, INFINITE, NegatedLogs, Purpose, Scanner, Stream, key_of, mix, quotient};
+use tarn_core::internals::{Engine, Generator, INFINITE, NegatedLogs, Purpose, Scanner, key_of, mix, quotient};
 use tarn_core::{Batch, Config};
 
 const KEYS: usize = 1024;
@@ -12,7 +12,7 @@ const KEYS: usize = 1024;
 pub fn generation(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("keys");
     group.throughput(Throughput::Elements(KEYS as u64));
-    let (weights, mut random) = (weights(KEYS, 1), Stream::new(1, 0, 0, Purpose::Scan));
+    let (weights, mut random) = (weights(KEYS, 1), Generator::new(1, 0, 0, Purpose::Scan(0)));
     let mut each = |name: &str, make: &mut dyn FnMut() -> u64| {
         group.bench_function(name, |bencher| bencher.iter(&mut *make));
     };
@@ -32,12 +32,14 @@ pub fn generation(criterion: &mut Criterion) {
         });
     }
 
-    let mut scanner = Scanner::new(&Config::new(1, 1), Engine::new(None).unwrap(), 0, 0);
-    let mut scan = |batch: Batch<'_>, threshold| black_box(scanner.scan(&batch, &mut Drain(threshold))).is_ok().into();
-    each("every_item", &mut || scan(Batch::weighted(&weights), INFINITE));
+    let mut scanner = Scanner::new(&Config::new(1, 1), Engine::new(None).unwrap(), 0, 0, 0);
+    let mut scan = |batch: Batch<'_>, count, threshold| {
+        black_box(scanner.scan(&batch, 0..count, &mut Drain(threshold))).is_ok().into()
+    };
+    each("every_item", &mut || scan(Batch::weighted(&weights), KEYS as u64, INFINITE));
     for items in [1_000_000, 1_000_000_000] {
         each(&format!("uniform_jumps/{items}"), &mut || {
-            scan(Batch::uniform(items), quotient(KEYS as f64, items as f64))
+            scan(Batch::uniform(items), items, quotient(KEYS as f64, items as f64))
         });
     }
 }

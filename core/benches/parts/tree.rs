@@ -1,8 +1,8 @@
-//! The tree beside the standard library's `BTreeMap` and `BinaryHeap`, with entries of the reservoir's size.
+//! The store and the tree beside the standard library's `BTreeMap` and `BinaryHeap`, with entries of the reservoir's size.
 
 use criterion::{Criterion, Throughput};
 use std::collections::{BTreeMap, BinaryHeap};
-use tarn_core::internals::{Arena, Entry, Memory, RUN, Tree, mix};
+use tarn_core::internals::{Arena, Entry, KeySet, Memory, Nodes, Store, Tree, mix, quotient};
 
 type Value = [u64; 2];
 
@@ -15,31 +15,48 @@ trait Smallest {
     fn keep(&mut self, len: usize) -> u64;
 }
 
-/// Inserts in runs if `RUNS`, and otherwise one by one.
-struct Tarn<const RUNS: bool> {
+fn entry(key: u64) -> Entry<Value> {
+    Entry { key, id: key, value: [key; 2] }
+}
+
+/// Its buckets are made for the bits of real keys, so these integers are converted.
+impl Smallest for Store<'static, Value> {
+    const NAME: &str = "tarn_store";
+
+    fn with_room(entries: usize) -> Self {
+        let mut store = Self::new(&mut Memory::Heap, entries);
+        store.reserve(entries).unwrap();
+        store
+    }
+
+    fn add(&mut self, keys: &[u64]) {
+        keys.iter().for_each(|&key| self.insert(Entry { key: quotient(key as f64, 1.0), ..entry(key) }).unwrap());
+    }
+
+    fn keep(&mut self, len: usize) -> u64 {
+        self.truncate(len, &mut |_| {});
+        self.entry_at(self.len() - 1).id
+    }
+}
+
+struct Tarn {
     arena: Arena<'static, Value>,
     tree: Tree,
 }
 
-impl<const RUNS: bool> Smallest for Tarn<RUNS> {
-    const NAME: &str = if RUNS { "tarn_runs" } else { "tarn" };
+impl Smallest for Tarn {
+    const NAME: &str = "tarn_tree";
 
     fn with_room(entries: usize) -> Self {
-        let mut arena = Arena::new(&mut Memory::Heap, entries);
-        arena.reserve(entries).unwrap();
+        // A split makes a second tree.
+        let nodes = Nodes::for_trees(2, entries);
+        let mut arena = Arena::new(&mut Memory::Heap, nodes);
+        arena.reserve(nodes).unwrap();
         Self { arena, tree: Tree::default() }
     }
 
     fn add(&mut self, keys: &[u64]) {
-        let (entry, mut run) = (|key| Entry { key, id: key, value: [key; 2] }, [Entry::default(); RUN]);
-        for keys in keys.chunks(RUN) {
-            if RUNS {
-                run.iter_mut().zip(keys).for_each(|(slot, &key)| *slot = entry(key));
-                self.arena.insert_run(&mut self.tree, &run, keys.len()).unwrap();
-            } else {
-                keys.iter().for_each(|&key| self.arena.insert(&mut self.tree, entry(key)).unwrap());
-            }
-        }
+        keys.iter().for_each(|&key| self.arena.insert(&mut self.tree, entry(key)).unwrap());
     }
 
     fn keep(&mut self, len: usize) -> u64 {
@@ -115,16 +132,14 @@ fn compare<S: Smallest>(criterion: &mut Criterion, keys: &[u64]) {
 /// A heap has none of these, and `BTreeMap` finds a position only by walking to it.
 fn queries(criterion: &mut Criterion, keys: &[u64]) {
     let (mut group, len) = (criterion.benchmark_group("tree"), keys.len());
-    let (Tarn { mut arena, mut tree }, mut map) = (filled::<Tarn<true>>(keys), filled::<BTreeMap<_, _>>(keys));
-    // Splitting makes a second tree, with inner nodes of its own.
-    arena.reserve(len + 20_000).unwrap();
+    let (Tarn { mut arena, mut tree }, mut map) = (filled::<Tarn>(keys), filled::<BTreeMap<_, _>>(keys));
     let mut each = |operation: &str, name: &str, run: &mut dyn FnMut(u64) -> u64| {
         let mut keys = keys.iter().cycle();
         group
             .bench_function(format!("{operation}/{len}/{name}"), |bencher| bencher.iter(|| run(*keys.next().unwrap())));
     };
-    each("rank", "tarn", &mut |key| arena.rank(&tree, key) as u64);
-    each("rank", "btree_map", &mut |key| map.range(..(key, 0)).count() as u64);
+    each("count_below", "tarn", &mut |key| arena.count_below(&tree, key) as u64);
+    each("count_below", "btree_map", &mut |key| map.range(..(key, 0)).count() as u64);
     each("select", "tarn", &mut |key| arena.select(&tree, key as usize % len).key);
     each("select", "btree_map", &mut |key| map.keys().nth(key as usize % len).unwrap().0);
     each("split_join", "tarn", &mut |key| {
@@ -142,8 +157,8 @@ fn queries(criterion: &mut Criterion, keys: &[u64]) {
 pub fn operations(criterion: &mut Criterion) {
     for len in [1000, 100_000] {
         let keys: Vec<_> = (1..=len).map(mix).collect();
-        compare::<Tarn<true>>(criterion, &keys);
-        compare::<Tarn<false>>(criterion, &keys);
+        compare::<Store<'_, _>>(criterion, &keys);
+        compare::<Tarn>(criterion, &keys);
         compare::<BTreeMap<_, _>>(criterion, &keys);
         compare::<BinaryHeap<_>>(criterion, &keys);
         queries(criterion, &keys);

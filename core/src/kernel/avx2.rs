@@ -2,6 +2,7 @@
 
 use super::vector::{Task, Vector, intrinsics};
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
+use core::arch::x86_64::{_mm256_castps_si256 as from_floats, _mm256_castsi256_ps as floats};
 
 cpufeatures::new!(cpu, "avx2");
 
@@ -50,28 +51,37 @@ impl Vector for Avx2 {
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm256_set1_epi64x(bits as i64) }
         fn add(a: Register, b: Register) -> Register { from_doubles(_mm256_add_pd(doubles(a), doubles(b))) }
-        fn add_f32(a: Register, b: Register) -> Register {
-            _mm256_castps_si256(_mm256_add_ps(_mm256_castsi256_ps(a), _mm256_castsi256_ps(b)))
-        }
+        fn mul(a: Register, b: Register) -> Register { from_doubles(_mm256_mul_pd(doubles(a), doubles(b))) }
+        fn min(a: Register, b: Register) -> Register { from_doubles(_mm256_min_pd(doubles(a), doubles(b))) }
+        fn max(a: Register, b: Register) -> Register { from_doubles(_mm256_max_pd(doubles(a), doubles(b))) }
+        fn add_f32(a: Register, b: Register) -> Register { from_floats(_mm256_add_ps(floats(a), floats(b))) }
+        fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm256_min_ps(floats(a), floats(b))) }
+        fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm256_max_ps(floats(a), floats(b))) }
         fn mul_add(a: Register, b: Register, c: Register) -> Register {
             from_doubles(_mm256_add_pd(_mm256_mul_pd(doubles(a), doubles(b)), doubles(c)))
         }
         fn at_most(a: Register, b: Register) -> u32 {
             _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(doubles(a), doubles(b))) as u32
         }
-        fn any_sign(a: Register) -> bool { _mm256_movemask_pd(doubles(a)) != 0 }
         fn or(a: Register, b: Register) -> Register { _mm256_or_si256(a, b) }
         fn xor(a: Register, b: Register) -> Register { _mm256_xor_si256(a, b) }
         fn shift_right(a: Register, bits: u32) -> Register { _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm256_min_epu32(a, b) }
-        fn max_halves(a: Register, b: Register) -> Register { _mm256_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm256_add_epi64(a, b) }
         // AVX2 multiplies halves only.
         fn wrapping_mul(a: Register, b: Register) -> Register {
             let (a_high, b_high) = (_mm256_srli_epi64::<32>(a), _mm256_srli_epi64::<32>(b));
             let cross = _mm256_add_epi64(_mm256_mul_epu32(a_high, b), _mm256_mul_epu32(a, b_high));
             _mm256_add_epi64(_mm256_mul_epu32(a, b), _mm256_slli_epi64::<32>(cross))
+        }
+        // One multiplication of halves gives both cross terms, and swapping halves is cheaper than shifting.
+        fn fold_and_mul_upper(a: Register, b: Register) -> Register {
+            const SWAP_HALVES: i32 = 0b10_11_00_01;
+            let folded = _mm256_xor_si256(a, _mm256_srli_epi64::<32>(a));
+            let cross = _mm256_mullo_epi32(folded, _mm256_shuffle_epi32::<SWAP_HALVES>(b));
+            let both = _mm256_add_epi32(cross, _mm256_shuffle_epi32::<SWAP_HALVES>(cross));
+            _mm256_add_epi32(both, _mm256_mul_epu32(folded, b))
         }
     }
 }

@@ -1,8 +1,9 @@
 //! AVX-512.
 
 use super::vector::{Task, Vector, intrinsics};
-use crate::batch::Weight;
+use crate::column::Real;
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
+use core::arch::x86_64::{_mm512_castps_si512 as from_floats, _mm512_castsi512_ps as floats};
 
 cpufeatures::new!(cpu, "avx512f", "avx512dq");
 
@@ -45,7 +46,7 @@ impl Vector for Avx512 {
     const MASKS: bool = true;
 
     #[inline(always)]
-    unsafe fn load_spaced<W: Weight>(self, from: *const u8, stride: usize) -> Register {
+    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Register {
         // A bit for the first 4-byte word of each weight.
         let firsts = match stride {
             8 => 0x5555,
@@ -57,8 +58,8 @@ impl Vector for Avx512 {
             if size_of::<W>() == 8 {
                 return _mm512_maskz_loadu_epi32(firsts | firsts << 1, from.cast());
             }
-            let floats = _mm512_cvtepi64_epi32(_mm512_maskz_loadu_epi32(firsts, from.cast()));
-            from_doubles(_mm512_cvtps_pd(_mm256_castsi256_ps(floats)))
+            let packed = _mm512_cvtepi64_epi32(_mm512_maskz_loadu_epi32(firsts, from.cast()));
+            from_doubles(_mm512_cvtps_pd(_mm256_castsi256_ps(packed)))
         }
     }
 
@@ -71,20 +72,21 @@ impl Vector for Avx512 {
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm512_set1_epi64(bits as i64) }
         fn add(a: Register, b: Register) -> Register { from_doubles(_mm512_add_pd(doubles(a), doubles(b))) }
-        fn add_f32(a: Register, b: Register) -> Register {
-            _mm512_castps_si512(_mm512_add_ps(_mm512_castsi512_ps(a), _mm512_castsi512_ps(b)))
-        }
+        fn mul(a: Register, b: Register) -> Register { from_doubles(_mm512_mul_pd(doubles(a), doubles(b))) }
+        fn min(a: Register, b: Register) -> Register { from_doubles(_mm512_min_pd(doubles(a), doubles(b))) }
+        fn max(a: Register, b: Register) -> Register { from_doubles(_mm512_max_pd(doubles(a), doubles(b))) }
+        fn add_f32(a: Register, b: Register) -> Register { from_floats(_mm512_add_ps(floats(a), floats(b))) }
+        fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm512_min_ps(floats(a), floats(b))) }
+        fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm512_max_ps(floats(a), floats(b))) }
         fn mul_add(a: Register, b: Register, c: Register) -> Register {
             from_doubles(_mm512_fmadd_pd(doubles(a), doubles(b), doubles(c)))
         }
         fn at_most(a: Register, b: Register) -> u32 { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(doubles(a), doubles(b)).into() }
-        fn any_sign(a: Register) -> bool { _mm512_movepi64_mask(a) != 0 }
         fn or(a: Register, b: Register) -> Register { _mm512_or_si512(a, b) }
         fn xor(a: Register, b: Register) -> Register { _mm512_xor_si512(a, b) }
         fn shift_right(a: Register, bits: u32) -> Register { _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm512_min_epu32(a, b) }
-        fn max_halves(a: Register, b: Register) -> Register { _mm512_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm512_add_epi64(a, b) }
         fn wrapping_mul(a: Register, b: Register) -> Register { _mm512_mullo_epi64(a, b) }
     }

@@ -1,10 +1,24 @@
 //! Finds the few items whose key by ID may be below the threshold, and checks the weights in the same pass.
+//!
+//! The key is -ln(1 - u) / w, where u is the hash of the ID as a fraction of 1. That is at least u / w. So only an item
+//! with u ≤ τw can be a candidate, and this test needs no logarithm. Such an item is called *near*.
+//!
+//! Where near items are rare, a quicker test comes first: if the least hash of a block is not near even with the
+//! block's largest weight, no item is. That test does not care which hash belongs to which item, which saves one of the
+//! three multiplications for consecutive IDs: see [`Filter::least_of_aligned`].
 
+use super::summary::Summary;
 use super::vector::{Task, Vector};
 use super::{LANES, total};
 use crate::column::Column;
-use crate::key::power_of_two;
+use crate::key::{Rate, power_of_two};
 use crate::random::{MIX_LAST_SHIFT, MIX_MULTIPLIER, MIX_SHIFTS};
+
+/// The most items that are filtered at once. A power of two.
+pub const BLOCK: usize = 1024;
+
+/// The hashes here lack their last step, which changes u by less than half of this.
+pub const LEADING_BITS_SLACK: f64 = power_of_two(1 - MIX_LAST_SHIFT as i32);
 
 #[derive(Clone, Copy)]
 pub enum FilterIds<'a> {
@@ -13,125 +27,219 @@ pub enum FilterIds<'a> {
     Listed(Column<'a, u64>),
 }
 
-/// Sets a bit in `near` for each item whose hash, as a fraction u of 1, may be at most τw. That is true of every key up
-/// to τ, since the key is -ln(1 - u) / w.
+/// Sets a bit in `near` for each near item, and gives the [`Summary`] of the weights and whether any item is near.
 ///
-/// There is one mask for each row of [`LANES`] items, and those rows are read. The result is as that of
-/// [`Sum`](super::Sum). An invalid weight spoils no bit but its own.
+/// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be left
+/// as they were. An invalid weight spoils no bit but its own.
 pub struct Filter<'a> {
     /// Must be packed.
     pub weights: Column<'a, f64>,
     pub ids: FilterIds<'a>,
     pub salt: u64,
-    /// At least τ, but for rounding.
-    pub rate: f64,
-    /// Whether to try first a quicker test that can clear all rows at once. It has no effect on the result.
+    pub rate: Rate,
+    /// Whether to try the quicker test first. It has no effect on the result.
     pub sparse: bool,
     pub near: &'a mut [u16],
 }
 
 impl Task for Filter<'_> {
-    type Output = f64;
+    type Output = (Summary, bool);
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> f64 {
+    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, bool) {
         let len = self.near.len() * LANES;
         assert!(self.weights.is_packed() && self.weights.len() >= len);
         match self.ids {
-            FilterIds::From(first) => self.filter::<V, N, false>(cpu, first, core::ptr::null()),
+            FilterIds::From(first) => {
+                let first = first.wrapping_add(self.salt);
+                self.filter::<V, N, false>(cpu, first, core::ptr::null())
+            }
             FilterIds::Listed(ids) => {
                 assert!(ids.is_packed() && ids.len() >= len);
-                self.filter::<V, N, true>(cpu, 0, ids.address(0))
+                self.filter::<V, N, true>(cpu, self.salt, ids.address(0))
             }
         }
     }
 }
 
 impl Filter<'_> {
+    /// `salted` is the salt, plus the first ID unless they are listed.
     #[inline(always)]
-    fn filter<V: Vector, const N: usize, const LISTED: bool>(&mut self, cpu: V, first: u64, ids: *const u8) -> f64 {
-        const LOW_HALF: u64 = u32::MAX as u64;
-        let mut sums = [cpu.splat(0); N];
+    fn filter<V: Vector, const N: usize, const LISTED: bool>(
+        &mut self,
+        cpu: V,
+        salted: u64,
+        ids: *const u8,
+    ) -> (Summary, bool) {
         if self.sparse {
-            // The smallest hash of a lane against its largest weight, both known to their upper halves.
-            let mut items = Items::<V, LISTED>::new(cpu, self, first, ids);
-            let (mut least, mut most) = (cpu.splat(u64::MAX), cpu.splat(LOW_HALF));
-            for _ in 0..self.near.len() {
-                for sum in &mut sums {
-                    // SAFETY: `run` has checked that the columns are packed and cover the rows.
-                    let (hash, weight) = unsafe { items.next() };
-                    (least, most, *sum) =
-                        (cpu.min_halves(least, hash), cpu.max_halves(most, weight), cpu.add(*sum, weight));
-                }
+            let aligned = !LISTED && self.near.len() * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64);
+            let (least, summary) = if aligned {
+                self.least_of_aligned::<V, N>(cpu, salted)
+            } else {
+                self.least::<V, N, LISTED>(cpu, Hashes::new(cpu, salted, ids))
+            };
+            // Only the upper halves of the least hashes are known.
+            let least = cpu.shift_left(cpu.shift_right(least, 32), 32);
+            if summary.is_valid() && near(cpu, least, cpu.splat(summary.largest.to_bits()), self.rate) == 0 {
+                return (summary, false);
             }
-            let total = total(cpu.to_row(sums), cpu.any_sign(most));
-            if total.is_finite() && near(cpu, cpu.shift_left(cpu.shift_right(least, 32), 32), most, self.rate) == 0 {
-                self.near.fill(0);
-                return total;
-            }
-            sums = [cpu.splat(0); N];
         }
 
-        let (mut items, mut signs) = (Items::<V, LISTED>::new(cpu, self, first, ids), cpu.splat(0));
+        let mut hashes = Hashes::<V, LISTED>::new(cpu, salted, ids);
+        let mut weights = Weights::<V, N>::new(cpu, self.weights);
+        let mut any = 0;
         for row in self.near.iter_mut() {
             let mut mask = 0;
-            for (register, sum) in sums.iter_mut().enumerate() {
-                // SAFETY: as above.
-                let (hash, weight) = unsafe { items.next() };
+            for register in 0..N {
+                // SAFETY: `run` has checked that the columns are packed and cover the rows.
+                let (hash, weight) = unsafe { (hashes.next(), weights.next(register)) };
                 mask |= near(cpu, hash, weight, self.rate) << (register * V::WIDTH);
-                (*sum, signs) = (cpu.add(*sum, weight), cpu.or(signs, weight));
             }
             *row = mask as u16;
+            any |= mask;
         }
-        total(cpu.to_row(sums), cpu.any_sign(signs))
+        (weights.summary(), any != 0)
+    }
+
+    /// The least hash in each lane.
+    #[inline(always)]
+    fn least<V: Vector, const N: usize, const LISTED: bool>(
+        &self,
+        cpu: V,
+        mut hashes: Hashes<V, LISTED>,
+    ) -> (V::Register, Summary) {
+        let mut weights = Weights::<V, N>::new(cpu, self.weights);
+        let mut least = cpu.splat(u64::MAX);
+        for _ in 0..self.near.len() {
+            for register in 0..N {
+                // SAFETY: `run` has checked that the columns are packed and cover the rows.
+                let (hash, _) = unsafe { (hashes.next(), weights.next(register)) };
+                least = cpu.min_halves(least, hash);
+            }
+        }
+        (least, weights.summary())
+    }
+
+    /// As [`Self::least`], for a whole block of consecutive values that starts at a multiple of its length.
+    ///
+    /// The first step of the hash, x ^ x >> 32, flips the same low bits in all of them. So it maps the block onto
+    /// another such block, in another order. Multiplying consecutive values by a constant is then a matter of adding.
+    #[inline(always)]
+    fn least_of_aligned<V: Vector, const N: usize>(&self, cpu: V, salted: u64) -> (V::Register, Summary) {
+        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
+        let mut products = cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER));
+        let step = cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64));
+        let mut weights = Weights::<V, N>::new(cpu, self.weights);
+        let mut least = cpu.splat(u64::MAX);
+        for _ in 0..BLOCK / LANES {
+            for register in 0..N {
+                // SAFETY: `run` has checked that the weights are packed and cover the rows, which make a block.
+                unsafe { weights.next(register) };
+                least = cpu.min_halves(least, last_two_steps(cpu, products));
+                products = cpu.wrapping_add(products, step);
+            }
+        }
+        (least, weights.summary())
     }
 }
 
 /// A bit for each lane where u may be at most τw.
 #[inline(always)]
-fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: f64) -> u32 {
-    // The hash lacks its last step, which changes u by less than half of this slack.
-    let one_and_slack = cpu.splat((1.0 + power_of_two(1 - MIX_LAST_SHIFT as i32)).to_bits());
+fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: Rate) -> u32 {
+    // The leading bits of the hash, as the mantissa of a double in [1, 2).
     let one_plus_u = cpu.or(cpu.shift_right(hash, 12), cpu.splat(1f64.to_bits()));
-    cpu.at_most(one_plus_u, cpu.mul_add(weight, cpu.splat(rate.to_bits()), one_and_slack))
+    let one_and_slack = cpu.splat((1.0 + LEADING_BITS_SLACK).to_bits());
+    let [first, second] = rate.factors();
+    let partly = cpu.mul(weight, cpu.splat(first.to_bits()));
+    cpu.at_most(one_plus_u, cpu.mul_add(partly, cpu.splat(second.to_bits()), one_and_slack))
 }
 
-/// Hashes and weights, a register at a time.
-struct Items<V: Vector, const LISTED: bool> {
+/// `first`, `first + 1` and so on.
+#[inline(always)]
+fn consecutive<V: Vector>(cpu: V, first: u64) -> V::Register {
+    let lanes: [u64; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
+    // SAFETY: the slice has the length of a register.
+    cpu.wrapping_add(cpu.splat(first), unsafe { cpu.load(lanes[..V::WIDTH].as_ptr().cast()) })
+}
+
+#[inline(always)]
+fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
+    cpu.wrapping_mul(cpu.xor(value, cpu.shift_right(value, shift)), cpu.splat(MIX_MULTIPLIER))
+}
+
+/// Only the upper half of the result is right, which is more than [`LEADING_BITS_SLACK`] asks for.
+#[inline(always)]
+fn last_two_steps<V: Vector>(cpu: V, value: V::Register) -> V::Register {
+    const { assert!(MIX_SHIFTS[2] == 32) };
+    cpu.fold_and_mul_upper(mix_step(cpu, value, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
+}
+
+/// Hashes, a register at a time.
+struct Hashes<V: Vector, const LISTED: bool> {
     cpu: V,
-    weights: *const u8,
     ids: *const u8,
-    offset: usize,
     /// The salt, and with it the next IDs unless they are listed.
     salted: V::Register,
 }
 
-impl<V: Vector, const LISTED: bool> Items<V, LISTED> {
+impl<V: Vector, const LISTED: bool> Hashes<V, LISTED> {
     #[inline(always)]
-    fn new(cpu: V, filter: &Filter<'_>, first: u64, ids: *const u8) -> Self {
-        let lanes: [u64; 8] = if LISTED { [0; 8] } else { [0, 1, 2, 3, 4, 5, 6, 7] };
-        // SAFETY: the slice has the length of a register.
-        let lanes = unsafe { cpu.load(lanes[..V::WIDTH].as_ptr().cast()) };
-        let salted = cpu.wrapping_add(cpu.splat(filter.salt.wrapping_add(first)), lanes);
-        Self { cpu, weights: filter.weights.address(0), ids, offset: 0, salted }
+    fn new(cpu: V, salted: u64, ids: *const u8) -> Self {
+        Self { cpu, ids, salted: if LISTED { cpu.splat(salted) } else { consecutive(cpu, salted) } }
     }
 
     /// # Safety
-    /// The weights, and the IDs if they are listed, must be packed and have a register's worth left.
+    /// Listed IDs must be packed and have a register's worth left.
     #[inline(always)]
-    unsafe fn next(&mut self) -> (V::Register, V::Register) {
-        let (cpu, offset, mut hash) = (self.cpu, self.offset, self.salted);
-        self.offset += 8 * V::WIDTH;
+    unsafe fn next(&mut self) -> V::Register {
+        let (cpu, mut value) = (self.cpu, self.salted);
         if LISTED {
             // SAFETY: the caller vouches for it.
-            hash = cpu.wrapping_add(hash, unsafe { cpu.load(self.ids.add(offset)) });
+            value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });
+            self.ids = self.ids.wrapping_add(8 * V::WIDTH);
         } else {
-            self.salted = cpu.wrapping_add(hash, cpu.splat(V::WIDTH as u64));
+            self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
         }
-        for shift in MIX_SHIFTS {
-            hash = cpu.wrapping_mul(cpu.xor(hash, cpu.shift_right(hash, shift)), cpu.splat(MIX_MULTIPLIER));
+        last_two_steps(cpu, mix_step(cpu, value, MIX_SHIFTS[0]))
+    }
+}
+
+/// Weights, a register at a time, and their summary.
+struct Weights<V: Vector, const N: usize> {
+    cpu: V,
+    from: *const u8,
+    sums: [V::Register; N],
+    least: V::Register,
+    largest: V::Register,
+}
+
+impl<V: Vector, const N: usize> Weights<V, N> {
+    #[inline(always)]
+    fn new(cpu: V, weights: Column<'_, f64>) -> Self {
+        let zero = cpu.splat(0);
+        Self { cpu, from: weights.address(0), sums: [zero; N], least: zero, largest: zero }
+    }
+
+    /// # Safety
+    /// The weights must be packed and have a register's worth left.
+    #[inline(always)]
+    unsafe fn next(&mut self, register: usize) -> V::Register {
+        let cpu = self.cpu;
+        // SAFETY: the caller vouches for it.
+        let weights = unsafe { cpu.load(self.from) };
+        self.from = self.from.wrapping_add(8 * V::WIDTH);
+        self.sums[register] = cpu.add(self.sums[register], weights);
+        self.least = cpu.min(self.least, weights);
+        self.largest = cpu.max(self.largest, weights);
+        weights
+    }
+
+    #[inline(always)]
+    fn summary(self) -> Summary {
+        let cpu = self.cpu;
+        Summary {
+            total: total(cpu.to_row(self.sums), cpu.any_negative(self.least)),
+            largest: cpu.largest(self.largest),
         }
-        // SAFETY: as above.
-        (hash, unsafe { cpu.load(self.weights.add(offset)) })
     }
 }

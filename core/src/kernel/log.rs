@@ -36,11 +36,11 @@ impl<const LEN: usize> Task for NegatedLogs<'_, LEN> {
 mod tests {
     use super::*;
     use crate::kernel::{Engine, Kernel};
-    use crate::random::{Purpose, Stream};
+    use crate::random::{Generator, Purpose};
 
     #[test]
     fn every_kernel_gives_the_same_logarithms_as_libm_within_the_bound() {
-        let mut random = Stream::new(1, 0, 0, Purpose::Scan);
+        let mut random = Generator::new(1, 0, 0, Purpose::Scan(0));
         for round in 0..5000 {
             let mut values = [0.0; 32].map(|_| random.uniform() * libm::exp2(-f64::from(round % 54)));
             values[..4].copy_from_slice(&[1f64.next_down(), 0.5, FRAC_1_SQRT_2, FRAC_1_SQRT_2.next_down()]);

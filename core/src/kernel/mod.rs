@@ -1,6 +1,17 @@
 //! The vector loops: sums and logarithms for jumps, and a hash filter for keys by ID.
 //!
-//! Each is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of additions is
+//! Weights are read in pieces of these sizes:
+//!
+//! ```text
+//!             lane 0    1    2  ...   15
+//!   row 0  ┌    0       1    2  ...   15  ┐
+//!   row 1  │   16      17   18  ...   31  │ a group: 4 rows,  ┐
+//!   row 2  │   32      33   34  ...   47  │ 64 items          │ a chunk: 32 groups, ┐
+//!   row 3  └   48      49   50  ...   63  ┘                   │ 2,048 items         │ a stretch: 4 chunks,
+//!              64      65   66  ...                           ┘                     ┘ 8,192 items
+//! ```
+//!
+//! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of additions is
 //! thus the same for every instruction set, and so is every sample.
 
 #[cfg(target_arch = "x86_64")]
@@ -12,16 +23,16 @@ mod log;
 mod portable;
 #[cfg(feature = "alloc")]
 mod sieve;
-mod skip;
 mod sum;
+mod summary;
 mod vector;
 
-pub use filter::{Filter, FilterIds};
+pub use filter::{BLOCK, Filter, FilterIds, LEADING_BITS_SLACK};
 pub use log::NegatedLogs;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
-pub use skip::{ROUNDING, STRETCH, Skip};
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
+pub use summary::{ROUNDING, STRETCH, Summarize, Summary};
 
 use crate::error::{Result, error};
 use vector::Task;

@@ -60,9 +60,28 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
-    fn any_sign(self, a: f64x2) -> bool {
-        let [a, b] = integers(a).to_array();
-        (a | b) >> 63 != 0
+    fn mul(self, a: f64x2, b: f64x2) -> f64x2 {
+        a * b
+    }
+
+    #[inline(always)]
+    fn min(self, a: f64x2, b: f64x2) -> f64x2 {
+        a.fast_min(b)
+    }
+
+    #[inline(always)]
+    fn max(self, a: f64x2, b: f64x2) -> f64x2 {
+        a.fast_max(b)
+    }
+
+    #[inline(always)]
+    fn min_f32(self, a: f64x2, b: f64x2) -> f64x2 {
+        cast(cast::<_, f32x4>(a).fast_min(cast(b)))
+    }
+
+    #[inline(always)]
+    fn max_f32(self, a: f64x2, b: f64x2) -> f64x2 {
+        cast(cast::<_, f32x4>(a).fast_max(cast(b)))
     }
 
     #[inline(always)]
@@ -93,11 +112,6 @@ impl Vector for Portable {
     #[inline(always)]
     fn min_halves(self, a: f64x2, b: f64x2) -> f64x2 {
         cast(cast::<_, u32x4>(a).min(cast(b)))
-    }
-
-    #[inline(always)]
-    fn max_halves(self, a: f64x2, b: f64x2) -> f64x2 {
-        cast(cast::<_, u32x4>(a).max(cast(b)))
     }
 
     #[inline(always)]

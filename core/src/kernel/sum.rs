@@ -3,8 +3,7 @@
 use super::portable::Portable;
 use super::vector::{Task, Vector};
 use super::{LANES, total};
-use crate::batch::Weight;
-use crate::column::Column;
+use crate::column::{Column, Real};
 
 /// The rows of a group.
 pub const ROWS: usize = 4;
@@ -28,13 +27,13 @@ impl Default for Sums {
 
 /// Fills `sums` for the whole groups in `weights`, of which there are at most [`GROUPS`], in double precision.
 ///
-/// The result is their total. It is not finite if a weight is not, or has its sign bit set, or if the sum overflows.
+/// The result is their total. It is not finite if a weight is not, or is negative, or if the sum overflows.
 pub struct Sum<'a, W> {
     pub weights: Column<'a, W>,
     pub sums: &'a mut Sums,
 }
 
-impl<W: Weight> Task for Sum<'_, W> {
+impl<W: Real> Task for Sum<'_, W> {
     type Output = f64;
 
     #[inline(always)]
@@ -48,43 +47,44 @@ impl<W: Weight> Task for Sum<'_, W> {
     }
 }
 
-impl<W: Weight> Sum<'_, W> {
+impl<W: Real> Sum<'_, W> {
     #[inline(always)]
     fn sum<V: Vector, const N: usize, const PACKED: bool>(self, cpu: V) -> f64 {
         let stride = if PACKED { size_of::<W>() } else { self.weights.stride() };
         let mut from = self.weights.address(0);
-        let (mut running, mut signs) = ([cpu.splat(0); N], [cpu.splat(0); 2]);
+        let mut running = [cpu.splat(0); N];
+        let mut least = [cpu.splat(0); 2];
         for stored in &mut self.sums.0[1..=self.weights.len() / GROUP] {
             for _ in 0..ROWS {
                 for (register, running) in running.iter_mut().enumerate() {
                     // SAFETY: the register's items belong to a whole group of the column.
                     let weights = unsafe { load::<V, W, PACKED>(cpu, from, stride) };
-                    (*running, signs[register % 2]) =
-                        (cpu.add(*running, weights), cpu.or(signs[register % 2], weights));
+                    *running = cpu.add(*running, weights);
+                    least[register % 2] = cpu.min(least[register % 2], weights);
                     from = from.wrapping_add(stride.wrapping_mul(V::WIDTH));
                 }
             }
             *stored = cpu.to_row(running);
         }
-        total(cpu.to_row(running), cpu.any_sign(cpu.or(signs[0], signs[1])))
+        total(cpu.to_row(running), cpu.any_negative(cpu.min(least[0], least[1])))
     }
 }
 
 /// # Safety
 /// A register's worth of weights must be readable at `from`, `stride` bytes apart.
 #[inline(always)]
-pub(super) unsafe fn load<V: Vector, W: Weight, const PACKED: bool>(
+pub(super) unsafe fn load<V: Vector, W: Real, const PACKED: bool>(
     cpu: V,
     from: *const u8,
     stride: usize,
 ) -> V::Register {
-    // SAFETY: the caller vouches for the weights, a `Weight` of 8 bytes is a double and any other a float, and no
+    // SAFETY: the caller vouches for the weights, a `Real` of 8 bytes is a double and any other a float, and no
     // register has more than `LANES` lanes.
     unsafe {
         if !PACKED {
             let mut lanes = [0f64; LANES];
             for (lane, value) in lanes[..V::WIDTH].iter_mut().enumerate() {
-                *value = from.add(lane * stride).cast::<W>().read_unaligned().into();
+                *value = from.wrapping_add(lane.wrapping_mul(stride)).cast::<W>().read_unaligned().into();
             }
             cpu.load(lanes.as_ptr().cast())
         } else if size_of::<W>() == 8 {

@@ -1,7 +1,7 @@
 //! What a kernel needs of an instruction set.
 
 use super::LANES;
-use crate::batch::Weight;
+use crate::column::Real;
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///
@@ -30,7 +30,7 @@ pub trait Vector: Copy {
     /// # Safety
     /// The weights that start within a register's length of `from` must be readable. No other byte is touched.
     #[inline(always)]
-    unsafe fn load_spaced<W: Weight>(self, from: *const u8, stride: usize) -> Self::Register {
+    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Self::Register {
         let mut lanes = [0f64; LANES];
         for lane in (0..Self::WIDTH).step_by(stride / 8) {
             // SAFETY: the caller vouches for it.
@@ -45,13 +45,19 @@ pub trait Vector: Copy {
     fn splat(self, bits: u64) -> Self::Register;
 
     fn add(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// Takes each lane as two floats.
-    fn add_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// `a * b + c`, rounded once or twice.
     fn mul_add(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register;
+    /// May give anything for a NaN, as may `max`.
+    fn min(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn max(self, a: Self::Register, b: Self::Register) -> Self::Register;
     /// A bit for each lane where `a <= b`.
     fn at_most(self, a: Self::Register, b: Self::Register) -> u32;
-    fn any_sign(self, a: Self::Register) -> bool;
+
+    /// Takes each lane as two floats, as do the next two.
+    fn add_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn min_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn max_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
     fn or(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -59,10 +65,32 @@ pub trait Vector: Copy {
     fn shift_left(self, a: Self::Register, bits: u32) -> Self::Register;
     /// Takes each lane as two unsigned halves.
     fn min_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// Likewise.
-    fn max_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
+
+    /// `(a ^ a >> 32) * b`, of which only the upper half has to be right.
+    #[inline(always)]
+    fn fold_and_mul_upper(self, a: Self::Register, b: Self::Register) -> Self::Register {
+        self.wrapping_mul(self.xor(a, self.shift_right(a, 32)), b)
+    }
+
+    /// Whether a lane is below 0 or NaN. -0 is not.
+    #[inline(always)]
+    fn any_negative(self, a: Self::Register) -> bool {
+        self.at_most(self.splat(0), a) != (1 << Self::WIDTH) - 1
+    }
+
+    /// The largest lane, and at least 0.
+    #[inline(always)]
+    fn largest(self, a: Self::Register) -> f64 {
+        let mut lanes = [0.0; LANES];
+        self.store(a, &mut lanes);
+        let mut largest = 0.0;
+        for &lane in &lanes[..Self::WIDTH] {
+            largest = if lane > largest { lane } else { largest };
+        }
+        largest
+    }
 
     #[inline(always)]
     fn to_row<const N: usize>(self, registers: [Self::Register; N]) -> [f64; LANES] {

@@ -1,75 +1,71 @@
-//! The candidates that one rank holds, in key order.
+//! The candidates that a feeder or a rank holds, with their payloads. It prunes itself, so it never overflows.
 
 mod payloads;
+mod records;
 
-use crate::key;
+pub use records::{Record, Records};
+
+use crate::key::{self, Rate};
 use crate::memory::{Memory, OutOfMemory, growth};
-use crate::random::MIX_MULTIPLIER;
-use crate::select::{KeySet, TiedKeys};
-use crate::tree::{Arena, Entry, RUN, Tree};
+use crate::select::KeyPool;
+use crate::store::{KeySet, Store};
+use crate::tree::Entry;
 use payloads::{Payloads, Slot};
 
-/// One item with its key.
-#[derive(Clone, Copy)]
-pub struct Record<'a> {
-    pub key: u64,
-    pub id: u64,
-    pub weight: f64,
-    pub payload: &'a [u8],
-}
-
-impl Record<'_> {
-    /// A quick hash, which need only tell apart the streams of different runs.
-    #[inline]
-    pub fn digest(&self) -> u64 {
-        let step = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(MIX_MULTIPLIER);
-        let (words, rest) = self.payload.as_chunks();
-        let hash = words.iter().map(|&word| u64::from_le_bytes(word)).fold(self.key ^ self.id.rotate_left(32), step);
-        rest.iter().map(|&byte| byte.into()).fold(hash, step)
-    }
-}
-
 #[derive(Clone, Copy, Default)]
-struct Value {
+pub struct Value {
     weight: f64,
     slot: Slot,
 }
 
 pub struct Reservoir<'m> {
-    arena: Arena<'m, Value>,
-    tree: Tree,
+    pub store: Store<'m, Value>,
+    /// For the selection methods that send keys to other ranks: a copy of each key that has not been sent yet.
+    pub copies: Option<KeyPool<'m>>,
     payloads: Payloads<'m>,
-    /// The largest sample size. A rank never needs more than its `keep` smallest items.
+    /// The largest sample size. Nobody ever needs more than their `keep` smallest items.
     keep: usize,
     /// The items that there is memory for.
     room: usize,
-    /// See [`growth`].
-    last_step: usize,
     /// The smallest key known to have been left out. No key held is above it.
     threshold: u64,
+    rate: Rate,
     /// The smallest and the largest key ever held.
-    extremes: (u64, u64),
+    least: u64,
+    largest: u64,
 }
 
-/// The items at which a reservoir prunes itself to `keep`. More slack means rarer pruning, but a staler threshold and
-/// more memory.
+/// The items at which a reservoir prunes itself to `keep`: a sixteenth more, or for few items up to an eighth. More slack
+/// means rarer pruning, but a staler threshold and more memory.
 fn limit(keep: usize) -> usize {
     keep + (keep / 16).max((keep / 8).min(32))
 }
 
+/// The last step of [`growth`]. While it is taken, the old block adds a third to the 70 bytes of an item, which stays
+/// within the bound of 96.
+const LAST_STEP: usize = 3;
+
+/// The same where copies of keys take up to 18 of those bytes.
+const LAST_STEP_WITH_COPIES: usize = 12;
+
 impl<'m> Reservoir<'m> {
-    /// `shared` tells that copies of the keys take a part of the memory bound.
-    pub fn new(memory: &mut Memory<'m>, keep: usize, payload_size: usize, shared: bool) -> Self {
+    pub fn new(memory: &mut Memory<'m>, keep: usize, payload_size: usize, with_copies: bool) -> Self {
         Self {
-            arena: Arena::new(memory, limit(keep)),
-            tree: Tree::default(),
+            store: Store::new(memory, limit(keep)),
+            copies: with_copies.then(|| KeyPool::new(memory, keep)),
             payloads: Payloads::new(memory, payload_size, limit(keep)),
             keep,
             room: 0,
-            last_step: if shared { 12 } else { 3 },
             threshold: key::INFINITE,
-            extremes: (u64::MAX, 0),
+            rate: Rate::new(key::INFINITE),
+            least: u64::MAX,
+            largest: 0,
         }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.store.len()
     }
 
     #[inline]
@@ -77,60 +73,115 @@ impl<'m> Reservoir<'m> {
         self.threshold
     }
 
+    /// That of the threshold.
+    #[inline]
+    pub fn rate(&self) -> Rate {
+        self.rate
+    }
+
     /// Bounds on the keys held: the lower above the upper if there never were any.
     pub fn bounds(&self) -> (u64, u64) {
-        (self.extremes.0, self.extremes.1.min(self.threshold))
+        (self.least, self.largest.min(self.threshold))
     }
 
     pub fn bytes(&self) -> usize {
-        self.arena.bytes() + self.payloads.bytes()
+        self.store.bytes() + self.payloads.bytes() + self.copies.as_ref().map_or(0, |copies| copies.keys.bytes())
     }
 
     /// Empties the reservoir and keeps its memory.
     pub fn restart(&mut self, threshold: u64) {
-        self.arena.clear();
+        self.store.clear();
         self.payloads.clear();
-        (self.tree, self.threshold, self.extremes) = (Tree::default(), threshold, (u64::MAX, 0));
+        if let Some(copies) = &mut self.copies {
+            copies.keys.truncate(0);
+        }
+        self.set_threshold(threshold);
+        self.least = u64::MAX;
+        self.largest = 0;
     }
 
-    /// After this, holding up to `items` items needs no allocation.
+    fn set_threshold(&mut self, threshold: u64) {
+        self.threshold = threshold;
+        self.rate = Rate::new(threshold);
+    }
+
+    /// After this, holding up to `items` items needs no allocation. Their copies are not included.
     #[cold]
     pub fn reserve(&mut self, items: usize) -> Result<(), OutOfMemory> {
-        if items > self.room {
-            let room = growth(items, limit(self.keep), self.last_step);
-            self.arena.reserve(room)?;
+        if items.min(limit(self.keep)) > self.room {
+            let last_step = if self.copies.is_some() { LAST_STEP_WITH_COPIES } else { LAST_STEP };
+            let room = growth(items, limit(self.keep), last_step);
+            self.store.reserve(room)?;
             self.payloads.reserve(room)?;
             self.room = room;
         }
         Ok(())
     }
 
-    /// Takes in each item unless `keep` better ones are known, and shows those that get in to `taken`.
+    /// After this and a restart, adding `items` items needs no allocation.
+    pub fn reserve_anew(&mut self, items: usize) -> Result<(), OutOfMemory> {
+        self.reserve(items)?;
+        self.copies.as_mut().map_or(Ok(()), |copies| copies.reserve(items).map(drop))
+    }
+
+    /// The items whose key is at most this.
+    pub fn count_through(&mut self, key: u64) -> usize {
+        self.store.count_through(key)
+    }
+
+    /// Tells the reservoir that keys up to `top` will come. It has an effect on the speed only.
+    pub fn expect(&mut self, top: u64) -> Result<(), OutOfMemory> {
+        if top == key::INFINITE { Ok(()) } else { self.store.expect(top) }
+    }
+
+    /// Whether an item gets in, which it does unless `keep` better ones are known. If so, there is now room for it.
     ///
     /// A key equal to the threshold gets in, since it may win on its ID.
     #[inline]
-    pub fn extend<'a>(
-        &mut self,
-        records: impl Iterator<Item = Record<'a>>,
-        mut taken: impl FnMut(Record<'a>) -> Result<(), OutOfMemory>,
-    ) -> Result<(), OutOfMemory> {
-        let (mut run, mut len) = ([Entry::default(); RUN], 0);
-        for record @ Record { key, id, weight, payload } in records {
-            if key > self.threshold {
-                continue;
-            }
-            if len == RUN || self.tree.len() + len == self.room {
-                self.arena.insert_run(&mut self.tree, &run, core::mem::take(&mut len))?;
-                if self.tree.len() == self.room && !self.make_room(key, id)? {
-                    continue;
-                }
-            }
-            run[len] = Entry { key, id, value: Value { weight, slot: self.payloads.store(payload) } };
-            len += 1;
-            self.extremes = (self.extremes.0.min(key), self.extremes.1.max(key));
-            taken(record)?;
+    pub fn admits(&mut self, key: u64, id: u64) -> Result<bool, OutOfMemory> {
+        if key > self.threshold {
+            return Ok(false);
         }
-        self.arena.insert_run(&mut self.tree, &run, len)
+        if self.len() < self.room { Ok(true) } else { self.make_room(key, id) }
+    }
+
+    /// Adds the item that has just been admitted.
+    #[inline(always)]
+    pub fn add(&mut self, Record { key, id, weight, payload }: Record<'_>) -> Result<(), OutOfMemory> {
+        let slot = self.payloads.store(payload);
+        self.insert(Entry { key, id, value: Value { weight, slot } })
+    }
+
+    /// A zeroed place, aligned to 16, for the payload of the item that has just been admitted.
+    pub fn blank(&mut self) -> &mut [u8] {
+        self.payloads.blank()
+    }
+
+    /// Adds that item with what has been written to its [`blank`](Self::blank), and returns its digest.
+    pub fn add_blank(&mut self, key: u64, id: u64, weight: f64) -> Result<u64, OutOfMemory> {
+        let slot = self.payloads.keep_blank();
+        self.insert(Entry { key, id, value: Value { weight, slot } })?;
+        Ok(Record { key, id, weight, payload: self.payloads.get(&slot) }.digest())
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, entry: Entry<Value>) -> Result<(), OutOfMemory> {
+        self.least = self.least.min(entry.key);
+        self.largest = self.largest.max(entry.key);
+        if let Some(copies) = &mut self.copies {
+            copies.push(entry.key)?;
+        }
+        self.store.insert(entry)
+    }
+
+    /// Adds those of the records that are admitted.
+    pub fn extend<'a>(&mut self, records: impl Iterator<Item = Record<'a>>) -> Result<(), OutOfMemory> {
+        for record in records {
+            if self.admits(record.key, record.id)? {
+                self.add(record)?;
+            }
+        }
+        Ok(())
     }
 
     /// Grows, or prunes (paper, 5) so that `keep` items are left, the newcomer counted. Tells whether it is among them.
@@ -139,61 +190,42 @@ impl<'m> Reservoir<'m> {
         if self.room < limit(self.keep) {
             return self.reserve(self.room + 1).map(|()| true);
         }
-        let last = *self.arena.select(&self.tree, self.keep - 1);
+        let last = *self.store.entry_at(self.keep - 1);
         if (key, id) < (last.key, last.id) {
             self.cut(self.keep - 1, last.key);
             return Ok(true);
         }
-        let next = if self.tree.len() > self.keep { self.key_at(self.keep) } else { key };
+        let next = if self.len() > self.keep { self.store.key_at(self.keep) } else { key };
         self.cut(self.keep, next.min(key));
         Ok(false)
+    }
+
+    /// Drops all but `keep` items.
+    pub fn prune(&mut self) {
+        if self.len() > self.keep {
+            let first_dropped = self.store.key_at(self.keep);
+            self.cut(self.keep, first_dropped);
+        }
+    }
+
+    /// Drops the items above a key that has been left out elsewhere.
+    pub fn lower_threshold(&mut self, threshold: u64) {
+        if threshold < self.threshold {
+            let len = self.store.count_through(threshold);
+            self.cut(len, threshold);
+        }
     }
 
     /// Keeps the first `len` items, and lowers the threshold to a key that has been left out here or elsewhere.
     pub fn cut(&mut self, len: usize, threshold: u64) {
         let payloads = &mut self.payloads;
-        self.arena.truncate(&mut self.tree, len, &mut |entries| {
+        self.store.truncate(len, &mut |entries| {
             if payloads.has_slots() {
                 entries.iter().for_each(|entry| payloads.release(entry.value.slot));
             }
         });
-        self.threshold = self.threshold.min(threshold);
-    }
-
-    /// The items in draw order, from a position on.
-    pub fn records(&self, start: usize) -> impl ExactSizeIterator<Item = Record<'_>> {
-        self.arena.iter(&self.tree, start).map(|entry| Record {
-            key: entry.key,
-            id: entry.id,
-            weight: entry.value.weight,
-            payload: self.payloads.get(&entry.value.slot),
-        })
-    }
-}
-
-impl KeySet for Reservoir<'_> {
-    fn len(&self) -> usize {
-        self.tree.len()
-    }
-
-    fn count_below(&mut self, key: u64) -> usize {
-        self.arena.rank(&self.tree, key)
-    }
-
-    fn key_at(&mut self, position: usize) -> u64 {
-        self.arena.select(&self.tree, position).key
-    }
-
-    fn copy_descending(&mut self, end: usize, mut out: &mut [u64]) {
-        self.arena.runs_before(&self.tree, end, out.len(), |run| {
-            let part = out.split_off_mut(..run.len()).unwrap_or_default();
-            part.iter_mut().zip(run.iter().rev()).for_each(|(out, entry)| *out = entry.key);
-        });
-    }
-}
-
-impl TiedKeys for Reservoir<'_> {
-    fn id_at(&mut self, position: usize) -> u64 {
-        self.arena.select(&self.tree, position).id
+        if threshold < self.threshold {
+            self.set_threshold(threshold);
+        }
     }
 }

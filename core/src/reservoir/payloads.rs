@@ -1,29 +1,56 @@
 //! The payloads of the items that a rank holds. They never move while their item does.
 
 use crate::memory::{Buffer, Memory, OutOfMemory};
+use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 /// The number of a slot, or a payload itself if it fits.
 pub type Slot = [u8; 4];
 
 const NONE: Slot = [u8::MAX; 4];
 
+/// Callers write payloads into places with this alignment, which suits every C type.
+const ALIGNMENT: usize = 16;
+
+/// Longer payloads are padded to the alignment, which costs them at most 3%. Shorter ones pass through a draft.
+const DRAFT: usize = 512;
+
+#[derive(Clone, Copy)]
+#[repr(C, align(16))]
+struct Block([u8; ALIGNMENT]);
+
+// SAFETY: bytes without padding.
+unsafe impl Zeroable for Block {}
+// SAFETY: as above.
+unsafe impl Pod for Block {}
+
 pub struct Payloads<'m> {
     size: usize,
+    /// From one slot to the next. 0 if payloads are short enough to stand in for their slot.
+    stride: usize,
     /// A free slot begins with the number of the next.
-    slots: Buffer<'m, u8>,
+    slots: Buffer<'m, Block>,
+    /// The slots that have ever been used.
+    made: usize,
     first_free: Slot,
+    /// The slot of the last [`Self::blank`].
+    blank: Slot,
+    draft: [Block; DRAFT / ALIGNMENT],
 }
 
 impl<'m> Payloads<'m> {
     pub fn new(memory: &mut Memory<'m>, size: usize, limit: usize) -> Self {
-        let bytes = if size > size_of::<Slot>() { size as u64 * limit as u64 } else { 0 };
-        Self { size, slots: memory.buffer(bytes), first_free: NONE }
+        let stride = match size {
+            _ if size <= size_of::<Slot>() => 0,
+            ..=DRAFT => size,
+            _ => size.next_multiple_of(ALIGNMENT),
+        };
+        let slots = memory.buffer((stride as u64 * limit as u64).div_ceil(ALIGNMENT as u64));
+        Self { size, stride, slots, made: 0, first_free: NONE, blank: NONE, draft: [Block::zeroed(); _] }
     }
 
-    /// Whether payloads are too long to stand in for their slot.
     #[inline]
     pub fn has_slots(&self) -> bool {
-        self.size > size_of::<Slot>()
+        self.stride > 0
     }
 
     pub fn bytes(&self) -> usize {
@@ -31,11 +58,11 @@ impl<'m> Payloads<'m> {
     }
 
     pub fn reserve(&mut self, payloads: usize) -> Result<(), OutOfMemory> {
-        if self.has_slots() { self.slots.reserve(payloads.checked_mul(self.size).ok_or(OutOfMemory)?) } else { Ok(()) }
+        self.slots.reserve(payloads.checked_mul(self.stride).ok_or(OutOfMemory)?.div_ceil(ALIGNMENT))
     }
 
     pub fn clear(&mut self) {
-        self.slots.truncate(0);
+        self.made = 0;
         self.first_free = NONE;
     }
 
@@ -46,35 +73,81 @@ impl<'m> Payloads<'m> {
     }
 
     fn copy(&mut self, payload: &[u8]) -> Slot {
-        let mut slot = self.first_free;
         if !self.has_slots() {
+            let mut slot = NONE;
             slot[..self.size].copy_from_slice(payload);
             return slot;
         }
-        if slot == NONE {
-            slot = ((self.slots.len() / self.size) as u32).to_ne_bytes();
-            self.slots.resize(self.slots.len() + self.size, 0);
-        } else {
-            let start = self.start(slot);
-            self.first_free.copy_from_slice(&self.slots[start..][..size_of::<Slot>()]);
-        }
-        let start = self.start(slot);
-        self.slots[start..][..self.size].copy_from_slice(payload);
+        let slot = self.take();
+        self.get_mut(slot).copy_from_slice(payload);
         slot
     }
 
+    fn take(&mut self) -> Slot {
+        let slot = self.first_free;
+        if slot != NONE {
+            self.first_free = *self.get_mut(slot).first_chunk().expect("a payload with a slot is longer than one");
+            return slot;
+        }
+        self.made += 1;
+        let blocks = (self.made * self.stride).div_ceil(ALIGNMENT);
+        self.slots.resize(blocks.max(self.slots.len()), Block::zeroed());
+        (self.made as u32 - 1).to_ne_bytes()
+    }
+
+    fn slots_are_aligned(&self) -> bool {
+        self.has_slots() && self.stride.is_multiple_of(ALIGNMENT)
+    }
+
+    /// A zeroed, aligned place for the next payload. [`Self::keep_blank`] must come before any other change.
+    pub fn blank(&mut self) -> &mut [u8] {
+        let place = if self.slots_are_aligned() {
+            self.blank = self.take();
+            self.get_mut(self.blank)
+        } else {
+            &mut cast_slice_mut(&mut self.draft)[..self.size]
+        };
+        place.fill(0);
+        place
+    }
+
+    /// Stores what has been written to the last [`Self::blank`].
+    pub fn keep_blank(&mut self) -> Slot {
+        if self.slots_are_aligned() {
+            return self.blank;
+        }
+        let draft: &[u8] = &cast_slice(&self.draft)[..self.size];
+        if !self.has_slots() {
+            let mut slot = NONE;
+            slot[..self.size].copy_from_slice(draft);
+            return slot;
+        }
+        let slot = self.take();
+        let start = self.start(slot);
+        cast_slice_mut::<_, u8>(&mut self.slots)[start..][..self.size]
+            .copy_from_slice(&cast_slice(&self.draft)[..self.size]);
+        slot
+    }
+
+    #[inline]
     pub fn get<'a>(&'a self, slot: &'a Slot) -> &'a [u8] {
-        if self.has_slots() { &self.slots[self.start(*slot)..][..self.size] } else { &slot[..self.size] }
+        let bytes = if self.has_slots() { &cast_slice(&self.slots)[self.start(*slot)..] } else { &slot[..] };
+        &bytes[..self.size]
+    }
+
+    fn get_mut(&mut self, slot: Slot) -> &mut [u8] {
+        let start = self.start(slot);
+        &mut cast_slice_mut(&mut self.slots)[start..][..self.size]
     }
 
     /// Only if [`Self::has_slots`].
     pub fn release(&mut self, slot: Slot) {
-        let start = self.start(slot);
-        self.slots[start..][..size_of::<Slot>()].copy_from_slice(&self.first_free);
-        self.first_free = slot;
+        let next = core::mem::replace(&mut self.first_free, slot);
+        self.get_mut(slot)[..size_of::<Slot>()].copy_from_slice(&next);
     }
 
+    #[inline]
     fn start(&self, slot: Slot) -> usize {
-        u32::from_ne_bytes(slot) as usize * self.size
+        u32::from_ne_bytes(slot) as usize * self.stride
     }
 }

@@ -25,6 +25,6 @@ impl<C: Collectives> Sampler<'_, C> {
         let state = &self.state;
         ensure!(state.config.keys == Keys::ById, Argument, "a filter needs keys by ID, but this sampler has jump keys");
         state.intact()?;
-        Ok(Filter::new(&state.config, state.reservoir.threshold()))
+        Ok(Filter::new(&state.config, state.reservoir().threshold()))
     }
 }

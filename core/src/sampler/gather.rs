@@ -133,7 +133,7 @@ impl State<'_> {
         with_payloads: bool,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        let (shape, own) = (self.shape(with_payloads), &mut self.reservoir.records(0));
+        let (shape, own) = (self.shape(with_payloads), &mut self.reservoir().records());
         if link.can_send_receive() || link.ranks == 1 {
             merge_to(link, root, shape, own, sink)
         } else if link.rank == root {

@@ -2,15 +2,18 @@
 
 #[cfg(feature = "std")]
 mod checkpoint_file;
+mod feeders;
 mod filter;
 mod gather;
 mod output;
 mod restart;
+mod snapshot;
 mod stats;
 mod stream;
 #[cfg(feature = "std")]
 mod table_file;
 
+pub use feeders::{Feeder, RawFeeder};
 pub use gather::Root;
 #[cfg(feature = "alloc")]
 pub use gather::Sample;
@@ -20,10 +23,10 @@ use crate::checkpoint::Settled;
 use crate::comm::{self, Collectives, Link, Local, Wire};
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
+use crate::feeder::FeederState;
 use crate::kernel::Engine;
-use crate::memory::Memory;
+use crate::memory::{Buffer, Memory};
 use crate::reservoir::Reservoir;
-use crate::scan::Scanner;
 use crate::select::Selector;
 use core::fmt;
 use core::mem::MaybeUninit;
@@ -54,28 +57,33 @@ impl<C> fmt::Debug for Sampler<'_, C> {
 struct State<'m> {
     config: Config,
     rank: u32,
-    scanner: Scanner,
-    reservoir: Reservoir<'m>,
+    /// At least one. The reservoir of the first is this rank's part of the sample.
+    feeders: Buffer<'m, FeederState<'m>>,
     selector: Selector<'m>,
     settled: Settled,
     /// This rank's share of `settled.size`.
     local_size: u64,
-    /// A running hash of this rank's stream.
-    digest: u64,
     counters: Counters,
-    /// Whether a batch has come since the last select.
-    unselected: bool,
-    /// An error of this rank that the others have not heard of.
+    /// An error of this rank that the others have not heard of. The feeders may hold later ones.
     pending: Option<Error>,
     /// The error that ended the stream. All ranks know it, unless it is one of the transport.
     lost: Option<Error>,
 }
 
-/// Takes all buffers of a sampler from `memory`, and touches none.
-fn lay_out<'m>(config: &Config, memory: &mut Memory<'m>) -> (Wire<'m>, Reservoir<'m>, Selector<'m>) {
-    let keep = config.k_max as usize;
-    let mut selector = Selector::new(memory, config.selection, keep);
-    (Wire::new(memory, keep), Reservoir::new(memory, keep, config.payload_size, selector.copies_keys()), selector)
+/// Takes the buffers of a sampler from `memory`, but for those of the reservoirs, and touches none.
+fn lay_out<'m>(config: &Config, memory: &mut Memory<'m>) -> (Wire<'m>, Buffer<'m, FeederState<'m>>, Selector<'m>) {
+    let selector = Selector::new(memory, config.selection, config.k_max as usize);
+    (Wire::new(memory, config.k_max as usize), memory.buffer(config.feeders.into()), selector)
+}
+
+/// Likewise the reservoir of a feeder.
+fn lay_out_reservoir<'m>(
+    config: &Config,
+    selector: &Selector<'_>,
+    feeder: u32,
+    memory: &mut Memory<'m>,
+) -> Reservoir<'m> {
+    Reservoir::new(memory, config.k_max as usize, config.payload_size, feeder == 0 && selector.copies_keys())
 }
 
 impl Config {
@@ -83,7 +91,10 @@ impl Config {
     pub fn memory_required(&self) -> Result<usize> {
         self.validate()?;
         let mut memory = Memory::Measure(0);
-        lay_out(self, &mut memory);
+        let (_, _, selector) = lay_out(self, &mut memory);
+        for feeder in 0..self.feeders {
+            lay_out_reservoir(self, &selector, feeder, &mut memory);
+        }
         let Memory::Measure(bytes) = memory else { unreachable!("the kind of memory never changes") };
         ensure!(bytes <= isize::MAX as u64, Argument, "{bytes} bytes are more than this machine can address");
         Ok(bytes as usize)
@@ -175,7 +186,11 @@ impl<'m, C: Collectives> Sampler<'m, C> {
             return Err(error);
         }
         let result = call(&mut self.state, &mut self.wire.link(&mut self.collectives));
-        result.inspect_err(|error| self.state.lost = Some(*error).filter(broken).or(self.state.lost))
+        if let Err(error) = &result {
+            self.state.lost = Some(*error).filter(broken).or(self.state.lost);
+            self.state.tell_feeders_of_loss();
+        }
+        result
     }
 }
 
@@ -186,45 +201,62 @@ impl<'m> State<'m> {
             let size = region.len();
             ensure!(size >= required, Argument, "the memory has {size} bytes, but {required} are required");
         }
-        let scanner = Scanner::new(&config, Engine::new(config.kernel)?, 0, rank);
-        let (mut wire, reservoir, selector) = lay_out(&config, &mut memory);
+        let engine = Engine::new(config.kernel)?;
+        let (mut wire, mut feeders, selector) = lay_out(&config, &mut memory);
         wire.prepare()?;
+        feeders.reserve(config.feeders as usize)?;
+        for index in 0..config.feeders {
+            let reservoir = lay_out_reservoir(&config, &selector, index, &mut memory);
+            feeders.push(FeederState::new(config, engine, rank, index, reservoir));
+        }
         let state = Self {
             config,
             rank,
-            scanner,
-            reservoir,
+            feeders,
             selector,
             settled: Settled::EMPTY,
             local_size: 0,
-            digest: 0,
             counters: Counters::default(),
-            unselected: false,
             pending: None,
             lost: None,
         };
         Ok((wire, state))
     }
 
+    /// This rank's part of the sample, once the feeders are drained.
+    fn reservoir(&self) -> &Reservoir<'m> {
+        &self.feeders[0].reservoir
+    }
+
     fn report(&mut self, error: Error) -> Error {
-        let error = error.on_rank(self.rank);
-        self.pending = Some(self.pending.map_or(error, |earlier| earlier.and(error)));
-        error
+        self.feeders[0].report(error)
+    }
+
+    /// Moves the feeders' errors into `pending`.
+    fn collect_errors(&mut self) {
+        for feeder in self.feeders.iter_mut().filter(|feeder| feeder.pending.is_some()) {
+            self.pending = self.pending.into_iter().chain(feeder.pending.take()).reduce(Error::and);
+        }
+    }
+
+    fn tell_feeders_of_loss(&mut self) {
+        if let Some(error) = self.lost {
+            for feeder in self.feeders.iter_mut() {
+                feeder.lost = None;
+                feeder.lose(error);
+            }
+        }
     }
 
     /// Fails if items of the stream are unaccounted for.
     fn intact(&self) -> Result<()> {
-        match (&self.lost, &self.pending) {
-            (Some(error), _) => Err(*error),
-            (None, Some(error)) if error.kind().loses_stream() => Err(*error),
-            _ => Ok(()),
-        }
+        self.lost.or_else(|| self.feeders.iter().find_map(|feeder| feeder.lost)).map_or(Ok(()), Err)
     }
 
     /// Fails unless the reservoir is this rank's part of the sample.
     fn readable(&self) -> Result<()> {
         self.intact()?;
-        if self.unselected {
+        if self.feeders.iter().any(|feeder| feeder.unselected) {
             Err(error!(State, "items were inserted since the last select").on_rank(self.rank))
         } else {
             Ok(())
@@ -241,6 +273,7 @@ impl<'m> State<'m> {
         if let Some(error) = self.lost {
             return Err(error);
         }
+        self.collect_errors();
         let readable = self.readable();
         let result = link.agree_on(readable.and(self.pending.map_or(check, Err)), shared);
         // An error stays pending until it has been the one reported.

@@ -57,6 +57,6 @@ impl State<'_> {
     }
 
     fn items(&self) -> impl ExactSizeIterator<Item = (Item, &[u8])> {
-        self.reservoir.records(0).map(|record| (self.item(record.id, record.weight), record.payload))
+        self.reservoir().records().map(|record| (self.item(record.id, record.weight), record.payload))
     }
 }

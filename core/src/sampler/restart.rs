@@ -6,7 +6,6 @@ use crate::checkpoint::{self, Encoder, Header, Part, Settled};
 use crate::comm::{Collectives, Link};
 use crate::error::{Result, ensure};
 use crate::reservoir::Record;
-use crate::select::KeySet;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old.
@@ -80,34 +79,40 @@ impl State<'_> {
             settled: self.settled,
             part: self.rank.into(),
             count: self.local_size,
-            digest: self.digest,
-            seen: self.counters.stream,
+            digest: self.feeders[0].digest,
+            seen: self.feeders[0].seen,
         };
-        Encoder::new(&self.config, &header, self.reservoir.records(0))
+        Encoder::new(&self.config, &header, self.reservoir().records())
     }
 
     fn forget(&mut self, threshold: u64) {
-        self.reservoir.restart(threshold);
+        for feeder in self.feeders.iter_mut() {
+            feeder.forget(self.config.seed, threshold);
+        }
         self.selector.restart();
-        (self.digest, self.counters, self.pending, self.lost) = (0, Counters::default(), None, None);
+        self.counters = Counters::default();
+        self.pending = None;
+        self.lost = None;
     }
 
     fn load(&mut self, link: &mut Link<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
         let (settled, count) = checkpoint::verify(link, &self.config, parts)?;
-        let room = self.reservoir.reserve(count).and_then(|()| self.selector.reserve(count));
+        let room = self.feeders[0].reservoir.reserve_anew(count);
         link.agree(room.map_err(Into::into))?;
 
         // Nothing can fail from here on.
         self.forget(settled.threshold);
+        let first = &mut self.feeders[0];
+        first.reservoir.expect(settled.threshold)?;
         parts(&mut |bytes| {
             let part = Part::open(bytes)?;
-            self.reservoir.extend(part.records(), |record| self.selector.note(record.key))?;
+            first.reservoir.extend(part.records())?;
             let Header { digest, seen, .. } = part.header;
-            self.digest = self.digest.wrapping_add(digest);
-            self.counters.stream.add(seen.items, seen.weight, seen.insertions);
+            first.digest = first.digest.wrapping_add(digest);
+            first.seen.add(seen.items, seen.weight, seen.insertions);
             Ok(())
         })?;
-        debug_assert_eq!(self.reservoir.len(), count);
+        debug_assert_eq!(first.reservoir.len(), count);
         self.settle(settled, count);
         Ok(())
     }

@@ -8,7 +8,6 @@ use crate::key;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counters {
-    pub stream: Seen,
     pub selects: u64,
     pub selections: u64,
     pub rounds: u64,
@@ -20,11 +19,11 @@ pub(super) struct Counters {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Stats {
-    /// The items of all batches taken in, whatever their weight. Saturates.
+    /// The items of all batches and offers, whatever their weight. Saturates.
     pub items_seen: u64,
     /// The sum of their valid weights. For floats it is good to about five digits, which the sample does not depend on.
     pub weight_seen: f64,
-    /// The candidates that entered the reservoir.
+    /// The candidates that entered a feeder's reservoir.
     pub insertions: u64,
     /// The selects carried out.
     pub selects: u64,
@@ -50,7 +49,14 @@ impl<C: Collectives> Sampler<'_, C> {
     /// This rank's counters.
     pub fn stats(&self) -> Stats {
         let (state, traffic) = (&self.state, self.wire.traffic);
-        let Counters { stream, selects, selections, rounds } = state.counters;
+        let Counters { selects, selections, rounds } = state.counters;
+        let mut stream = Seen::default();
+        let mut bytes = self.wire.bytes() + state.selector.bytes() + state.feeders.bytes();
+        for feeder in state.feeders.iter() {
+            let Seen { items, weight, insertions } = feeder.seen_so_far();
+            stream.add(items, weight, insertions);
+            bytes += feeder.reservoir.bytes();
+        }
         Stats {
             items_seen: stream.items,
             weight_seen: stream.weight,
@@ -61,9 +67,9 @@ impl<C: Collectives> Sampler<'_, C> {
             collectives: traffic.collectives,
             messages: traffic.messages,
             bytes_sent: traffic.bytes,
-            memory_bytes: (self.wire.bytes() + state.reservoir.bytes() + state.selector.bytes()) as u64,
+            memory_bytes: bytes as u64,
             threshold: key::to_f64(state.settled.threshold),
-            kernel: state.scanner.engine().kernel(),
+            kernel: state.feeders[0].engine().kernel(),
         }
     }
 }

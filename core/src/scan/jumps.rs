@@ -4,10 +4,16 @@
 //! the start of an item to its first point is then an exponential E, independent between items. The key E / w is below
 //! τ exactly when that point lies inside the item. So a jump finds both the next candidate and its key, the items may
 //! be laid out in any fixed order, and the rest of a jump stays valid when τ changes.
+//!
+//! ```text
+//!   │ item 0 │ 1 │   item 2   │3│  item 4  │
+//!   ──────── jump ───────•────────── jump ─────•
+//!                ├── E ──┤
+//! ```
 
 use crate::kernel::{Engine, NegatedLogs};
 use crate::key::{self, power_of_two};
-use crate::random::Stream;
+use crate::random::Generator;
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);
@@ -15,8 +21,9 @@ pub const SHORT: f64 = power_of_two(-10);
 /// Exponentials are drawn this many at a time.
 const STOCK: usize = 32;
 
+#[derive(Clone)]
 pub struct Jumps {
-    pub random: Stream,
+    pub random: Generator,
     /// The distance to the next point.
     pub ahead: f64,
     engine: Engine,
@@ -25,7 +32,7 @@ pub struct Jumps {
 }
 
 impl Jumps {
-    pub fn new(engine: Engine, random: Stream) -> Self {
+    pub fn new(engine: Engine, random: Generator) -> Self {
         let mut jumps = Self { random, ahead: 0.0, engine, stock: [0.0; STOCK], used: STOCK };
         jumps.restart();
         jumps
@@ -64,6 +71,17 @@ impl Jumps {
         self.ahead = self.gap();
     }
 
+    /// The plain step over one item of this `length`: its key, if it has a point.
+    #[inline]
+    pub fn step(&mut self, length: f64, weight: f64) -> Option<u64> {
+        if self.pass(length) {
+            return None;
+        }
+        let key = self.key(self.ahead, length, weight);
+        self.restart();
+        Some(key)
+    }
+
     /// The key of an item of this `length` whose first point is at `offset`.
     #[inline]
     pub fn key(&mut self, offset: f64, length: f64, weight: f64) -> u64 {
@@ -75,7 +93,7 @@ impl Jumps {
 /// The quantile `u` of an exponential that is below `length`: -log1p(u · expm1(-length)). Below [`SHORT`] both series
 /// reach full precision with these terms.
 #[inline]
-fn short_exponential(u: f64, length: f64) -> f64 {
+pub fn short_exponential(u: f64, length: f64) -> f64 {
     let x = length;
     let y = u * x * (1.0 - x * (1.0 / 2.0 - x * (1.0 / 6.0 - x * (1.0 / 24.0 - x * (1.0 / 120.0)))));
     y * (1.0 + y * (1.0 / 2.0 + y * (1.0 / 3.0 + y * (1.0 / 4.0 + y * (1.0 / 5.0)))))

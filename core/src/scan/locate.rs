@@ -3,8 +3,8 @@
 //! The chunk is laid out lane by lane, because those are the sums that the kernel has at hand.
 
 use super::RUN;
-use crate::batch::Weight;
-use crate::column::Column;
+use crate::array::Array;
+use crate::column::Real;
 use crate::cpu::{WAYS, last_true};
 use crate::kernel::{GROUP, GROUPS, LANES, ROWS, Sums};
 use core::array::from_fn;
@@ -17,16 +17,16 @@ pub struct Points {
 }
 
 pub struct Chunk<'a, W> {
-    weights: Column<'a, W>,
+    weights: Array<'a, W>,
     sums: &'a Sums,
     /// The weight in the lanes before each.
     lane_starts: [f64; LANES],
 }
 
-impl<'a, W: Weight> Chunk<'a, W> {
+impl<'a, W: Real> Chunk<'a, W> {
     /// `sums` must be those of `weights`, which are valid and at least one group.
     #[inline]
-    pub fn new(weights: Column<'a, W>, sums: &'a mut Sums) -> Self {
+    pub fn new(weights: Array<'a, W>, sums: &'a mut Sums) -> Self {
         let groups = weights.len() / GROUP;
         let mut lane_starts = [0.0; LANES];
         for lane in 1..LANES {

@@ -1,21 +1,32 @@
-//! Turns a batch into candidates: the items whose keys are at most the threshold.
+//! Turns a batch into candidates: the items whose keys are at most the threshold τ.
+//!
+//! The plain way is to draw the key E / w of every item and compare it with τ. Nearly all would be thrown away, so each
+//! kind of key has a way to pass over items without making theirs:
+//!
+//! - [`weighted`] and [`uniform`] jump from one candidate to the next, as [`jumps`] explains.
+//! - [`by_id`] hashes every ID, but takes a logarithm only where the hash is small.
 
 mod by_id;
+mod few;
 mod jumps;
 mod locate;
+mod thinning;
+mod total;
 mod uniform;
 mod weighted;
 
 use crate::batch::{Batch, Weights};
 use crate::config::{Config, Keys};
 use crate::error::InvalidWeights;
-use crate::kernel::{Engine, STRETCH};
+use crate::kernel::Engine;
 use crate::key::Rate;
 use crate::memory::OutOfMemory;
-use crate::random::{self, Purpose, Stream};
-#[cfg(feature = "internals")]
+use crate::random::{self, Generator, Purpose};
 pub use by_id::key_of;
+use core::ops::Range;
 use jumps::Jumps;
+pub use total::weight_beyond;
+pub use uniform::next_candidate;
 
 /// An item whose key was below the threshold when the scan last looked.
 #[derive(Clone, Copy, Default)]
@@ -34,19 +45,20 @@ pub trait Sink {
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory>;
 }
 
-/// Candidates are located and handed on in runs of this many, so that their searches overlap in the CPU.
-const RUN: usize = 32;
+/// Candidates are found and handed on in runs of this many, so that the work on them overlaps in the CPU.
+pub const RUN: usize = 32;
 
-/// Collects runs of candidates for a sink.
-struct Outlet<'a> {
+/// What a scan has found: candidates that wait for the sink, and the tally.
+struct Findings<'a> {
     sink: &'a mut dyn Sink,
     /// That of the sink's threshold.
     rate: Rate,
     run: [Candidate; RUN],
     len: usize,
+    tally: Tally,
 }
 
-impl Outlet<'_> {
+impl Findings<'_> {
     #[inline]
     fn push(&mut self, candidate: Candidate) -> Result<(), OutOfMemory> {
         self.run[self.len] = candidate;
@@ -72,61 +84,76 @@ pub struct Tally {
 }
 
 impl Tally {
-    /// Counts one weight, and tells whether its item can be sampled.
+    /// Counts one weight, and tells whether its item can be sampled. The ID of an invalid one is left to the caller.
     #[inline]
-    fn admit(&mut self, index: u64, weight: f64) -> bool {
+    pub fn admit(&mut self, index: u64, weight: f64) -> bool {
         let positive = weight > 0.0 && weight < f64::INFINITY;
         if positive {
             self.weight += weight;
         } else if weight != 0.0 {
-            self.invalid.get_or_insert(InvalidWeights { count: 0, index, value: weight }).count += 1;
+            self.invalid.get_or_insert(InvalidWeights { count: 0, index, id: 0, value: weight }).count += 1;
         }
         positive
     }
+
+    /// Adds the tally of later items.
+    pub fn add(&mut self, later: Self) {
+        self.weight += later.weight;
+        match (&mut self.invalid, later.invalid) {
+            (Some(invalid), Some(more)) => invalid.count += more.count,
+            (invalid, more) => *invalid = invalid.or(more),
+        }
+    }
 }
 
-/// One rank's source of keys between two selects.
+/// One feeder's source of keys between two selects.
+#[derive(Clone)]
 pub struct Scanner {
     engine: Engine,
-    source: Source,
+    pub source: Source,
     /// Whether candidates have been rare of late. It picks the quicker way to the same sample.
     sparse: bool,
 }
 
+#[derive(Clone)]
 #[allow(clippy::large_enum_variant, reason = "there may be no allocator")]
-enum Source {
+pub enum Source {
     Jumps(Jumps),
     ById { salt: u64 },
 }
 
 impl Scanner {
-    pub fn new(config: &Config, engine: Engine, epoch: u64, rank: u32) -> Self {
+    pub fn new(config: &Config, engine: Engine, epoch: u64, rank: u32, feeder: u32) -> Self {
         let source = match config.keys {
-            Keys::Jump => Source::Jumps(Jumps::new(engine, Stream::new(config.seed, epoch, rank, Purpose::Scan))),
+            Keys::Jump => {
+                Source::Jumps(Jumps::new(engine, Generator::new(config.seed, epoch, rank, Purpose::Scan(feeder))))
+            }
             Keys::ById => Source::ById { salt: random::salt(config.seed) },
         };
-        Self { engine, source, sparse: false }
-    }
-
-    /// Moves on to the random numbers of another epoch, in which an item has about this chance to be a candidate.
-    pub fn begin(&mut self, config: &Config, epoch: u64, rank: u32, chance: f64) {
-        *self = Self { sparse: chance * (STRETCH as f64) < 0.3, ..Self::new(config, self.engine, epoch, rank) };
+        Self { engine, source, sparse: true }
     }
 
     pub fn engine(&self) -> Engine {
         self.engine
     }
 
-    /// The batch must be valid.
-    pub fn scan(&mut self, batch: &Batch<'_>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
-        let out = &mut Outlet { rate: Rate::new(sink.threshold()), sink, run: [Candidate::default(); RUN], len: 0 };
+    /// Scans these items of a valid batch.
+    pub fn scan(&mut self, batch: &Batch<'_>, indices: Range<u64>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
+        let rate = Rate::new(sink.threshold());
+        let found = &mut Findings { sink, rate, run: [Candidate::default(); RUN], len: 0, tally: Tally::default() };
         let (engine, sparse) = (self.engine, &mut self.sparse);
-        let tally = match (&mut self.source, batch.weights) {
-            (Source::ById { salt }, _) => by_id::scan(engine, *salt, batch, sparse, out),
-            (Source::Jumps(jumps), Weights::F64(weights)) => weighted::scan(engine, jumps, weights, sparse, out),
-            (Source::Jumps(jumps), Weights::F32(weights)) => weighted::scan(engine, jumps, weights, sparse, out),
-            (Source::Jumps(jumps), Weights::Uniform) => uniform::scan(jumps, batch.count, out),
+        // Weights are in memory, so their indices fit.
+        let in_memory = indices.start as usize..indices.end as usize;
+        match (&mut self.source, batch.weights) {
+            (Source::ById { salt }, _) => by_id::scan(engine, *salt, batch, indices, sparse, found),
+            (Source::Jumps(jumps), Weights::F64(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
+            (Source::Jumps(jumps), Weights::F32(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
+            (Source::Jumps(jumps), Weights::Uniform) => uniform::scan(jumps, indices, found),
         }?;
-        out.flush().map(|()| tally)
+        found.flush()?;
+        if let Some(invalid) = &mut found.tally.invalid {
+            invalid.id = batch.ids.get(invalid.index);
+        }
+        Ok(found.tally)
     }
 }

@@ -1,20 +1,47 @@
 //! Weighted sampling by exponential jumps (paper, 4.1).
+//!
+//! The plain algorithm is [`walk`]:
+//!
+//! ```text
+//! for each item:  if ahead ≥ τw { ahead -= τw } else { take it with the key ahead / w; ahead = a new exponential }
+//! ```
+//!
+//! It is right for any input, but slow. So each stretch goes the quickest of three other ways, where one applies:
+//!
+//! - [`skip`], where candidates are rare: the total of the stretch shows that the jump passes it whole.
+//! - [`thin`], where there are more, and the weights are alike: the largest weight stands in for all.
+//! - [`search`], otherwise: partial sums are kept, and each jump is located among them.
+//!
+//! Thinning uses the random numbers differently. The choice of it therefore rests on exact values only, so that kernel
+//! and layout have no effect on the sample.
 
+use super::few::{self, FEW};
 use super::jumps::Jumps;
 use super::locate::{Chunk, Points};
-use super::{Candidate, Outlet, RUN, Tally};
-use crate::batch::Weight;
-use crate::column::Column;
-use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Sum, Sums};
+use super::thinning::thin;
+use super::total::sum_chunk;
+use super::{Candidate, Findings, RUN};
+use crate::array::Array;
+use crate::column::Real;
+use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Summarize, Summary, Sums};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
 
-/// With fewer points for each stretch than this, it is quicker to keep no sums and to read a stretch with a point
-/// twice.
-fn sparse_below<W>() -> f64 {
-    if size_of::<W>() == 4 { 0.7 } else { 0.15 }
-}
+/// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.
+const PROBE: usize = 8;
+
+/// With fewer points in a stretch than this, it is quicker to skip, and to read a stretch with a point twice.
+const SPARSE: f64 = 0.05;
+
+/// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
+const SPARSE_ENOUGH: f64 = 0.3;
+
+/// A located point costs as much as this many trials of thinning.
+const TRIALS_A_POINT: f64 = 6.0;
+
+/// A second pass over this many weights costs as much as one trial.
+const ITEMS_A_TRIAL: f64 = 48.0;
 
 /// With more points for each item than this, walking is quicker than locating each. The limit also keeps a heavy item
 /// from swallowing the digits of the light ones that share its sums.
@@ -23,97 +50,155 @@ const DENSE: f64 = 0.25;
 /// The thresholds for which no step of locating underflows or overflows.
 const MODERATE: Range<f64> = power_of_two(-900)..power_of_two(900);
 
+/// Weights above this may overflow the total of a stretch, which rules out skipping.
+const HUGE: f64 = power_of_two(1000);
+
 #[inline(never)]
-pub fn scan<W: Weight>(
+pub fn scan<W: Real>(
     engine: Engine,
     jumps: &mut Jumps,
-    weights: Column<'_, W>,
+    all: Array<'_, W>,
+    indices: Range<usize>,
     sparse: &mut bool,
-    out: &mut Outlet<'_>,
-) -> Result<Tally, OutOfMemory> {
-    let mut tally = Tally::default();
-    let whole = weights.len() / GROUP * GROUP;
-    let mut start = if *sparse { skip(engine, jumps, weights, 0..whole, &mut tally, out.rate) } else { 0 };
-    if start < whole {
-        let sums = &mut Sums::default();
-        while start < whole {
-            let end = whole.min(start + STRETCH);
-            *sparse = search(engine, jumps, weights, start..end, sums, &mut tally, out)? < sparse_below::<W>();
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    if indices.len() <= FEW {
+        return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
+    }
+    for start in indices.clone().step_by(STRETCH) {
+        let weights = all.slice(start, STRETCH.min(indices.end - start));
+        let mean = probe(weights);
+        let rare = found.rate.times(mean) * (STRETCH as f64) < SPARSE && mean < HUGE;
+        // With no positive weight in the probe and no threshold, the product is NaN.
+        if rare || mean == 0.0 {
+            if !(*sparse && skip(engine, jumps, weights, found)) {
+                *sparse = search(engine, jumps, weights, start, found)? < SPARSE_ENOUGH;
+            }
+            // See `skip`.
             jumps.restart();
-            start = if *sparse { skip(engine, jumps, weights, end..whole, &mut tally, out.rate) } else { end };
+            continue;
+        }
+        let summary = summarize::<W, true>(engine, weights);
+        if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
+            found.tally.weight += summary.total;
+            thin(jumps, weights, start, summary.largest, found)?;
+        } else {
+            search(engine, jumps, weights, start, found)?;
         }
     }
-    walk(jumps, weights, whole..weights.len(), &mut tally, out)?;
-    Ok(tally)
+    Ok(())
 }
 
-/// Passes stretches that surely have no point, and returns where the first other one starts.
-///
-/// Each stretch begins with a new jump, and a rough total passes only what [`search`] would. So the rough total, which
-/// depends on the layout of the weights, has no effect on the sample.
-fn skip<W: Weight>(
-    engine: Engine,
-    jumps: &mut Jumps,
-    weights: Column<'_, W>,
-    indices: Range<usize>,
-    tally: &mut Tally,
-    rate: Rate,
-) -> usize {
-    let pass = |total| {
-        let empty = jumps.ahead >= rate.times(total) * ROUNDING;
-        if empty {
-            tally.weight += total;
-            jumps.restart();
-        }
-        empty
-    };
-    indices.start + engine.run(Skip { weights: weights.slice(indices.start, indices.len()), pass })
+/// A guess at the mean weight. Only the speed depends on how good it is.
+#[inline]
+fn probe<W: Real>(weights: Array<'_, W>) -> f64 {
+    let len = PROBE.min(weights.len());
+    (0..len).map(|index| weights.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 
-/// Takes the items with a point from whole groups, and returns their length.
+fn thinning_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {
+    // All for one item, which has at most one trial and one candidate.
+    let trials = rate.times(largest).min(1.0);
+    let points = rate.times(mean).min(1.0);
+    let affordable = TRIALS_A_POINT * points + 1.0 / ITEMS_A_TRIAL + TRIALS_A_POINT / len as f64;
+    trials <= affordable
+}
+
+#[inline]
+fn summarize<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+    match weights {
+        Array::Column(weights) => engine.run(Summarize::<W, LARGEST>(weights)),
+        Array::Grid(_) => summarize_grid::<W, LARGEST>(engine, weights),
+    }
+}
+
+/// Long lines are read in place. Short ones are copied together first, as each call of a kernel has a fixed cost.
 #[inline(never)]
-fn search<W: Weight>(
+fn summarize_grid<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+    let mut summary = Summary::default();
+    let mut copy = [weights.get(0); 8 * GROUP];
+    let mut copied = 0;
+    for line in weights.lines() {
+        if line.len() >= GROUP {
+            summary = summary.and(engine.run(Summarize::<W, LARGEST>(line)));
+            continue;
+        }
+        if copied + line.len() > copy.len() {
+            summary = summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into())));
+            copied = 0;
+        }
+        line.convert_into(&mut copy[copied..][..line.len()], |weight| weight);
+        copied += line.len();
+    }
+    if copied > 0 { summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
+}
+
+/// Passes a stretch if it surely has no point.
+///
+/// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the rough
+/// total, which depends on the layout of the weights, has no effect on the sample.
+#[inline]
+fn skip<W: Real>(engine: Engine, jumps: &Jumps, weights: Array<'_, W>, found: &mut Findings<'_>) -> bool {
+    let total = summarize::<W, false>(engine, weights).total;
+    // The second test fails if the total is not finite.
+    let empty = total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING;
+    if empty {
+        found.tally.weight += total;
+    }
+    empty
+}
+
+/// Takes the items with a point from a stretch that begins at the index `start`, and returns its length.
+#[inline(never)]
+fn search<W: Real>(
     engine: Engine,
     jumps: &mut Jumps,
-    weights: Column<'_, W>,
-    indices: Range<usize>,
-    sums: &mut Sums,
-    tally: &mut Tally,
-    out: &mut Outlet<'_>,
+    weights: Array<'_, W>,
+    start: usize,
+    found: &mut Findings<'_>,
 ) -> Result<f64, OutOfMemory> {
+    let sums = &mut Sums::default();
+    let whole_groups = weights.len() - weights.len() % GROUP;
     let mut lengths = 0.0;
-    for start in indices.clone().step_by(CHUNK) {
-        let len = CHUNK.min(indices.end - start);
-        let (chunk, rate) = (weights.slice(start, len), out.rate);
-        let total = engine.run(Sum { weights: chunk, sums });
+    for offset in (0..whole_groups).step_by(CHUNK) {
+        let chunk = weights.slice(offset, CHUNK.min(whole_groups - offset));
+        let rate = found.rate;
+        let total = sum_chunk(engine, chunk, sums);
+        if total == 0.0 {
+            continue;
+        }
         // Every test of it fails if the total is not finite.
         let length = rate.times(total);
         if jumps.pass(length) {
-            tally.weight += total;
-        } else if length <= DENSE * len as f64 && MODERATE.contains(&rate.times(1.0)) {
-            tally.weight += total;
-            land(jumps, &Chunk::new(chunk, sums), start, rate.times(1.0), length, out)?;
+            found.tally.weight += total;
+        } else if length <= DENSE * chunk.len() as f64 && MODERATE.contains(&rate.times(1.0)) {
+            found.tally.weight += total;
+            land(jumps, &Chunk::new(chunk, sums), start + offset, length, found)?;
         } else {
-            walk(jumps, weights, start..start + len, tally, out)?;
+            walk(jumps, chunk, start + offset, found)?;
         }
-        lengths += length;
+        // One heavy item makes one candidate, however long it is.
+        lengths += if length < DENSE * chunk.len() as f64 { length } else { SPARSE_ENOUGH / 2.0 };
     }
+    walk(jumps, weights.slice(whole_groups, weights.len() - whole_groups), start + whole_groups, found)?;
     Ok(lengths)
 }
 
-/// Takes the items with a point from a chunk of this `length` that begins at index `start`.
-fn land<W: Weight>(
+/// Takes the items with a point from a chunk of this `length` that begins at the index `start`.
+fn land<W: Real>(
     jumps: &mut Jumps,
     chunk: &Chunk<'_, W>,
     start: usize,
-    rate: f64,
     length: f64,
-    out: &mut Outlet<'_>,
+    found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
+    let rate = found.rate.times(1.0);
     let weight_per_length = 1.0 / rate;
-    let (mut ahead, mut previous) = (jumps.ahead, usize::MAX);
+    let mut ahead = jumps.ahead;
+    let mut previous = usize::MAX;
     while ahead < length {
-        let (mut points, mut count) = (Points::default(), 0);
+        let mut points = Points::default();
+        let mut count = 0;
         while count < RUN && ahead < length {
             points.offsets[count] = ahead * weight_per_length;
             ahead += jumps.gap();
@@ -121,12 +206,13 @@ fn land<W: Weight>(
         }
         chunk.locate(&mut points, count);
         for (&index, &offset) in points.indices.iter().zip(&points.offsets[..count]) {
-            let (index, weight) = (usize::from(index), chunk.weight(index.into()));
+            let index = usize::from(index);
+            let weight = chunk.weight(index);
             // Only the first point of an item counts. One that rounding has put past the end of its item is in none.
             if index != previous && offset < weight {
                 previous = index;
                 let key = jumps.key(offset * rate, weight * rate, weight);
-                out.push(Candidate { index: (start + index) as u64, key, weight })?;
+                found.push(Candidate { index: (start + index) as u64, key, weight })?;
             }
         }
     }
@@ -134,30 +220,29 @@ fn land<W: Weight>(
     Ok(())
 }
 
-/// Goes item by item, which is right for any weights and any threshold.
-fn walk<W: Weight>(
+/// Goes item by item, but passes a few at once where their total allows it. The first has the index `start`.
+fn walk<W: Real>(
     jumps: &mut Jumps,
-    weights: Column<'_, W>,
-    indices: Range<usize>,
-    tally: &mut Tally,
-    out: &mut Outlet<'_>,
+    weights: Array<'_, W>,
+    start: usize,
+    found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    // Copies, which can stay in registers.
-    let (mut ahead, mut seen) = (jumps.ahead, *tally);
-    for index in indices {
-        let weight = weights.get(index).into();
-        let length = out.rate.times(weight);
-        if !seen.admit(index as u64, weight) {
+    let mut copy = [0.0; FEW];
+    for offset in (0..weights.len()).step_by(FEW) {
+        let few = &mut copy[..FEW.min(weights.len() - offset)];
+        weights.slice(offset, few.len()).convert_into(few, Into::into);
+        let total = few::total::<f64>((&*few).into());
+        if total == 0.0 || jumps.pass(found.rate.times(total)) {
+            found.tally.weight += total;
             continue;
         }
-        if ahead >= length {
-            ahead -= length;
-        } else {
-            let key = jumps.key(ahead, length, weight);
-            ahead = jumps.gap();
-            out.push(Candidate { index: index as u64, key, weight })?;
+        for (index, &weight) in ((start + offset) as u64..).zip(&*few) {
+            if found.tally.admit(index, weight)
+                && let Some(key) = jumps.step(found.rate.times(weight), weight)
+            {
+                found.push(Candidate { index, key, weight })?;
+            }
         }
     }
-    (jumps.ahead, *tally) = (ahead, seen);
     Ok(())
 }

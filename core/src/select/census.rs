@@ -1,9 +1,9 @@
 //! The all-reduction that opens every select.
 
-use super::keys::KeySet;
 use super::search::{Bracket, Window};
 use crate::comm::{Layout, Link};
 use crate::error::{Error, Result};
+use crate::store::KeySet;
 
 /// What a rank reports, and the same for all ranks together.
 #[derive(Clone, Copy)]

@@ -3,7 +3,6 @@
 mod auto;
 mod census;
 mod gather;
-mod keys;
 mod narrow;
 mod pivots;
 mod pool;
@@ -14,17 +13,17 @@ mod ties;
 mod variable;
 
 pub use census::Census;
-pub use keys::{KeySet, TiedKeys};
+pub use pool::KeyPool;
 
 use crate::comm::Link;
 use crate::config::Selection;
 use crate::error::{Error, Result};
 use crate::memory::{Memory, OutOfMemory};
-use crate::random::Stream;
+use crate::random::Generator;
+use crate::store::{KeySet, TiedKeys};
 use auto::Forecast;
 use narrow::narrow;
 use pivots::Pivots;
-use pool::KeyPool;
 use sampled::Sampled;
 use search::{Bracket, Window};
 use shuffled::Shuffled;
@@ -65,7 +64,7 @@ pub enum Selector<'m> {
     Auto(Forecast),
     Pivots(usize),
     Sampled,
-    Gather(KeyPool<'m>),
+    Gather,
     Shuffled(Shuffled<'m>),
 }
 
@@ -76,62 +75,40 @@ impl<'m> Selector<'m> {
             Selection::Auto => Self::Auto(Forecast::default()),
             Selection::Pivots(count) => Self::Pivots(count as usize),
             Selection::Sampled => Self::Sampled,
-            Selection::Gather => Self::Gather(KeyPool::new(memory, keep)),
+            Selection::Gather => Self::Gather,
             Selection::Shuffled => Self::Shuffled(Shuffled::new(memory, keep)),
         }
     }
 
-    /// Must be told each key that the rank takes in.
-    #[inline]
-    pub fn note(&mut self, key: u64) -> core::result::Result<(), OutOfMemory> {
-        self.fresh().map_or(Ok(()), |pool| pool.push(key))
-    }
-
-    /// After this and a restart, noting up to `keys` keys needs no allocation.
-    pub fn reserve(&mut self, keys: usize) -> core::result::Result<(), OutOfMemory> {
-        self.fresh().map_or(Ok(()), |pool| pool.reserve(keys).map(drop))
-    }
-
-    pub fn copies_keys(&mut self) -> bool {
-        self.fresh().is_some()
-    }
-
-    #[inline]
-    fn fresh(&mut self) -> Option<&mut KeyPool<'m>> {
-        match self {
-            Self::Gather(fresh) | Self::Shuffled(Shuffled { fresh, .. }) => Some(fresh),
-            _ => None,
-        }
+    /// Whether the method needs a copy of each key that the rank takes in.
+    pub fn copies_keys(&self) -> bool {
+        matches!(self, Self::Gather | Self::Shuffled(_))
     }
 
     /// Forgets the stream.
     pub fn restart(&mut self) {
         match self {
             Self::Auto(forecast) => *forecast = Forecast::default(),
-            Self::Pivots(_) | Self::Sampled => {}
-            Self::Gather(pool) => pool.keys.truncate(0),
-            Self::Shuffled(Shuffled { fresh, share }) => {
-                [fresh, share].into_iter().for_each(|pool| pool.keys.truncate(0))
-            }
+            Self::Pivots(_) | Self::Sampled | Self::Gather => {}
+            Self::Shuffled(shuffled) => shuffled.share.keys.truncate(0),
         }
     }
 
     pub fn bytes(&self) -> usize {
         match self {
-            Self::Auto(_) | Self::Pivots(_) | Self::Sampled => 0,
-            Self::Gather(pool) => pool.keys.bytes(),
-            Self::Shuffled(Shuffled { fresh, share }) => fresh.keys.bytes() + share.keys.bytes(),
+            Self::Auto(_) | Self::Pivots(_) | Self::Sampled | Self::Gather => 0,
+            Self::Shuffled(shuffled) => shuffled.share.keys.bytes(),
         }
     }
 
-    /// Collective. The caller then drops its keys from [`Outcome::local_size`] on, and calls [`Self::keep_ties`].
+    /// Collective. The caller then drops its keys from [`Outcome::local_size`] on, and calls [`keep_ties`].
     pub fn select(
         &mut self,
         link: &mut Link<'_>,
-        keys: &mut dyn TiedKeys,
+        (keys, copies): (&mut dyn TiedKeys, Option<&mut KeyPool<'_>>),
         goal: &Goal,
         own: &Census,
-        random: impl FnOnce() -> Stream,
+        random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
         let window = match self {
             Self::Auto(forecast) if link.ranks > 1 => forecast.window(goal),
@@ -144,7 +121,7 @@ impl<'m> Selector<'m> {
         let mut outcome = Outcome { threshold, size: total, local_size: keys.len(), digest, rounds: None, error };
         if goal.is_passed_by(total) {
             let mut rounds = 0;
-            let cut = self.find_cut(link, keys, goal, (total, bracket), random, &mut rounds)?;
+            let cut = self.find_cut(link, (keys, copies), goal, (total, bracket), random, &mut rounds)?;
             let local_size = ties::local_size(link, keys, cut)?;
             outcome = Outcome {
                 threshold: threshold.min(cut.key),
@@ -163,13 +140,14 @@ impl<'m> Selector<'m> {
     fn find_cut(
         &mut self,
         link: &mut Link<'_>,
-        keys: &mut dyn KeySet,
+        (keys, copies): (&mut dyn KeySet, Option<&mut KeyPool<'_>>),
         goal: &Goal,
         (total, bracket): (u64, Bracket),
-        random: impl FnOnce() -> Stream,
+        random: impl FnOnce() -> Generator,
         rounds: &mut u64,
     ) -> Result<Cut> {
         let sizes = goal.sizes();
+        let fresh = || copies.expect("a method that copies keys is given the copies");
         match self {
             Self::Auto(_) if link.ranks == 1 => {
                 *rounds = 1;
@@ -184,17 +162,20 @@ impl<'m> Selector<'m> {
                 narrow(link, keys, total, sizes, &mut Pivots { count: *count, random: &mut random() }, rounds)
             }
             Self::Sampled => narrow(link, keys, total, sizes, &mut Sampled { random: &mut random() }, rounds),
-            Self::Gather(pool) => {
+            Self::Gather => {
                 *rounds = 1;
-                gather::select(link, pool, goal.k)
+                gather::select(link, fresh(), goal.k)
             }
-            Self::Shuffled(shuffled) => shuffled.select(link, keys, total, goal, &mut random(), rounds),
+            Self::Shuffled(shuffled) => shuffled.select(link, (keys, fresh()), total, goal, &mut random(), rounds),
         }
     }
+}
 
-    /// The copies of keys equal to the threshold were all dropped in a search. Notes again those that `keys` has kept.
-    pub fn keep_ties(&mut self, keys: &mut dyn KeySet, threshold: u64) -> core::result::Result<(), OutOfMemory> {
-        let Some(pool) = self.fresh() else { return Ok(()) };
-        (keys.count_below(threshold)..keys.len()).try_for_each(|_| pool.push(threshold))
-    }
+/// The copies of keys equal to the threshold were all dropped in a search. Makes again those that `keys` has kept.
+pub fn keep_ties(
+    copies: &mut KeyPool<'_>,
+    keys: &mut dyn KeySet,
+    threshold: u64,
+) -> core::result::Result<(), OutOfMemory> {
+    (keys.count_below(threshold)..keys.len()).try_for_each(|_| copies.push(threshold))
 }

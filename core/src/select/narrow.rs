@@ -1,10 +1,10 @@
 //! The recursion that the pivot methods share: choose pivots, count the keys below each, keep the part with the target.
 
 use super::Cut;
-use super::keys::KeySet;
 use crate::comm::{Layout, Link, out_of_step};
 use crate::config::MAX_PIVOTS;
 use crate::error::Result;
+use crate::store::KeySet;
 use core::ops::{Range, RangeInclusive};
 
 /// The keys still in question.

@@ -1,16 +1,16 @@
 //! Selection with one or d pivots (paper, 3.3.3), and its early stop for a variable size (3.3.2).
 
-use super::keys::KeySet;
 use super::narrow::{Chooser, Part};
 use crate::comm::{Layout, Link};
 use crate::error::Result;
-use crate::random::Stream;
+use crate::random::Generator;
+use crate::store::KeySet;
 
 /// Each pivot is the smallest key of a Bernoulli sample, whose rate makes it most likely to land on a wanted position.
 /// For a target in the upper half it is the largest.
 pub struct Pivots<'a> {
     pub count: usize,
-    pub random: &'a mut Stream,
+    pub random: &'a mut Generator,
 }
 
 impl Chooser for Pivots<'_> {

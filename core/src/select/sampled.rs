@@ -1,16 +1,16 @@
 //! Two pivots from a sorted sample of about √p keys (paper, 3.3.1), repeated so that it is right on any input (3.3.3).
 
-use super::keys::KeySet;
 use super::narrow::{Chooser, Part};
 use crate::comm::{Layout, Link};
 use crate::error::Result;
-use crate::random::Stream;
+use crate::random::Generator;
+use crate::store::KeySet;
 
 /// With fewer keys the two pivots would hardly narrow anything, and more would not fit a message.
 const SAMPLE_SIZES: (u32, u32) = (16, 500);
 
 pub struct Sampled<'a> {
-    pub random: &'a mut Stream,
+    pub random: &'a mut Generator,
 }
 
 impl Chooser for Sampled<'_> {

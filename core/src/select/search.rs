@@ -5,10 +5,10 @@
 //! [`GRID`], so that no input needs more than 14 rounds.
 
 use super::Cut;
-use super::keys::KeySet;
 use crate::comm::{Layout, Link, Message};
 use crate::error::Result;
 use crate::key;
+use crate::store::KeySet;
 
 const GRID: usize = 32;
 

@@ -1,6 +1,5 @@
 //! Sends each new key to a random rank, and selects from a sample there (paper, 3.3.3 and 4.2).
 
-use super::keys::{KeySet, Sorted};
 use super::narrow::narrow;
 use super::pivots::Pivots;
 use super::pool::KeyPool;
@@ -9,36 +8,35 @@ use super::{Cut, Goal};
 use crate::comm::{Link, merge_smallest};
 use crate::error::Result;
 use crate::memory::{Memory, OutOfMemory};
-use crate::random::{Stream, mix};
+use crate::random::{Generator, mix};
+use crate::store::{KeySet, Sorted};
 
 pub struct Shuffled<'m> {
-    /// Keys that have yet to be sent on.
-    pub fresh: KeyPool<'m>,
     /// This rank's share of the keys of the sample, in order.
     pub share: KeyPool<'m>,
 }
 
 impl<'m> Shuffled<'m> {
     pub fn new(memory: &mut Memory<'m>, keep: usize) -> Self {
-        Self { fresh: KeyPool::new(memory, keep), share: KeyPool::new(memory, keep) }
+        Self { share: KeyPool::new(memory, keep) }
     }
 
-    /// `held` are the keys of this rank's items, of which all ranks have `total`.
+    /// `held` are the keys of this rank's items, of which all ranks have `total`. `fresh` are those yet to be sent on.
     pub fn select(
         &mut self,
         link: &mut Link<'_>,
-        held: &mut dyn KeySet,
+        (held, fresh): (&mut dyn KeySet, &mut KeyPool<'_>),
         total: u64,
         goal: &Goal,
-        random: &mut Stream,
+        random: &mut Generator,
         rounds: &mut u64,
     ) -> Result<Cut> {
         // A rough selection first, so that no more than about 2k keys travel.
         if total > 2 * goal.k {
             let rough = narrow(link, held, total, goal.k..=2 * goal.k, &mut Pivots { count: 1, random }, rounds)?;
-            self.fresh.keep_below(rough.key + 1);
+            fresh.keep_below(rough.key + 1);
         }
-        let memory = self.shuffle(link)?.and_then(|()| self.absorb());
+        let memory = Self::shuffle(link, fresh)?.and_then(|()| self.absorb(fresh));
         let [total] = link.sum(memory.map_err(Into::into), [self.share.keys.len() as u64])?;
         let cut = narrow(link, &mut Sorted(&self.share.keys), total, goal.k..=goal.k, &mut Sampled { random }, rounds)?;
         let below = Sorted(&self.share.keys).count_below(cut.key);
@@ -48,24 +46,24 @@ impl<'m> Shuffled<'m> {
 
     /// Moves each fresh key to the rank that its hash names, one bit of the distance at a time. That takes log p
     /// messages, and no table with an entry for each rank.
-    fn shuffle(&mut self, link: &mut Link<'_>) -> Result<core::result::Result<(), OutOfMemory>> {
+    fn shuffle(link: &mut Link<'_>, fresh: &mut KeyPool<'_>) -> Result<core::result::Result<(), OutOfMemory>> {
         let (rank, ranks) = (link.rank, link.ranks);
         let distance_to_go = |key| ((((mix(key) >> 32) * u64::from(ranks)) >> 32) as u32 + ranks - rank) % ranks;
         let mut memory = Ok(());
         for step in link.doubling_distances() {
             let peers = (Some((rank + step) % ranks), Some((rank + ranks - step) % ranks));
-            self.fresh.transfer(link, peers, |key| distance_to_go(key) & step != 0, &mut memory)?;
+            fresh.transfer(link, peers, |key| distance_to_go(key) & step != 0, &mut memory)?;
         }
         Ok(memory)
     }
 
-    fn absorb(&mut self) -> core::result::Result<(), OutOfMemory> {
+    fn absorb(&mut self, fresh: &mut KeyPool<'_>) -> core::result::Result<(), OutOfMemory> {
         let old = self.share.keys.len();
-        let len = self.share.reserve(old + self.fresh.keys.len())?;
+        let len = self.share.reserve(old + fresh.keys.len())?;
         self.share.keys.resize(len, 0);
-        self.fresh.keys.sort_unstable();
-        merge_smallest(&self.fresh.keys, &mut self.share.keys, old);
-        self.fresh.keys.truncate(0);
+        fresh.keys.sort_unstable();
+        merge_smallest(&fresh.keys, &mut self.share.keys, old);
+        fresh.keys.truncate(0);
         Ok(())
     }
 }

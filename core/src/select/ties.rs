@@ -1,10 +1,10 @@
 //! Decides which of the items whose key equals the threshold stay: by ID, then by rank, then by arrival.
 
 use super::Cut;
-use super::keys::{KeySet, TiedKeys};
 use super::search::Bracket;
 use crate::comm::Link;
 use crate::error::Result;
+use crate::store::{KeySet, TiedKeys};
 use core::ops::Range;
 
 /// How many of this rank's keys are in the sample. Collective only if the cut runs through equal keys.

@@ -11,9 +11,9 @@ struct Walk {
 }
 
 impl<V: Copy + Default> Arena<'_, V> {
-    /// Panics unless these trees are sound and own every node in use.
-    pub fn check<'t>(&self, trees: impl IntoIterator<Item = &'t Tree>) {
-        let mut nodes = 0;
+    /// Panics unless these trees are sound and own every node in use, but for the leaves of piles.
+    pub fn check<'t>(&self, trees: impl IntoIterator<Item = &'t Tree>, pile_leaves: usize) {
+        let mut nodes = pile_leaves;
         for tree in trees.into_iter().filter(|tree| !tree.is_empty()) {
             assert!(self.width(tree.root, tree.height) > usize::from(tree.height > 0), "needless root");
             let mut walk = Walk { last_leaf: NONE, nodes };

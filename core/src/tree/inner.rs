@@ -67,16 +67,11 @@ impl Inner {
         last_true::<FANOUT, 1>(|_, index| self.keys[index] < key)[0]
     }
 
-    /// For each of several nodes, the child that takes a new entry: after all that are equal to it.
+    /// The child that takes a new entry: after all that are equal to it.
     #[inline(always)]
-    pub fn children_for<const W: usize>(nodes: [&Self; W], orders: [(u64, u64); W]) -> [usize; W] {
-        let mut found = last_true::<FANOUT, W>(|way, index| nodes[way].keys[index] < orders[way].0);
-        for (way, index) in found.iter_mut().enumerate() {
-            if nodes[way].keys[(*index + 1) % FANOUT] == orders[way].0 {
-                *index = nodes[way].pass_equal_keys(*index, orders[way]);
-            }
-        }
-        found
+    pub fn child_for(&self, order: (u64, u64)) -> usize {
+        let index = self.last_below(order.0);
+        if self.keys[(index + 1) % FANOUT] == order.0 { self.pass_equal_keys(index, order) } else { index }
     }
 
     #[cold]

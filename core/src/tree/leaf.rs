@@ -3,7 +3,6 @@
 use super::pool::Node;
 use super::spread::{median, rough_order};
 use super::{Entry, LEAF, NONE};
-use crate::cpu::prefetch;
 
 /// Entries that are equal in key and ID always stand in their order of arrival.
 #[derive(Clone, Copy)]
@@ -49,17 +48,20 @@ impl<V: Copy> Leaf<V> {
         self.len = len as u32 + 1;
     }
 
-    /// Fetches what an append at this length will write.
+    /// For a leaf of a [`Pile`](super::Pile), which keeps the length itself. So are the next two.
     #[inline]
-    pub fn prefetch(&self, len: usize) {
-        prefetch(&raw const self.len);
-        prefetch(self.entries.as_ptr().wrapping_add(len));
+    pub fn put(&mut self, index: usize, entry: Entry<V>) {
+        self.entries[index] = entry;
     }
 
-    /// Fetches what a split will read.
     #[inline]
-    pub fn prefetch_all(&self) {
-        (0..size_of::<Self>()).step_by(64).for_each(|offset| prefetch((&raw const *self).wrapping_byte_add(offset)));
+    pub fn first(&self, len: usize) -> &[Entry<V>] {
+        &self.entries[..len]
+    }
+
+    pub fn hold_sorted(&mut self, len: usize) {
+        self.len = len as u32;
+        self.sorted = self.len;
     }
 
     /// Moves the upper half of a full leaf to an empty one, and returns a separator. Sorts only if it must.

@@ -1,10 +1,11 @@
 //! A B+ tree in an arena, with subtree sizes and linked leaves.
 //!
 //! Entries are ordered by key, then by ID, then by arrival. An [`Arena`] holds the nodes of any number of trees, linked
-//! by index, and a [`Tree`] is a handle into it. Insert, rank, select, split and join take logarithmic time.
+//! by index, and a [`Tree`] is a handle into it. Insertion, counting, finding a position, split and join take
+//! logarithmic time.
 //!
-//! Two choices make insertion cheap. A leaf is sorted only when its order is needed, so an insertion appends to it and
-//! never reads it. And a run of entries descends level by level, so that their searches and cache misses overlap.
+//! A leaf is sorted only when its order is needed, so an insertion appends to it and never reads it. Entries that need no
+//! order at all can wait in a [`Pile`], whose leaves come from the same arena.
 //!
 //! Every node but a root is at least half full, which bounds the nodes that a number of entries needs.
 
@@ -13,14 +14,14 @@ mod check;
 mod inner;
 mod insert;
 mod leaf;
+mod pile;
 mod pool;
 mod query;
 mod rebalance;
 mod split_join;
 mod spread;
 
-pub use insert::RUN;
-#[cfg(feature = "internals")]
+pub use pile::{CODE_BITS, PILE, PILE_LEAVES, Pile, PileOrder};
 pub use query::Iter;
 
 use crate::memory::{Memory, OutOfMemory};
@@ -86,25 +87,38 @@ pub struct Arena<'m, V: Copy> {
     inners: Pool<'m, Inner>,
 }
 
-/// The leaves and inner nodes that one tree may need while it has at most this many entries.
-fn nodes_for(entries: usize) -> (usize, usize) {
-    let leaves = entries / (LEAF / 2) + 2;
-    let height = leaves.ilog(FANOUT / 2) as usize + 1;
-    (leaves, leaves / (FANOUT / 2 - 1) + height + 2)
+/// A number of nodes.
+#[derive(Clone, Copy)]
+pub struct Nodes {
+    pub leaves: usize,
+    pub inners: usize,
+}
+
+impl Nodes {
+    /// What so many trees may need while they have at most this many entries together.
+    pub fn for_trees(trees: usize, entries: usize) -> Self {
+        // A root may be nearly empty, and an insertion may split a node on each level.
+        let leaves = entries / (LEAF / 2) + trees + 1;
+        let height = leaves.ilog(FANOUT / 2) as usize + 1;
+        Self { leaves, inners: leaves / (FANOUT / 2 - 1) + trees * height + height + 1 }
+    }
 }
 
 impl<'m, V: Copy + Default> Arena<'m, V> {
-    /// An arena for which at most `entries` will be reserved.
-    pub fn new(memory: &mut Memory<'m>, entries: usize) -> Self {
-        let (leaves, inners) = nodes_for(entries);
-        Self { leaves: Pool::new(memory, leaves), inners: Pool::new(memory, inners) }
+    /// An arena for which at most this many nodes will be reserved.
+    pub fn new(memory: &mut Memory<'m>, most: Nodes) -> Self {
+        Self { leaves: Pool::new(memory, most.leaves), inners: Pool::new(memory, most.inners) }
     }
 
-    /// Makes room for one tree of up to `entries`. Each further tree may need 2,100 more for each of its levels.
-    pub fn reserve(&mut self, entries: usize) -> Result<(), OutOfMemory> {
-        let (leaves, inners) = nodes_for(entries);
-        self.leaves.reserve(leaves)?;
-        self.inners.reserve(inners)
+    pub fn reserve(&mut self, nodes: Nodes) -> Result<(), OutOfMemory> {
+        self.leaves.reserve(nodes.leaves)?;
+        self.inners.reserve(nodes.inners)
+    }
+
+    /// The leaves that are reserved and not in use.
+    #[inline]
+    pub fn spare_leaves(&self) -> usize {
+        self.leaves.spare()
     }
 
     /// Discards the nodes of all trees, whose handles must not be used again.

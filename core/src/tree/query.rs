@@ -6,7 +6,7 @@ use super::{Arena, Entry, LEAF, NONE, Tree};
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// The number of entries with a key below `key`.
-    pub fn rank(&self, tree: &Tree, key: u64) -> usize {
+    pub fn count_below(&self, tree: &Tree, key: u64) -> usize {
         if tree.is_empty() {
             return 0;
         }
@@ -69,6 +69,7 @@ impl<V: Copy + Default> Arena<'_, V> {
 }
 
 /// The entries of a tree in order.
+#[derive(Clone)]
 pub struct Iter<'a, V: Copy> {
     leaves: &'a Pool<'a, Leaf<V>>,
     node: u32,

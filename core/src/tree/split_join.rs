@@ -1,11 +1,12 @@
-//! Cutting a tree at a position, and joining two.
+//! Cutting a tree at a position, taking one apart, and joining two.
 
+use super::inner::Child;
 use super::rebalance::Side;
-use super::{Arena, Entry, NONE, Tree};
-#[cfg(feature = "internals")]
-use super::{full, inner::Child};
-#[cfg(feature = "internals")]
+use super::{Arena, Entry, LEAF, NONE, Tree, full};
 use crate::memory::OutOfMemory;
+
+/// The leaves that are left of a tree.
+pub struct Felled(u32);
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// Keeps the first `len` entries and shows the others to `discard`, in no order. This is a split that recycles the
@@ -47,11 +48,38 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
         self.inners.release(node);
     }
-}
 
-/// The sampler never keeps the right part of a split, so only builds that expose the tree have these.
-#[cfg(feature = "internals")]
-impl<V: Copy + Default> Arena<'_, V> {
+    /// Frees the inner nodes of a tree. Its leaves are then there for [`Self::take_leaf`].
+    pub fn fell(&mut self, tree: Tree) -> Felled {
+        if tree.is_empty() {
+            return Felled(NONE);
+        }
+        let first = self.find(&tree, 0).0;
+        self.release_inners(tree.root, tree.height);
+        Felled(first)
+    }
+
+    fn release_inners(&mut self, node: u32, height: usize) {
+        if height > 0 {
+            for index in 0..self.inners[node].len() {
+                self.release_inners(self.inners[node].nodes[index], height - 1);
+            }
+            self.inners.release(node);
+        }
+    }
+
+    /// Frees the next leaf, and returns its entries and their number. Equal entries are in their order of arrival.
+    pub fn take_leaf(&mut self, felled: &mut Felled) -> Option<([Entry<V>; LEAF], usize)> {
+        let node = Some(felled.0).filter(|&node| node != NONE)?;
+        let leaf = &self.leaves[node];
+        let mut entries = [Entry::default(); LEAF];
+        let len = leaf.len();
+        entries[..len].copy_from_slice(leaf.entries());
+        felled.0 = leaf.next;
+        self.leaves.release(node);
+        Some((entries, len))
+    }
+
     /// Keeps the first `len` entries and returns the others as a tree. A failure changes nothing.
     pub fn split(&mut self, tree: &mut Tree, len: usize) -> Result<Tree, OutOfMemory> {
         if len >= tree.len {

@@ -1,8 +1,9 @@
 //! No input is known to cause a panic, so these tests plant one behind the barrier, with threads as ranks.
 
 use super::*;
-use crate::handle::tarn_last_error;
-use crate::status::{LastError, TARN_ERR_INTERNAL, TARN_OK};
+use crate::feeders::Feeders;
+use crate::handle::{change, tarn_last_error};
+use crate::status::{TARN_ERR_INTERNAL, TARN_OK};
 use crate::transport::{Callbacks, Transport, tarn_transport};
 use core::ffi::{CStr, c_int, c_void};
 use core::slice::{from_raw_parts, from_raw_parts_mut};
@@ -39,16 +40,21 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
         let batch = Batch::weighted(&[1.0; 100]);
         (0..5).for_each(|_| sampler.process_batch(&batch).unwrap());
 
-        let handle = &mut tarn_sampler { sampler, last_error: LastError::new(), on_heap: false };
+        let mut room = core::mem::MaybeUninit::<tarn_sampler>::uninit();
+        let handle = room.as_mut_ptr();
+        let place = core::ptr::NonNull::new(handle).unwrap();
+        // SAFETY: the room is this function's, and the sampler has one feeder.
+        unsafe { tarn_sampler::make_at(place, sampler, Feeders::new(1, None).unwrap(), false) };
         assert_eq!(call(handle, &mut || assert!(!core::mem::take(&mut armed), "planted")), TARN_ERR_INTERNAL);
         // SAFETY: the handle is live.
         unsafe {
             assert_eq!(CStr::from_ptr(tarn_last_error(handle)), c"rank 1: caught a panic: planted");
             assert_eq!(tarn_select(handle), TARN_ERR_INTERNAL);
             assert_eq!(tarn_reset(handle, 2), TARN_OK);
+            (*handle).sampler.process_batch(&batch).unwrap();
+            assert_eq!((*handle).sampler.size(), 50);
+            handle.drop_in_place();
         }
-        handle.sampler.process_batch(&batch).unwrap();
-        assert_eq!(handle.sampler.size(), 50);
     });
 }
 

@@ -16,7 +16,8 @@ fn all_ranks_hear_of_the_first_and_the_next_batch_works() {
             let weights = [1.0, 1.0, f64::INFINITY, f64::NAN, -1.0];
             let own = if rank.rank() == culprit { &weights[..] } else { &weights[..2] };
             let error = rank.process_batch(&Batch::weighted(own).first_id(10 * u64::from(rank.rank()))).unwrap_err();
-            let message = format!("rank {culprit}: the weight at index 2 is inf; 3 invalid weights were left out");
+            let cause = "the weight at index 2 is inf; 3 invalid weights were left out, the first with the ID";
+            let message = format!("rank {culprit}: {cause} {}", 10 * culprit + 2);
             assert_eq!((error.kind(), error.to_string()), (ErrorKind::Weight, message));
             let items = rank.gather(Root::All).unwrap().items;
             assert!(items.len() == 2 * setup.ranks as usize && items.iter().all(|item| item.id % 10 < 2));

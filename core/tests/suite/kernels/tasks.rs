@@ -4,23 +4,19 @@ use super::guarded::{Gap, Guarded};
 use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
-use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, GROUP, LANES, ROUNDING, STRETCH, Skip, Sum, Sums};
-use tarn_core::internals::{key_of, mix, to_f64};
+use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, GROUP, LANES, ROUNDING, STRETCH, Sum, Summarize, Sums};
+use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
 
 fn engines() -> impl Iterator<Item = Engine> {
     Kernel::available().map(|kernel| Engine::new(Some(kernel)).unwrap())
 }
 
-/// The rough total of each stretch.
-fn skip<W: Weight>(engine: Engine, weights: Column<'_, W>) -> Vec<f64> {
-    let mut totals = Vec::new();
-    let pass = |total| {
-        totals.push(total);
-        true
-    };
-    assert_eq!(engine.run(Skip { weights, pass }), weights.len());
-    totals
+/// The rough total and the largest weight. Asking for the latter must not change the former.
+fn summarize<W: Weight>(engine: Engine, weights: Column<'_, W>) -> (f64, f64) {
+    let (with, without) = (engine.run(Summarize::<W, true>(weights)), engine.run(Summarize::<W, false>(weights)));
+    assert!(with.total == without.total || (with.total.is_nan() && without.total.is_nan()));
+    (with.total, with.largest)
 }
 
 /// Shows `check` the first whole groups of `values`: any number of them, at every alignment, packed and strided.
@@ -49,14 +45,12 @@ fn check_sum<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f64]) 
 }
 
 /// A rough total must never hide weight from a jump.
-fn check_skip<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f64]) {
-    let totals = skip(engine, weights);
-    assert_eq!(totals.len(), values.len().div_ceil(STRETCH));
-    for (rough, stretch) in totals.into_iter().zip(values.chunks(STRETCH)) {
-        let exact: f64 = stretch.iter().sum();
-        let slack = if size_of::<W>() == 8 { 1.0 + 1e-12 } else { ROUNDING };
-        assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", engine.kernel());
-    }
+fn check_summary<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f64]) {
+    let (rough, largest) = summarize(engine, weights);
+    let exact: f64 = values.iter().sum();
+    let slack = if size_of::<W>() == 8 { 1.0 + 1e-12 } else { ROUNDING };
+    assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", engine.kernel());
+    assert_eq!(largest, values.iter().copied().fold(0.0, f64::max), "{:?}", engine.kernel());
 }
 
 fn doubles(count: usize) -> Vec<f64> {
@@ -75,17 +69,31 @@ fn sums_are_those_of_a_naive_loop_bit_for_bit() {
 
 #[test]
 fn rough_totals_are_within_their_bound() {
-    at_every_place(&doubles(STRETCH + 2 * GROUP), check_skip);
-    at_every_place(&floats(STRETCH + 2 * GROUP), check_skip);
+    at_every_place(&doubles(STRETCH), check_summary);
+    at_every_place(&floats(STRETCH), check_summary);
 }
 
 #[test]
-fn skipping_stops_at_the_stretch_that_is_refused() {
-    let weights = [1.0; 5 * STRETCH];
-    for (engine, stretches) in engines().flat_map(|engine| (0..5).map(move |stretches| (engine, stretches))) {
-        let mut shown = 0..;
-        let passed = engine.run(Skip { weights: (&weights).into(), pass: |_| shown.next() < Some(stretches) });
-        assert_eq!((passed, shown.start), (stretches * STRETCH, stretches + 1));
+fn a_summary_of_any_length_has_the_last_weight() {
+    let mut memory = Guarded::new();
+    for (len, stride) in (1..4 * GROUP).flat_map(|len| [8, 13, 16].map(|stride| (len, stride))) {
+        let mut values = doubles(len);
+        values[len - 1] = 1000.0;
+        let column = memory.column(&values, stride, Gap::After(0));
+        engines().for_each(|engine| check_summary(engine, column, &values));
+    }
+}
+
+#[test]
+fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
+    let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 2 == 0 { -0.0 } else { 1.0 }));
+    let huge = Vec::from_iter((0..CHUNK).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
+    for engine in engines() {
+        check_sum(engine, (&masked).into(), &masked);
+        check_summary(engine, (&masked).into(), &masked);
+        for huge in [&huge[..], &huge[1..]] {
+            check_summary(engine, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
+        }
     }
 }
 
@@ -97,7 +105,7 @@ fn floats_keep_small_weights_beside_large_ones() {
         let doubles: Vec<_> = values.iter().map(|&value| value.into()).collect();
         for engine in engines() {
             check_sum(engine, values[..CHUNK].into(), &doubles[..CHUNK]);
-            check_skip(engine, (&values).into(), &doubles);
+            check_summary(engine, (&values).into(), &doubles);
         }
     }
 }
@@ -110,7 +118,7 @@ fn invalid_at_every_place<W: Weight + Pod>(mut values: Vec<W>, invalid: [W; 5]) 
             [(&values).into(), memory.column(&values, 9, Gap::After(0)), masked.column(&values, 16, Gap::After(0))]
         {
             for engine in engines() {
-                let totals = [engine.run(Sum { weights, sums: &mut Sums::default() }), skip(engine, weights)[0]];
+                let totals = [engine.run(Sum { weights, sums: &mut Sums::default() }), summarize(engine, weights).0];
                 assert!(!totals.iter().any(|total| total.is_finite()), "{} at {index}: {totals:?}", bad.into());
             }
         }
@@ -131,8 +139,10 @@ const SALT: u64 = 0x0123_4567_89ab_cdef;
 /// The total, and for each item whether it is near. The quick test for sparse blocks must change neither.
 fn filter(engine: Engine, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
     let [(total, near), quick] = [false, true].map(|sparse| {
-        let mut near = vec![0xa5a5; weights.len() / LANES];
-        (engine.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near }), near)
+        let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(quotient(rate, 1.0)));
+        let (summary, any) = engine.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near });
+        assert_eq!(any, near.iter().any(|&mask| mask != 0));
+        (summary.total, near)
     });
     assert!(quick.1 == near && (quick.0 == total || !(quick.0.is_finite() || total.is_finite())));
     (total, (0..weights.len()).map(|index| near[index / LANES] >> (index % LANES) & 1 == 1).collect())
@@ -180,7 +190,9 @@ fn one_invalid_weight_at_any_place_spoils_the_filter_s_total_and_no_other_bit() 
     // At this rate about every other block has a hit, so the quick test both clears and fails.
     let run = |engine, weights: &[f64], first| filter(engine, weights.into(), FilterIds::From(first), 7e-4);
     for (index, engine) in (0..CHUNK / 2).flat_map(|index| engines().map(move |engine| (index, engine))) {
-        let (mut weights, first) = ([1.0; CHUNK / 2], (index * CHUNK) as u64);
+        // Every other block starts at a salted ID that is a multiple of its length, for which there is a shortcut.
+        let first = (index * CHUNK) as u64 + if index % 2 == 0 { 0 } else { SALT.wrapping_neg() % CHUNK as u64 };
+        let mut weights = [1.0; CHUNK / 2];
         let (_, expected) = run(engine, &weights, first);
         for bad in INVALID {
             weights[index] = bad;

@@ -1,9 +1,6 @@
 //! Trees in one arena, beside sorted vectors that must hold the same. The fuzzer uses this file too.
 
-use tarn_core::internals::{Arena, Entry, Memory, RUN, Tree};
-
-/// A further tree needs an inner node of its own on each of two levels.
-const ROOM_FOR_A_TREE: usize = 4200;
+use tarn_core::internals::{Arena, Entry, Memory, Nodes, Tree};
 
 /// Any bytes make an operation, and smaller ones a simpler one.
 pub type Operation = [u8; 8];
@@ -27,13 +24,9 @@ fn order(entry: &Entry<u32>) -> (u64, u64) {
 impl<'m> Forest<'m> {
     /// The arena gets the room that it asks for with `capacity` entries, and no more.
     pub fn new(memory: &mut Memory<'m>, capacity: usize, most_trees: usize) -> Self {
-        let mut arena = Arena::new(memory, Self::room(capacity, most_trees));
-        arena.reserve(Self::room(capacity, most_trees)).unwrap();
+        let mut arena = Arena::new(memory, Nodes::for_trees(most_trees, capacity));
+        arena.reserve(Nodes::for_trees(most_trees, capacity)).unwrap();
         Self { arena, trees: vec![Default::default()], capacity, most_trees, arrivals: 0 }
-    }
-
-    pub fn room(capacity: usize, trees: usize) -> usize {
-        capacity + ROOM_FOR_A_TREE * (trees - 1)
     }
 
     /// Carries out an operation, and checks all invariants and the contents of all trees.
@@ -51,15 +44,14 @@ impl<'m> Forest<'m> {
             6 => self.truncate(index, position),
             _ => self.query(index, position),
         }
-        self.arena.check(self.trees.iter().map(|(tree, _)| tree));
+        self.arena.check(self.trees.iter().map(|(tree, _)| tree), 0);
         for (tree, entries) in &self.trees {
             assert_eq!((tree.len(), tree.is_empty()), (entries.len(), entries.is_empty()));
             assert!(self.arena.iter(tree, 0).eq(entries), "the entries differ");
         }
     }
 
-    /// Inserts up to `count` entries: random, rising, falling or tied, as `shape` says. With its top bit set they go
-    /// in runs, of lengths that follow from `seed`.
+    /// Inserts up to `count` entries: random, rising, falling or tied, as `shape` says.
     pub fn insert(&mut self, count: usize, shape: u8, seed: u64) {
         let held: usize = self.trees.iter().map(|(tree, _)| tree.len()).sum();
         let starts: Vec<_> = self.trees.iter().map(|(_, entries)| entries.first().map(order)).collect();
@@ -81,15 +73,7 @@ impl<'m> Forest<'m> {
             runs[home.unwrap_or(0)].push(entry);
         }
         for ((tree, entries), new) in self.trees.iter_mut().zip(runs) {
-            if shape < 128 {
-                new.iter().for_each(|&entry| self.arena.insert(tree, entry).unwrap());
-            } else {
-                for run in new.chunks(RUN - seed as usize % 2 * (seed as usize / 2 % RUN)) {
-                    // What lies past the end of a run must be ignored.
-                    let padded = std::array::from_fn(|index| run[index % run.len()]);
-                    self.arena.insert_run(tree, &padded, run.len()).unwrap();
-                }
-            }
+            new.iter().for_each(|&entry| self.arena.insert(tree, entry).unwrap());
             entries.extend(new);
             entries.sort_by_key(order);
         }
@@ -126,7 +110,11 @@ impl<'m> Forest<'m> {
         let (tree, entries) = &self.trees[index];
         let keys = entries[position..].iter().take(70).flat_map(|entry| [entry.key, entry.key.wrapping_add(1)]);
         for key in keys.chain([0, u64::MAX]) {
-            assert_eq!(self.arena.rank(tree, key), entries.partition_point(|entry| entry.key < key), "rank of {key}");
+            assert_eq!(
+                self.arena.count_below(tree, key),
+                entries.partition_point(|entry| entry.key < key),
+                "below {key}"
+            );
         }
         assert_eq!(self.arena.iter(tree, position).len(), entries.len() - position);
         assert!(self.arena.iter(tree, position).take(200).eq(entries[position..].iter().take(200)));

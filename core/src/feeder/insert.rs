@@ -1,0 +1,147 @@
+//! Taking in a batch.
+
+use super::FeederState;
+use super::intake::BatchSink;
+use super::layers::Layers;
+use crate::batch::{Batch, Payloads};
+use crate::error::{Result, error};
+use crate::key;
+use crate::memory::OutOfMemory;
+use crate::random::mix;
+use crate::scan::Tally;
+
+/// The weights at the start of a batch that tell whether it would flood the reservoir: a cache line of doubles.
+const PROBE: u64 = 8;
+
+/// A guess costs a pass over the weights. It pays if the batch has this many times more candidates than can stay.
+const FLOOD: f64 = 2.0;
+
+/// A batch of at most this many items is not worth a guess.
+const SMALL: u64 = 128;
+
+/// Ends the stream if it is dropped by a panic of the caller's `fill`, since half a batch would be a biased sample.
+struct Unwinding<'a, 'm>(&'a mut FeederState<'m>);
+
+impl Drop for Unwinding<'_, '_> {
+    fn drop(&mut self) {
+        self.0.report(error!(Internal, "a panic has interrupted an insert"));
+    }
+}
+
+impl FeederState<'_> {
+    #[inline]
+    pub fn insert(&mut self, batch: &Batch<'_>) -> Result<()> {
+        if self.pass_few(batch) { Ok(()) } else { self.insert_fully(batch) }
+    }
+
+    /// Takes in a batch if it is short and valid and has no candidate. Otherwise it changes nothing. It cannot panic.
+    #[inline(always)]
+    pub fn pass_few(&mut self, batch: &Batch<'_>) -> bool {
+        if !self.ready || batch.count == 0 || batch.validate(&self.config).is_err() {
+            return false;
+        }
+        let Some(weight) = self.scanner.pass_few(batch, self.reservoir.rate()) else { return false };
+        self.count(batch.count, weight);
+        true
+    }
+
+    #[inline(never)]
+    fn insert_fully(&mut self, batch: &Batch<'_>) -> Result<()> {
+        self.accept(batch)?;
+        let scan = |feeder: &mut Self| {
+            if feeder.would_flood(batch) { feeder.scan_in_layers(batch) } else { feeder.scan(batch) }
+        };
+        let tally = self.guarded(batch, scan);
+        self.conclude(batch, tally)
+    }
+
+    /// Checks a batch, and prepares for it.
+    pub fn accept(&mut self, batch: &Batch<'_>) -> Result<()> {
+        if let Some(error) = self.lost {
+            return Err(error);
+        }
+        batch.validate(&self.config).map_err(|error| self.report(error))?;
+        self.prepare()
+    }
+
+    /// Runs a part of an insert that may call the batch's `fill`.
+    pub(super) fn guarded<T>(&mut self, batch: &Batch<'_>, scan: impl FnOnce(&mut Self) -> T) -> T {
+        if !matches!(batch.payloads, Payloads::Filled(_)) {
+            return scan(self);
+        }
+        let guard = Unwinding(self);
+        let result = scan(guard.0);
+        core::mem::forget(guard);
+        result
+    }
+
+    /// Counts a batch that has been scanned, and reports what went wrong.
+    pub fn conclude(&mut self, batch: &Batch<'_>, tally: core::result::Result<Tally, OutOfMemory>) -> Result<()> {
+        let tally = tally.map_err(|error| self.report(error.into()))?;
+        self.count(batch.count, tally.weight);
+        tally.invalid.map_or(Ok(()), |weights| Err(self.report(weights.into())))
+    }
+
+    #[inline(always)]
+    pub(super) fn count(&mut self, items: u64, weight: f64) {
+        self.seen.add(items, weight, 0);
+        self.digest = self.digest.wrapping_add(mix(items));
+    }
+
+    pub(super) fn count_insertions(&mut self, insertions: u64, digest: u64) {
+        self.seen.add(0, 0.0, insertions);
+        self.digest = self.digest.wrapping_add(digest);
+    }
+
+    fn scan(&mut self, batch: &Batch<'_>) -> core::result::Result<Tally, OutOfMemory> {
+        let mut sink = BatchSink::new(batch, self.config.payload_size, &mut self.reservoir);
+        let tally = self.scanner.scan(batch, 0..batch.count, &mut sink)?;
+        let BatchSink { insertions, digest, .. } = sink;
+        self.count_insertions(insertions, digest);
+        Ok(tally)
+    }
+
+    /// Whether the batch seems to have far more candidates than can stay. Only the speed depends on the answer.
+    #[inline]
+    fn would_flood(&self, batch: &Batch<'_>) -> bool {
+        let flood = FLOOD * self.config.k_max as f64;
+        if batch.count <= SMALL || batch.count as f64 <= flood {
+            return false;
+        }
+        if self.reservoir.threshold() == key::INFINITE && self.seen.items == 0 {
+            return true;
+        }
+        let (mut sum, mut largest) = (0.0, 0.0);
+        for index in 0..PROBE {
+            let weight = batch.weights.get(index);
+            let chance = if weight > 0.0 { self.reservoir.rate().times(weight).min(1.0) } else { 0.0 };
+            sum += chance;
+            largest = chance.max(largest);
+        }
+        // One heavy item says nothing of the others.
+        (sum - largest) * batch.count as f64 > flood * (PROBE - 1) as f64
+    }
+
+    /// Guesses a threshold, and raises it until this feeder alone has enough keys below it.
+    #[inline(never)]
+    fn scan_in_layers(&mut self, batch: &Batch<'_>) -> core::result::Result<Tally, OutOfMemory> {
+        let keep = self.config.k_max;
+        let mut layers = Layers::new(batch);
+        let mut found = 0;
+        loop {
+            let survey = layers.survey(self);
+            let ceiling = layers.next_ceiling(survey, layers.wanted(keep + 1 - found));
+            layers.scan(self, ceiling, keep)?;
+            if self.reservoir.threshold() <= ceiling {
+                break;
+            }
+            found = self.reservoir.count_through(ceiling) as u64;
+            if found > keep {
+                break;
+            }
+        }
+        // This brings the threshold below the ceiling, above which keys were left out unseen.
+        self.reservoir.prune();
+        Ok(layers.tally)
+    }
+}

@@ -1,0 +1,242 @@
+//! Scans a batch under a guessed threshold, and mends a guess that was too low.
+//!
+//! With no threshold, a scan of n items takes in k (1 + ln(n/k)) of them. But about cW keys lie below c, where W is the
+//! total weight. So a *ceiling* a little above k / W yields little more than the k that stay.
+//!
+//! By chance, or because a few heavy items hold much of W, fewer may be found. Drawing all keys again would then be
+//! biased. Instead the next *layer* of keys is scanned, from the old ceiling, now the *floor*, to a higher one:
+//!
+//! ```text
+//!   0 ──── layer 1 ────┤──── layer 2 ────┤──── layer 3 ────┤──── all the rest ──── ∞
+//! ```
+//!
+//! An exponential has no memory. So the key of an item that has not been found is the floor plus a new key. To tell
+//! which items have been found, the earlier layers are replayed with copies of their random numbers. Keys by ID are
+//! simply computed again.
+
+use super::FeederState;
+use super::intake::BatchSink;
+use crate::batch::{Batch, Weights};
+use crate::kernel::STRETCH;
+use crate::key::{self, Rate};
+use crate::memory::OutOfMemory;
+use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, next_candidate, weight_beyond};
+use core::ops::Range;
+
+/// The layers with a finite ceiling. Each replays all before it, so more would cost more than having no ceiling.
+const GUESSES: usize = 3;
+
+/// A guess aims this many standard deviations above what is missing, and so falls short about once in 5,000 times.
+const DEVIATIONS: f64 = 3.5;
+
+/// It also aims this many keys higher, as small counts have longer tails than a normal distribution.
+const SPARE_KEYS: f64 = 4.0;
+
+/// After a miss the weights are likely to be uneven, which makes every guess too low. So later ones aim this much higher.
+const BOLDNESS: f64 = 1.5;
+
+/// Where more than this share of the items is wanted, a ceiling would save next to nothing.
+const MOST_WANTED: f64 = 0.8;
+
+/// No key reaches 2 to this power, and sums of lower ceilings and keys are still possible keys.
+const HIGHEST_EXPONENT: i32 = 1085;
+
+/// Layers are scanned and replayed in blocks of this many items. A bit for each takes 4 KiB of the stack.
+const BLOCK: u64 = 4 * STRETCH as u64;
+
+/// What is left of one or more batches above the floor.
+#[derive(Clone, Copy, Default)]
+pub struct Survey {
+    pub items: u64,
+    /// Their total weight as a key, or 0.
+    pub weight: u64,
+}
+
+/// A layer that has been scanned, with what it takes to find its items again.
+#[derive(Clone)]
+struct Replay {
+    scanner: Scanner,
+    /// The ceiling less the floor.
+    height: u64,
+}
+
+pub struct Layers<'a> {
+    batch: &'a Batch<'a>,
+    pub tally: Tally,
+    floor: u64,
+    /// The items that the layers have taken in.
+    found: u64,
+    done: [Option<Replay>; GUESSES],
+    count: usize,
+}
+
+impl<'a> Layers<'a> {
+    pub fn new(batch: &'a Batch<'a>) -> Self {
+        Self { batch, tally: Tally::default(), floor: 0, found: 0, done: Default::default(), count: 0 }
+    }
+
+    pub fn survey(&self, feeder: &FeederState<'_>) -> Survey {
+        if self.count >= GUESSES {
+            return Survey::default();
+        }
+        let weight = weight_beyond(feeder.engine(), self.batch.weights, 0..self.batch.count, self.floor);
+        Survey { items: self.batch.count - self.found, weight }
+    }
+
+    /// The keys that the next layer aims for, if `missing` more are needed.
+    pub fn wanted(&self, missing: u64) -> f64 {
+        let missing = missing as f64;
+        let boldness = if self.count == 0 { 1.0 } else { BOLDNESS };
+        boldness * (missing + DEVIATIONS * libm::sqrt(missing) + SPARE_KEYS)
+    }
+
+    /// A ceiling under which about `wanted` more keys lie, or [`key::INFINITE`].
+    pub fn next_ceiling(&self, survey: Survey, wanted: f64) -> u64 {
+        let share = wanted / survey.items as f64;
+        if self.count >= GUESSES || survey.weight == 0 || share > MOST_WANTED {
+            return key::INFINITE;
+        }
+        // An item yields one key at most, however many points fall on it. This makes up for that exactly if the weights
+        // are exponential, and amply if they are more alike.
+        let points = wanted / (1.0 - share);
+        let (mantissa, exponent) = key::parts(survey.weight);
+        let ceiling = key::sum(self.floor, key::scaled(points / mantissa, -exponent));
+        if ceiling > self.floor && key::exponent(ceiling) < HIGHEST_EXPONENT { ceiling } else { key::INFINITE }
+    }
+
+    /// Takes in the keys from the floor up to `ceiling`, of which about `expected` will stay.
+    ///
+    /// The feeder's threshold must be above the floor. Then it has never cut an earlier layer short.
+    pub fn scan(&mut self, feeder: &mut FeederState<'_>, ceiling: u64, expected: u64) -> Result<(), OutOfMemory> {
+        let replay = Replay { scanner: feeder.scanner.clone(), height: key::difference(ceiling, self.floor) };
+        if ceiling < feeder.reservoir.threshold() {
+            feeder.reservoir.reserve(expected as usize)?;
+            feeder.reservoir.expect(ceiling)?;
+        }
+        feeder.guarded(self.batch, |feeder| {
+            let mut sink = BatchSink::new(self.batch, feeder.config.payload_size, &mut feeder.reservoir);
+            let tally = self.scan_layer(&mut feeder.scanner, &mut sink, ceiling)?;
+            let BatchSink { insertions, digest, .. } = sink;
+            feeder.count_insertions(insertions, digest);
+            self.found += insertions;
+            if self.count == 0 {
+                self.tally = tally;
+            }
+            Ok(())
+        })?;
+        if let Some(place) = self.done.get_mut(self.count) {
+            *place = Some(replay);
+        }
+        self.skip(ceiling);
+        Ok(())
+    }
+
+    /// Goes on to the layer above `ceiling`.
+    pub fn skip(&mut self, ceiling: u64) {
+        self.count += 1;
+        self.floor = ceiling;
+    }
+
+    fn scan_layer(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+        let (batch, floor) = (self.batch, self.floor);
+        let mut replays = self.done.clone();
+        if matches!(scanner.source, Source::ById { .. }) {
+            let is_new = |candidate: &Candidate| floor < candidate.key && candidate.key <= ceiling;
+            return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: 0, ceiling, is_new });
+        }
+        if matches!(batch.weights, Weights::Uniform) {
+            // There may be far too many items for blocks. But they are found in order, so a replay can keep pace.
+            let mut cursors = replays.map(|replay| replay.map(|replay| Cursor::new(replay, batch.count)));
+            let is_new = |new: &Candidate| !cursors.iter_mut().flatten().any(|cursor| cursor.has(new.index));
+            return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: floor, ceiling, is_new });
+        }
+
+        let mut tally = Tally::default();
+        let mut marks = Marks { height: 0, bits: [0; _] };
+        for start in (0..batch.count).step_by(BLOCK as usize) {
+            let block = start..batch.count.min(start + BLOCK);
+            if floor > 0 {
+                marks.bits.fill(0);
+            }
+            for replay in replays.iter_mut().flatten() {
+                marks.height = replay.height;
+                replay.scanner.scan(batch, block.clone(), &mut marks)?;
+            }
+            let is_new = |candidate: &Candidate| floor == 0 || !marks.has(candidate.index);
+            tally.add(scanner.scan(batch, block, &mut Layer { sink, shift: floor, ceiling, is_new })?);
+        }
+        Ok(tally)
+    }
+}
+
+/// Passes on the candidates that are new, with `shift` added to their keys.
+struct Layer<'a, F> {
+    sink: &'a mut dyn Sink,
+    shift: u64,
+    ceiling: u64,
+    is_new: F,
+}
+
+impl<F: FnMut(&Candidate) -> bool> Sink for Layer<'_, F> {
+    fn threshold(&self) -> u64 {
+        key::difference(self.sink.threshold().min(self.ceiling), self.shift)
+    }
+
+    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
+        let mut new = [Candidate::default(); RUN];
+        let mut count = 0;
+        for candidate in candidates {
+            new[count] = Candidate { key: key::sum(self.shift, candidate.key), ..*candidate };
+            count += usize::from((self.is_new)(candidate));
+        }
+        self.sink.take(&new[..count])
+    }
+}
+
+/// The items of a block that replays have found.
+struct Marks {
+    height: u64,
+    bits: [u64; (BLOCK / 64) as usize],
+}
+
+impl Marks {
+    fn has(&self, index: u64) -> bool {
+        self.bits[(index % BLOCK / 64) as usize] >> (index % 64) & 1 == 1
+    }
+}
+
+impl Sink for Marks {
+    fn threshold(&self) -> u64 {
+        self.height
+    }
+
+    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
+        for Candidate { index, .. } in candidates {
+            self.bits[(index % BLOCK / 64) as usize] |= 1 << (index % 64);
+        }
+        Ok(())
+    }
+}
+
+/// Replays a layer of uniform sampling, an item at a time.
+struct Cursor {
+    replay: Replay,
+    /// The items behind the last one found.
+    rest: Range<u64>,
+    last: Option<u64>,
+}
+
+impl Cursor {
+    fn new(replay: Replay, count: u64) -> Self {
+        Self { replay, rest: 0..count, last: None }
+    }
+
+    /// Whether the layer has this item. The indices asked for must rise.
+    fn has(&mut self, index: u64) -> bool {
+        let Source::Jumps(jumps) = &mut self.replay.scanner.source else { unreachable!("keys by ID need no replay") };
+        while self.rest.start <= index {
+            self.last = next_candidate(jumps, Rate::new(self.replay.height), &mut self.rest).map(|found| found.index);
+        }
+        self.last == Some(index)
+    }
+}

@@ -1,0 +1,237 @@
+//! Sums a stretch of weights at the speed of a plain sum, and checks them in the same pass.
+//!
+//! In plain form the loop is `total += w; least = min(least, w); largest = max(largest, w)`. A NaN shows in the total,
+//! and a negative weight in `least`. The order of the additions is whatever suits the layout, so the total is *rough*:
+//! it must not decide anything about the sample. The largest weight is exact.
+
+use super::portable::Portable;
+use super::sum::load;
+use super::vector::{Task, Vector};
+use super::{CHUNK, LANES, total};
+use crate::column::{Column, Real};
+use crate::key::power_of_two;
+
+/// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
+pub const STRETCH: usize = 4 * CHUNK;
+
+/// A rough total times this is at least the sum of the totals of [`Sum`](super::Sum). No weight goes through more than
+/// 129 additions in single precision, each of which loses at most 2^-24 of the sum.
+pub const ROUNDING: f64 = 1.0 + power_of_two(-16);
+
+/// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
+const TURN: usize = 2 * 8 * LANES;
+
+/// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
+const HUGE_FLOAT: f64 = power_of_two(119);
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Summary {
+    /// NaN if a weight is NaN or negative. Infinite if a weight is, or if the sum overflows.
+    pub total: f64,
+    /// 0 unless it was asked for.
+    pub largest: f64,
+}
+
+impl Summary {
+    #[inline(always)]
+    pub fn and(self, other: Self) -> Self {
+        let largest = if other.largest > self.largest { other.largest } else { self.largest };
+        Self { total: self.total + other.total, largest }
+    }
+
+    /// Whether all weights are valid. Needs the largest.
+    #[inline(always)]
+    pub fn is_valid(self) -> bool {
+        !self.total.is_nan() && self.largest < f64::INFINITY
+    }
+}
+
+/// Gives the [`Summary`] of at most [`STRETCH`] weights, with the largest if `LARGEST` is set.
+pub struct Summarize<'a, W, const LARGEST: bool>(pub Column<'a, W>);
+
+impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
+    type Output = Summary;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
+        let (weights, len) = (self.0, self.0.len());
+        let floats = size_of::<W>() == 4;
+        let (mut summary, done) = match weights.stride() {
+            _ if weights.is_packed() && floats && len > 0 && weights.get(0).into() > HUGE_FLOAT => {
+                rows::<V, N, W, LARGEST>(cpu, weights)
+            }
+            _ if weights.is_packed() => packed::<V, N, W, LARGEST>(cpu, weights),
+            // With fewer weights in a register, single loads are quicker.
+            stride @ (8 | 16 | 32) if V::MASKS && stride <= 4 * size_of::<W>() => {
+                spaced::<V, N, W, LARGEST>(cpu, weights)
+            }
+            _ => strided::<W, LARGEST>(weights),
+        };
+        if floats && summary.total == f64::INFINITY && weights.is_packed() {
+            // The sum of the floats may have overflowed where one of doubles does not.
+            summary = rows::<V, N, W, LARGEST>(cpu, weights.slice(0, done)).0;
+        }
+        if done < len {
+            summary = summary.and(rest::<W, LARGEST>(weights.slice(done, len - done)));
+        }
+        summary
+    }
+}
+
+/// The running results in each lane. `N` sums keep the adder busy, and two of the others do as well.
+struct Lanes<V: Vector, const N: usize, const LARGEST: bool> {
+    cpu: V,
+    sums: [V::Register; N],
+    least: [V::Register; 2],
+    largest: [V::Register; 2],
+}
+
+impl<V: Vector, const N: usize, const LARGEST: bool> Lanes<V, N, LARGEST> {
+    #[inline(always)]
+    fn new(cpu: V) -> Self {
+        let zero = cpu.splat(0);
+        Self { cpu, sums: [zero; N], least: [zero; 2], largest: [zero; 2] }
+    }
+
+    /// Registers go in pairs, which halves the chains of dependent operations.
+    #[inline(always)]
+    fn take_doubles(&mut self, register: usize, a: V::Register, b: V::Register) {
+        let (cpu, half) = (self.cpu, register % 2);
+        self.sums[register] = cpu.add(self.sums[register], cpu.add(a, b));
+        self.least[half] = cpu.min(self.least[half], cpu.min(a, b));
+        if LARGEST {
+            self.largest[half] = cpu.max(self.largest[half], cpu.max(a, b));
+        }
+    }
+
+    #[inline(always)]
+    fn take_floats(&mut self, register: usize, a: V::Register, b: V::Register) {
+        let (cpu, half) = (self.cpu, register % 2);
+        self.sums[register] = cpu.add_f32(self.sums[register], cpu.add_f32(a, b));
+        self.least[half] = cpu.min_f32(self.least[half], cpu.min_f32(a, b));
+        if LARGEST {
+            self.largest[half] = cpu.max_f32(self.largest[half], cpu.max_f32(a, b));
+        }
+    }
+
+    /// Turns results that are floats into doubles.
+    #[inline(always)]
+    fn widen(&mut self) {
+        let cpu = self.cpu;
+        for sum in &mut self.sums {
+            let [low, high] = widened(cpu, *sum);
+            *sum = cpu.add(low, high);
+        }
+        self.least = widened(cpu, cpu.min_f32(self.least[0], self.least[1]));
+        self.largest = widened(cpu, cpu.max_f32(self.largest[0], self.largest[1]));
+    }
+
+    #[inline(always)]
+    fn summary(self) -> Summary {
+        let cpu = self.cpu;
+        let negative = cpu.any_negative(cpu.min(self.least[0], self.least[1]));
+        let largest = if LARGEST { cpu.largest(cpu.max(self.largest[0], self.largest[1])) } else { 0.0 };
+        Summary { total: total(cpu.to_row(self.sums), negative), largest }
+    }
+}
+
+/// A register of floats as two of doubles.
+#[inline(always)]
+fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
+    let mut stored = [0.0; LANES];
+    cpu.store(floats, &mut stored);
+    let from = stored.as_ptr().cast::<u8>();
+    // SAFETY: the array holds a whole register, which is twice `WIDTH` floats.
+    unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
+}
+
+/// Adds floats as floats, since converting them would halve the speed. Also returns how many weights it has read.
+#[inline(always)]
+fn packed<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+    let floats = size_of::<W>() == 4;
+    let turns = weights.len() * size_of::<W>() / TURN;
+    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    let mut start = weights.address(0);
+    for _ in 0..turns {
+        for register in 0..N {
+            let from = start.wrapping_add(8 * register * V::WIDTH);
+            // SAFETY: both registers lie within a whole turn of the packed column.
+            let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(TURN / 2))) };
+            if floats { lanes.take_floats(register, a, b) } else { lanes.take_doubles(register, a, b) }
+        }
+        start = start.wrapping_add(TURN);
+    }
+    if floats {
+        lanes.widen();
+    }
+    (lanes.summary(), turns * TURN / size_of::<W>())
+}
+
+/// For packed weights, each read as a double.
+#[inline(always)]
+fn rows<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+    let done = weights.len() - weights.len() % (2 * LANES);
+    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    for start in (0..done).step_by(2 * LANES) {
+        for register in 0..N {
+            let first = start + register * V::WIDTH;
+            let (a, b) = (weights.address(first), weights.address(first + LANES));
+            // SAFETY: both registers lie within two whole rows of the packed column.
+            let (a, b) = unsafe { (load::<V, W, true>(cpu, a, 0), load::<V, W, true>(cpu, b, 0)) };
+            lanes.take_doubles(register, a, b);
+        }
+    }
+    (lanes.summary(), done)
+}
+
+/// For a stride that divides the length of a register.
+#[inline(always)]
+fn spaced<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+    let (stride, bytes) = (weights.stride(), 8 * V::WIDTH);
+    let turns = weights.len() * stride / TURN;
+    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    let mut from = weights.address(0);
+    for _ in 0..turns {
+        for register in 0..N {
+            let next = from.wrapping_add(bytes);
+            // SAFETY: both registers start at a weight, and the weights in them belong to a whole turn.
+            let (a, b) = unsafe { (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(next, stride)) };
+            lanes.take_doubles(register, a, b);
+            from = next.wrapping_add(bytes);
+        }
+    }
+    (lanes.summary(), turns * TURN / stride)
+}
+
+/// The loop is short so that the CPU's prefetcher, which follows each load instruction, sees short strides.
+#[inline(never)]
+fn strided<W: Real, const LARGEST: bool>(weights: Column<'_, W>) -> (Summary, usize) {
+    const PAIRS: usize = 2;
+    const ITEMS: usize = PAIRS * 2 * Portable::WIDTH;
+    let (cpu, stride) = (Portable, weights.stride());
+    let step = stride.wrapping_mul(Portable::WIDTH);
+    let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, LARGEST>::new(cpu);
+    let mut from = weights.address(0);
+    for _ in 0..weights.len() / ITEMS {
+        for register in 0..PAIRS {
+            let next = from.wrapping_add(step);
+            // SAFETY: the items of both registers are in the column.
+            let (a, b) = unsafe { (load::<_, W, false>(cpu, from, stride), load::<_, W, false>(cpu, next, stride)) };
+            lanes.take_doubles(register, a, b);
+            from = next.wrapping_add(step);
+        }
+    }
+    (lanes.summary(), weights.len() - weights.len() % ITEMS)
+}
+
+/// The few weights that the wide loops leave over.
+#[inline(always)]
+fn rest<W: Real, const LARGEST: bool>(weights: Column<'_, W>) -> Summary {
+    let (mut summary, done) = strided::<W, LARGEST>(weights);
+    for index in done..weights.len() {
+        let weight: f64 = weights.get(index).into();
+        let total = if weight < 0.0 { f64::NAN } else { weight };
+        summary = summary.and(Summary { total, largest: if LARGEST { weight } else { 0.0 } });
+    }
+    summary
+}

@@ -1,0 +1,85 @@
+//! The items of a reservoir, in draw order.
+
+use super::{Reservoir, Value};
+use crate::cpu::prefetch;
+use crate::random::MIX_MULTIPLIER;
+use crate::store::Entries;
+use crate::tree::Entry;
+
+/// One item with its key.
+#[derive(Clone, Copy)]
+pub struct Record<'a> {
+    pub key: u64,
+    pub id: u64,
+    pub weight: f64,
+    pub payload: &'a [u8],
+}
+
+impl Record<'_> {
+    /// A quick hash, which need only tell apart the streams of different runs.
+    #[inline]
+    pub fn digest(&self) -> u64 {
+        let step = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(MIX_MULTIPLIER);
+        let (words, rest) = self.payload.as_chunks();
+        let hash = words.iter().map(|&word| u64::from_le_bytes(word)).fold(self.key ^ self.id.rotate_left(32), step);
+        rest.iter().map(|&byte| byte.into()).fold(hash, step)
+    }
+}
+
+/// Payloads lie in no order, so each is a cache miss. They are asked for this many items ahead, which is about as many
+/// misses as a core can have under way.
+const AHEAD: usize = 32;
+
+#[derive(Clone)]
+pub struct Records<'a> {
+    reservoir: &'a Reservoir<'a>,
+    entries: Entries<'a, Value>,
+    /// The next items, as a ring that starts at `next`.
+    ahead: [Option<&'a Entry<Value>>; AHEAD],
+    next: usize,
+    remaining: usize,
+}
+
+impl Reservoir<'_> {
+    pub fn records(&self) -> Records<'_> {
+        let entries = self.store.entries();
+        let mut records = Records { reservoir: self, remaining: entries.len(), entries, ahead: [None; _], next: 0 };
+        for _ in 0..AHEAD {
+            records.advance();
+        }
+        records
+    }
+}
+
+impl<'a> Records<'a> {
+    #[inline(always)]
+    fn advance(&mut self) -> Option<&'a Entry<Value>> {
+        let later = self.entries.next();
+        let payloads = &self.reservoir.payloads;
+        if let Some(entry) = later.filter(|_| payloads.has_slots()) {
+            let bytes = payloads.get(&entry.value.slot).as_ptr_range();
+            prefetch(bytes.start);
+            prefetch(bytes.end.wrapping_sub(1));
+        }
+        let entry = core::mem::replace(&mut self.ahead[self.next % AHEAD], later);
+        self.next += 1;
+        entry
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Record<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Record<'a>> {
+        let Entry { key, id, value } = self.advance()?;
+        self.remaining -= 1;
+        Some(Record { key: *key, id: *id, weight: value.weight, payload: self.reservoir.payloads.get(&value.slot) })
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.remaining, Some(self.remaining))
+    }
+}
+
+impl ExactSizeIterator for Records<'_> {}

@@ -1,0 +1,82 @@
+//! Totals of weights that are the same to the last bit for every layout and kernel, so that a sample may depend on them.
+
+use crate::array::Array;
+use crate::batch::Weights;
+use crate::column::Real;
+use crate::kernel::{CHUNK, Engine, GROUP, LANES, Sum, Sums};
+use crate::key::{self, Rate, power_of_two};
+use core::ops::Range;
+
+/// A chunk of weights that are scaled by 2 to the minus this cannot overflow.
+const HEADROOM: i32 = CHUNK.ilog2() as i32 + 1;
+
+/// Runs [`Sum`] on whole groups, of which there are at most a chunk.
+#[inline]
+pub fn sum_chunk<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
+    match weights {
+        Array::Column(weights) => engine.run(Sum { weights, sums }),
+        Array::Grid(_) => sum_copy(engine, weights, sums),
+    }
+}
+
+/// Not inlined, so that only grids pay for the stack.
+#[inline(never)]
+fn sum_copy<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
+    let copy = &mut [weights.get(0); CHUNK][..weights.len()];
+    weights.copy_into(copy);
+    engine.run(Sum { weights: (&*copy).into(), sums })
+}
+
+/// About the total weight of the items whose keys are above `floor`, as a key. 0 stands for itself, in both.
+pub fn weight_beyond(engine: Engine, weights: Weights<'_>, indices: Range<u64>, floor: u64) -> u64 {
+    let (start, len) = (indices.start as usize, indices.end - indices.start);
+    match weights {
+        Weights::Uniform => as_key(len as f64, 0),
+        Weights::F64(weights) => total(engine, weights.slice(start, len as usize), floor),
+        Weights::F32(weights) => total(engine, weights.slice(start, len as usize), floor),
+    }
+}
+
+fn as_key(value: f64, exponent: i32) -> u64 {
+    if value > 0.0 { key::scaled(value, exponent) } else { 0 }
+}
+
+fn total<W: Real>(engine: Engine, weights: Array<'_, W>, floor: u64) -> u64 {
+    let sums = &mut Sums::default();
+    let mut total = 0;
+    let mut start = 0;
+    while start < weights.len() {
+        let left = weights.len() - start;
+        let len = if left < GROUP { left } else { CHUNK.min(left - left % GROUP) };
+        let chunk = weights.slice(start, len);
+        let quick = if floor == 0 && len >= GROUP { sum_chunk(engine, chunk, sums) } else { f64::NAN };
+        let own = if quick.is_finite() { as_key(quick, 0) } else { careful_total(chunk, floor) };
+        total = key::sum(total, own);
+        start += len;
+    }
+    total
+}
+
+/// For at most a chunk of any weights.
+fn careful_total<W: Real>(weights: Array<'_, W>, floor: u64) -> u64 {
+    let rate = (floor > 0).then(|| Rate::new(floor));
+    // An item is still there with the chance exp(-τw). This is near that, and 0 for heavy items.
+    let remaining = |weight: f64| {
+        let root = rate.map_or(1.0, |rate| 1.0 - 0.5 * rate.times(weight));
+        if root > 0.0 && weight > 0.0 && weight < f64::INFINITY { weight * root * root } else { 0.0 }
+    };
+    // Scaling would wipe out the smallest weights, so the sum is formed both ways.
+    let (mut plain, mut scaled) = ([0.0; LANES], [0.0; LANES]);
+    for start in (0..weights.len()).step_by(LANES) {
+        let len = LANES.min(weights.len() - start);
+        let mut row = [0.0; LANES];
+        weights.slice(start, len).convert_into(&mut row[..len], Into::into);
+        for lane in 0..LANES {
+            let weight = remaining(row[lane]);
+            plain[lane] += weight;
+            scaled[lane] += weight * power_of_two(-HEADROOM);
+        }
+    }
+    let plain: f64 = plain.iter().sum();
+    if plain.is_finite() { as_key(plain, 0) } else { as_key(scaled.iter().sum(), HEADROOM) }
+}

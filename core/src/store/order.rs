@@ -1,0 +1,102 @@
+//! Questions about the order. Each sorts no more than it must.
+
+use super::{Home, KeySet, Store, TiedKeys};
+use crate::tree::Entry;
+
+/// Where a position lies, and the position within that.
+enum Place {
+    Low(usize),
+    /// A bucket that is in order.
+    Bucket(usize, usize),
+    High(usize),
+}
+
+impl<V: Copy + Default> Store<'_, V> {
+    /// Panics if there is no such position.
+    fn find(&mut self, position: usize) -> Place {
+        let below_high = self.len - self.high.len();
+        if position >= below_high {
+            return Place::High(position - below_high);
+        }
+        if position < self.low.len() {
+            return Place::Low(position);
+        }
+        // From the top, where a sampler looks.
+        let mut index = self.buckets.len();
+        let mut start = below_high;
+        while start > position {
+            index -= 1;
+            start -= self.buckets[index].len();
+        }
+        if start + self.buckets[index].len() == below_high {
+            // It will be asked about again and again, and a tree keeps its order while entries are added.
+            self.promote_from(index);
+            return Place::High(position - start);
+        }
+        self.arena.sort_pile(&mut self.buckets[index], self.frame.shift);
+        Place::Bucket(index, position - start)
+    }
+
+    /// The entry at a position, counted from 0. Panics if there is none.
+    pub fn entry_at(&mut self, position: usize) -> &Entry<V> {
+        match self.find(position) {
+            Place::Low(position) => self.arena.select(&self.low, position),
+            Place::Bucket(index, position) => self.arena.pile_entry(self.buckets[index], position),
+            Place::High(position) => self.arena.select(&self.high, position),
+        }
+    }
+}
+
+impl<V: Copy + Default> KeySet for Store<'_, V> {
+    #[inline]
+    fn len(&self) -> usize {
+        self.len
+    }
+
+    fn count_below(&mut self, key: u64) -> usize {
+        let below_high = self.len - self.high.len();
+        match self.home(key) {
+            Home::Low => self.arena.count_below(&self.low, key),
+            Home::High => below_high + self.arena.count_below(&self.high, key),
+            Home::Bucket(index) => {
+                let from_here: usize = self.buckets[index..].iter().map(|bucket| bucket.len()).sum();
+                let runs = self.arena.pile_runs(self.buckets[index]);
+                let inside: usize = runs.map(|run| run.iter().filter(|entry| entry.key < key).count()).sum();
+                below_high - from_here + inside
+            }
+        }
+    }
+
+    fn key_at(&mut self, position: usize) -> u64 {
+        self.entry_at(position).key
+    }
+
+    fn copy_descending(&mut self, mut end: usize, mut out: &mut [u64]) {
+        while !out.is_empty() {
+            let place = self.find(end - 1);
+            let (Place::Low(last) | Place::Bucket(_, last) | Place::High(last)) = place;
+            let count = out.len().min(last + 1);
+            let mut part = out.split_off_mut(..count).unwrap_or_default();
+            end -= count;
+            let tree = match place {
+                Place::Low(_) => &self.low,
+                Place::High(_) => &self.high,
+                Place::Bucket(index, _) => {
+                    let entries = self.arena.pile_runs(self.buckets[index]).flatten().skip(last + 1 - count);
+                    part.iter_mut().rev().zip(entries).for_each(|(out, entry)| *out = entry.key);
+                    continue;
+                }
+            };
+            self.arena.runs_before(tree, last + 1, count, |run| {
+                let keys = part.split_off_mut(..run.len()).unwrap_or_default();
+                keys.iter_mut().zip(run.iter().rev()).for_each(|(out, entry)| *out = entry.key);
+            });
+        }
+    }
+}
+
+impl<V: Copy + Default> TiedKeys for Store<'_, V> {
+    fn id_at(&mut self, position: usize) -> u64 {
+        self.entry_at(position).id
+    }
+}

@@ -1,0 +1,203 @@
+//! Piles: entries in no order, in a chain of leaves that belong to no tree yet.
+//!
+//! Adding to a pile is one write, with no search. Its order is worked out only on demand, and a pile that is in order
+//! becomes a tree by getting a root.
+
+use super::inner::Child;
+use super::rebalance::Side;
+use super::{Arena, Entry, LEAF, NONE, Tree};
+
+/// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
+pub const PILE: usize = 1024;
+
+/// The most leaves of a pile.
+pub const PILE_LEAVES: usize = PILE / LEAF;
+
+/// The keys of a pile are equal in all but a known number of low bits. It is sorted by this many of those at first.
+pub const CODE_BITS: u32 = 16;
+
+/// Entries that are equal in key and ID stand in their order of arrival.
+#[derive(Clone, Copy)]
+pub struct Pile {
+    /// Each leaf links to the one before it. All but the last are full, and none has its length set.
+    last: u32,
+    len: u16,
+    /// Equal to `len` if the entries are in order.
+    sorted: u16,
+}
+
+impl Pile {
+    pub const EMPTY: Self = Self { last: NONE, len: 0, sorted: 0 };
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len.into()
+    }
+
+    /// Whether the next entry needs a new leaf.
+    #[inline]
+    pub fn is_at_edge(&self) -> bool {
+        self.len().is_multiple_of(LEAF)
+    }
+
+    #[cfg(feature = "internals")]
+    pub fn leaves(&self) -> usize {
+        self.len().div_ceil(LEAF)
+    }
+}
+
+/// The order of a pile, which leaves the pile itself as it is.
+#[derive(Clone)]
+pub struct PileOrder {
+    leaves: [u32; PILE_LEAVES],
+    /// The place in the chain of the entry at each position.
+    places: [u16; PILE],
+}
+
+impl Default for PileOrder {
+    fn default() -> Self {
+        Self { leaves: [NONE; PILE_LEAVES], places: [0; PILE] }
+    }
+}
+
+impl<V: Copy + Default> Arena<'_, V> {
+    /// Panics if the pile is full, or if it needs a leaf and there is none spare.
+    #[inline]
+    pub fn push(&mut self, pile: &mut Pile, entry: Entry<V>) {
+        if pile.is_at_edge() {
+            assert!(pile.len() < PILE, "the pile is full");
+            let leaf = self.leaves.take();
+            self.leaves[leaf].previous = pile.last;
+            pile.last = leaf;
+        }
+        self.leaves[pile.last].put(pile.len() % LEAF, entry);
+        pile.len += 1;
+    }
+
+    /// The leaves of a pile, first to last.
+    fn chain(&self, pile: Pile) -> [u32; PILE_LEAVES] {
+        let mut leaves = [NONE; PILE_LEAVES];
+        let mut leaf = pile.last;
+        for place in leaves[..pile.len().div_ceil(LEAF)].iter_mut().rev() {
+            *place = leaf;
+            leaf = self.leaves[leaf].previous;
+        }
+        leaves
+    }
+
+    /// The entries of a pile as they lie, a leaf at a time.
+    pub fn pile_runs(&self, pile: Pile) -> impl Iterator<Item = &[Entry<V>]> {
+        let starts = (0..pile.len()).step_by(LEAF);
+        starts.zip(self.chain(pile)).map(move |(start, leaf)| self.leaves[leaf].first(LEAF.min(pile.len() - start)))
+    }
+
+    /// Works out the order of a pile whose keys differ in their lowest `bits` bits only.
+    ///
+    /// Keys are spread evenly, so their leading [`CODE_BITS`] tell nearly all apart. Two passes of a radix sort order
+    /// those codes without a branch, and entries that share a code are then compared.
+    pub fn find_order(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
+        let len = pile.len();
+        order.leaves = self.chain(pile);
+        if pile.sorted == pile.len {
+            return (0..pile.len).zip(&mut order.places).for_each(|(position, place)| *place = position);
+        }
+
+        let mut codes = [[0u8; 2]; PILE];
+        let mut starts = [[0u16; 256]; 2];
+        for (run, codes) in self.pile_runs(pile).zip(codes.chunks_mut(LEAF)) {
+            for (entry, code) in run.iter().zip(codes) {
+                *code = ((entry.key >> (bits - CODE_BITS)) as u16).to_le_bytes();
+                starts[0][usize::from(code[0])] += 1;
+                starts[1][usize::from(code[1])] += 1;
+            }
+        }
+        let [low_starts, high_starts] = &mut starts;
+        let mut before = [0; 2];
+        for (low, high) in low_starts.iter_mut().zip(high_starts) {
+            before[0] += core::mem::replace(low, before[0]);
+            before[1] += core::mem::replace(high, before[1]);
+        }
+        let mut by_low_byte = [0u16; PILE];
+        for (place, code) in (0..).zip(&codes[..len]) {
+            let start = &mut starts[0][usize::from(code[0])];
+            by_low_byte[usize::from(*start) % PILE] = place;
+            *start += 1;
+        }
+        for &place in &by_low_byte[..len] {
+            let start = &mut starts[1][usize::from(codes[usize::from(place) % PILE][1])];
+            order.places[usize::from(*start) % PILE] = place;
+            *start += 1;
+        }
+
+        let PileOrder { leaves, places } = order;
+        let same_code = |a: &u16, b: &u16| codes[usize::from(*a) % PILE] == codes[usize::from(*b) % PILE];
+        for tied in places[..len].chunk_by_mut(same_code).filter(|run| run.len() > 1) {
+            tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
+        }
+    }
+
+    #[inline]
+    fn at_place(&self, leaves: &[u32; PILE_LEAVES], place: u16) -> &Entry<V> {
+        let place = usize::from(place) % PILE;
+        &self.leaves[leaves[place / LEAF]].first(LEAF)[place % LEAF]
+    }
+
+    /// The entry at a position of the pile whose order this is.
+    #[inline]
+    pub fn in_order(&self, order: &PileOrder, position: usize) -> &Entry<V> {
+        self.at_place(&order.leaves, order.places[position])
+    }
+
+    /// Puts a pile in order, for which it needs as many spare leaves as it has. See [`Self::find_order`].
+    pub fn sort_pile(&mut self, pile: &mut Pile, bits: u32) {
+        if pile.sorted == pile.len {
+            return;
+        }
+        let order = &mut PileOrder::default();
+        self.find_order(*pile, bits, order);
+        let mut sorted = Pile::EMPTY;
+        for position in 0..pile.len() {
+            self.push(&mut sorted, *self.in_order(order, position));
+        }
+        self.discard_pile(pile, &mut |_| ());
+        *pile = Pile { sorted: sorted.len, ..sorted };
+    }
+
+    /// The entry at a position of a pile that is in order.
+    pub fn pile_entry(&self, pile: Pile, position: usize) -> &Entry<V> {
+        debug_assert!(pile.sorted == pile.len && position < pile.len());
+        self.at_place(&self.chain(pile), position as u16)
+    }
+
+    /// Empties a pile, and shows its entries to `discard`.
+    pub fn discard_pile(&mut self, pile: &mut Pile, discard: &mut impl FnMut(&[Entry<V>])) {
+        self.pile_runs(*pile).for_each(discard);
+        for leaf in self.chain(*pile).into_iter().take_while(|&leaf| leaf != NONE) {
+            self.leaves.release(leaf);
+        }
+        *pile = Pile::EMPTY;
+    }
+
+    /// Makes a tree of a pile's leaves, and leaves the pile empty. Needs what [`Self::sort_pile`] does, and an inner node.
+    pub fn plant(&mut self, pile: &mut Pile, bits: u32) -> Tree {
+        self.sort_pile(pile, bits);
+        let (leaves, len) = (self.chain(*pile), pile.len());
+        *pile = Pile::EMPTY;
+        if len == 0 {
+            return Tree::default();
+        }
+        let root = self.inners.take();
+        let mut previous = NONE;
+        for (index, start) in (0..len).step_by(LEAF).enumerate() {
+            let (node, size) = (leaves[index], LEAF.min(len - start));
+            self.leaves[node].hold_sorted(size);
+            self.link(previous, node);
+            previous = node;
+            let separator = self.leaves[node].entries()[0].order();
+            self.inners[root].insert(index, Child { node, size: size as u32, separator });
+        }
+        let mut tree = Tree { root, height: 1, len };
+        self.repair_edge(&mut tree, Side::Right);
+        tree
+    }
+}

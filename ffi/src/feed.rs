@@ -1,0 +1,176 @@
+//! Taking in items, from any thread.
+
+use crate::barrier::{catch, standalone};
+use crate::batch::{Grids, tarn_batch, tarn_private_grid};
+use crate::feeders::{FeederHandle, null_feeder_error, overlap_error};
+use crate::float_mode;
+use crate::handle::{null_sampler, tarn_sampler};
+use crate::pointers::text;
+use crate::status::{TARN_OK, WITHOUT_SAMPLER, error, tarn_status};
+use core::ffi::{c_char, c_void};
+use core::ptr::null_mut;
+use tarn_core::{Error, Feeder, Result};
+
+/// One thread's way into a sampler, valid until `tarn_free`. Different feeders work at once with no lock. None may be in
+/// use during another call on the sampler. A select takes in what all have collected.
+pub struct tarn_feeder {
+    _stands_for_a_feeder_handle: (),
+}
+
+/// Runs a call on a feeder in the default floating-point mode. A panic loses the stream.
+#[inline(always)]
+fn feed(handle: &FeederHandle, call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>) -> tarn_status {
+    #[cold]
+    fn fail(handle: &FeederHandle, error: Error) -> tarn_status {
+        handle.last_error().keep(Err(error))
+    }
+    float_mode::with_default(|| {
+        let status = handle.try_with(|feeder| {
+            let attempt = catch(|| call(feeder).map_or_else(|error| fail(handle, error), |()| TARN_OK));
+            attempt.unwrap_or_else(|panic| fail(handle, feeder.report(panic)))
+        });
+        status.unwrap_or_else(|| fail(handle, overlap_error()))
+    })
+}
+
+/// As [`feed`], and also keeps an error's text where no other thread can change it.
+///
+/// # Safety
+/// The header's rule for pointers.
+#[inline(always)]
+unsafe fn feed_through(
+    feeder: *mut tarn_feeder,
+    call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
+) -> tarn_status {
+    // SAFETY: the caller vouches for it.
+    let Some(handle) = (unsafe { feeder.cast::<FeederHandle>().as_ref() }) else {
+        return standalone(|| Err(null_feeder_error()));
+    };
+    let keep = |error: &Error| WITHOUT_SAMPLER.with(|last_error| last_error.set(error));
+    let mut entered = false;
+    let status = feed(handle, |feeder| {
+        entered = true;
+        call(feeder).inspect_err(keep)
+    });
+    if !entered {
+        keep(&overlap_error());
+    }
+    status
+}
+
+/// As [`feed`], for feeder 0.
+///
+/// # Safety
+/// The header's rule for pointers.
+#[inline(always)]
+unsafe fn feed_first(
+    sampler: *mut tarn_sampler,
+    call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
+) -> tarn_status {
+    if sampler.is_null() {
+        return null_sampler();
+    }
+    // SAFETY: the caller vouches for it, and this field is only ever borrowed shared.
+    feed(&unsafe { &(*sampler).feeders }.all()[0], call)
+}
+
+/// # Safety
+/// The header's rule for pointers.
+#[inline(always)]
+unsafe fn insert(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch, grids: Option<Grids>) -> Result<()> {
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        tarn_batch::with_parsed(batch, grids, feeder.payload_size(), |batch| match batch {
+            Ok(batch) => feeder.insert(batch),
+            Err(error) => Err(feeder.report(*error)),
+        })
+    }
+}
+
+/// # Safety
+/// The header's rule for pointers.
+unsafe fn refuse(feeder: &mut Feeder<'_, '_>, message: *const c_char) -> Result<()> {
+    // SAFETY: the caller vouches for it.
+    Err(feeder.report(error!(Argument, "{}", unsafe { text(message) })))
+}
+
+/// Takes in a batch through feeder 0, without communication, any number of times between selects. The next select, gather
+/// or estimate repeats an error on all ranks, so it is safe to ignore it here. A call that overlaps with another on the
+/// same feeder is refused with TARN_ERR_STATE.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { feed_first(sampler, |feeder| insert(feeder, batch, None)) }
+}
+
+/// A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
+/// pointer are left out, and the next select says so with TARN_ERR_ARGUMENT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_feeder_of(sampler: *mut tarn_sampler, index: u32) -> *mut tarn_feeder {
+    if sampler.is_null() {
+        return null_mut();
+    }
+    // SAFETY: the header's rule for pointers, and this field is only ever borrowed shared.
+    let handle = unsafe { &(*sampler).feeders }.get(index);
+    handle.map_or(null_mut(), |handle| core::ptr::from_ref(handle).cast_mut().cast())
+}
+
+/// As `tarn_insert`. While other threads feed, read the cause of an error from `tarn_last_error(NULL)`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_feeder_insert(feeder: *mut tarn_feeder, batch: *const tarn_batch) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { feed_through(feeder, |feeder| insert(feeder, batch, None)) }
+}
+
+/// `tarn_offer` as a symbol of the library, for languages that cannot inline C.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_feeder_offer(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_void {
+    // SAFETY: the header's rule for pointers, and a feeder is for one thread at a time.
+    if unsafe { feeder.cast::<FeederHandle>().as_ref().is_some_and(|handle| handle.passes(weight, id)) } {
+        return null_mut();
+    }
+    // SAFETY: the header's rule for pointers.
+    unsafe { offer_fully(feeder, weight, id) }
+}
+
+/// # Safety
+/// The header's rule for pointers.
+#[inline(never)]
+unsafe fn offer_fully(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_void {
+    let mut place = null_mut();
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        feed_through(feeder, |feeder| {
+            place = feeder.offer(weight, id).map_or(null_mut(), |payload| payload.as_mut_ptr().cast());
+            Ok(())
+        })
+    };
+    place
+}
+
+/// For bindings that check arguments of their own: acts as an insert whose batch is refused with this message, so that
+/// the next select gives TARN_ERR_ARGUMENT on all ranks.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_fail_insert(sampler: *mut tarn_sampler, message: *const c_char) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { feed_first(sampler, |feeder| refuse(feeder, message)) }
+}
+
+/// As `tarn_fail_insert`, for a feeder.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_feeder_fail(feeder: *mut tarn_feeder, message: *const c_char) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { feed_through(feeder, |feeder| refuse(feeder, message)) }
+}
+
+/// Not for programs. As `tarn_feeder_insert`, where a grid that is not null replaces the batch's stride.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_private_insert_grids(
+    feeder: *mut tarn_feeder,
+    batch: *const tarn_batch,
+    weights: *const tarn_private_grid,
+    ids: *const tarn_private_grid,
+) -> tarn_status {
+    // SAFETY: the header's rule for pointers.
+    unsafe { feed_through(feeder, |feeder| insert(feeder, batch, Some(Grids { weights, ids }))) }
+}
