@@ -968,7 +968,7 @@ typedef struct tarn_offer_head {
 } tarn_offer_head;
 
 /** Not for programs. Counts an item if it is valid and surely no candidate. */
-static inline int tarn_private_passes(tarn_offer_head *head, double weight, uint64_t id) {
+static inline int tarn_private_offer_passes(tarn_offer_head *head, double weight, uint64_t id) {
     uint64_t bits = head->fixed_weight, exponent, shift, units;
     if (bits == 0) {
         memcpy(&bits, &weight, sizeof bits);
@@ -1009,7 +1009,7 @@ static inline int tarn_private_passes(tarn_offer_head *head, double weight, uint
 static inline void *tarn_offer(tarn_feeder *feeder, double weight, uint64_t id) {
     tarn_offer_head *head;
     memcpy(&head, &feeder, sizeof(tarn_offer_head *)); /* a cast that neither C nor C++ warns of */
-    if (head && tarn_private_passes(head, weight, id)) {
+    if (head && tarn_private_offer_passes(head, weight, id)) {
 #if defined(__cplusplus) && __cplusplus >= 201103L
         return nullptr;
 #else
