@@ -8,7 +8,7 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all requirements library run cbench install dist format lint test test-targets clean help
+.PHONY: all requirements library run cbench install dist format lint test test-targets test-network clean help
 .NOTPARALLEL:
 
 all: library ## the libraries, and the Fortran module if there is a compiler
@@ -45,6 +45,9 @@ test: ## lint and all tests; installs the packages that they need
 
 test-targets: ## the core on a Cortex-M4 and on aarch64
 	@tests/targets/run.sh
+
+test-network: ## the short C tests over TCP between network namespaces; needs root
+	@tests/network/run.sh
 
 clean: ## remove all that was built
 	rm -rf "$(BUILD)" target

@@ -1,17 +1,18 @@
 #!/usr/bin/env bash
 # Builds the C tests against the Tarn in TARN_PREFIX and runs them under MPI.
 #
-#   run.sh [--valgrind] [ONLY]
+#   run.sh [--short | --valgrind] [ONLY]
 #
-# --valgrind runs the short tests under Valgrind instead. RANKS lists the rank counts to use.
+# --short runs only the short tests, and --valgrind runs those under Valgrind. RANKS lists the rank counts to use.
 # shellcheck source=tests/harness.sh
 source "$(dirname "$0")/../harness.sh"
 here=$root/tests/c
 prefix=${TARN_PREFIX:?must name a Tarn install}
 
-wrapper=''
+wrapper='' only_short=''
+if [ "${1:-}" = --short ]; then shift && only_short=--short; fi
 if [ "${1:-}" = --valgrind ]; then
-    shift
+    shift && only_short=--short
     # Leaks are counted by the tests themselves, which can tell Tarn's from MPI's.
     export HWLOC_COMPONENTS=-x86 # which cannot work under Valgrind, and says so at length
     wrapper="valgrind --quiet --error-exitcode=9 --exit-on-first-error=yes --suppressions=$here/valgrind.supp"
@@ -39,9 +40,9 @@ build() (
 
 # One job runs all tests of a rank count. A failure, crash or hang ends it, and a new job takes the remaining tests.
 run_on_ranks() {
-    short=''
+    short=$only_short
     # MPICH is slow with more ranks than a small machine has cores.
-    if [ -n "$wrapper" ] || { [ "$MPI_FAMILY" != openmpi ] && [ "$1" -gt 2 ]; }; then short=--short; fi
+    if [ "$MPI_FAMILY" != openmpi ] && [ "$1" -gt 2 ]; then short=--short; fi
     ./tests --list "$1" $short | grep -E -- "${ONLY:-.}" >remaining || return 0
     while [ -s remaining ]; do
         # shellcheck disable=SC2046,SC2086 # both are lists

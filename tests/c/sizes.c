@@ -47,11 +47,19 @@ TEST(a_variable_size_skips_selection_until_it_passes_k_max, ON_FEW) {
         stream_feed(s, 0, 50, 3);
         CHECK(tarn_size(s.sampler) == 150 && stats_of(s.sampler).selections == 0);
         for (uint64_t seen = 150; seen < 2000; seen += 50) {
+            const tarn_stats before = stats_of(s.sampler);
+            const uint64_t size_before = tarn_size(s.sampler);
             stream_feed(s, seen, 50, 1);
+            const tarn_stats after = stats_of(s.sampler);
+            const uint64_t held = size_before + sum_over_ranks(after.insertions - before.insertions);
+            CHECK(after.selections - before.selections == (held > 150));
+            CHECK(held > 150 || tarn_size(s.sampler) == held);
             CHECK(tarn_size(s.sampler) >= 100 && tarn_size(s.sampler) <= 150);
         }
         tarn_stats stats = stats_of(s.sampler);
-        CHECK(stats.selects == 40 && stats.selections > 0 && stats.selections <= stats.selects / 2);
+        CHECK(stats.selects == 40 && stats.selections > 0);
+        /* The other methods may cut to just under k_max, and must then soon cut again. */
+        if (config.selection == TARN_SELECT_AUTO) CHECK(stats.selections <= stats.selects / 2);
         tarn_free(s.sampler);
     }
 }

@@ -40,7 +40,7 @@ TEST(invalid_weights_are_reported_on_all_ranks, ON_ALL) {
 }
 
 TEST(ranks_with_different_invalid_weights_get_one_message, ON_SEVERAL) {
-    tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, tarn_config_of(4, 1));
+    tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, tarn_config_of(10, 1));
     tarn_batch batch = tarn_batch_of((double[]){1, -1.5 - rank}, 2, 2 * (uint64_t)rank);
     RETURNS(TARN_ERR_WEIGHT, tarn_process_batch(sampler, &batch));
     SAYS(sampler, "rank 0");
