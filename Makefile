@@ -8,7 +8,8 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all requirements library run cbench install dist format lint test test-targets test-network clean help
+.PHONY: all requirements library run cbench install dist format lint clean help
+.PHONY: test test-targets test-network test-cuda
 .NOTPARALLEL:
 
 all: library ## the libraries, and the Fortran module if there is a compiler
@@ -48,6 +49,9 @@ test-targets: ## the core on a Cortex-M4 and on aarch64
 
 test-network: ## the short C tests over TCP between network namespaces; needs root
 	@tests/network/run.sh
+
+test-cuda: library ## compile the device example with nvcc; needs no GPU
+	@tests/dialects/nvcc.sh
 
 clean: ## remove all that was built
 	rm -rf "$(BUILD)" target

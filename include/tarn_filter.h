@@ -30,10 +30,10 @@ typedef uint32_t tarn_private_u32;
 #endif
 
 #ifndef TARN_FILTER_FUNCTION
-#if defined(__CUDACC__) || defined(__HIPCC__)
-#define TARN_FILTER_FUNCTION static inline __host__ __device__
-#elif defined(__CUDA__) || defined(__HIP__) /* Clang without the vendor's headers */
+#if defined(__CUDA__) || defined(__HIP__) /* Clang, where __device__ needs the vendor's headers */
 #define TARN_FILTER_FUNCTION static inline __attribute__((host, device))
+#elif defined(__CUDACC__) || defined(__HIPCC__)
+#define TARN_FILTER_FUNCTION static inline __host__ __device__
 #else
 #define TARN_FILTER_FUNCTION static inline
 #endif

@@ -12,4 +12,4 @@ sources() {
 }
 
 mapfile -t rust_sources < <(sources '*.rs')
-mapfile -t c_sources < <(sources '*.'{c,h,cpp,hpp})
+mapfile -t c_sources < <(sources '*.'{c,h,cpp,hpp,cu,cl})

@@ -10,6 +10,8 @@ if [[ -n ${TARN_PREFIX:-} ]]; then TARN_PREFIX=$(cd "$TARN_PREFIX" && pwd) || ex
 mkdir -p "${BUILD_DIR:?must name a scratch directory}" && cd "$BUILD_DIR" || exit
 export BUILD_DIR=$PWD LC_ALL=C
 
+export POCL_CACHE_DIR=$PWD/pocl
+
 strict=(-Wall -Wextra -pedantic -Werror)
 
 # Running and counting.
@@ -97,6 +99,19 @@ rows() {
 
 # compile COMPILER ARGUMENT...: strict C99 against the install in TARN_PREFIX.
 compile() { "$@" -std=c99 -O2 "${strict[@]}" -I "${TARN_PREFIX:?must name a Tarn install}/include"; }
+
+# compile_for_openmp_target COMMAND...: Clang treats this processor as a device, with code and memory of its own.
+compile_for_openmp_target() {
+    compile "$@" -fopenmp -fopenmp-targets="$(clang -dumpmachine)" -Wl,-rpath,"$(clang -print-resource-dir)/../.."
+}
+
+# python_with PACKAGE... -- ARGUMENT...
+python_with() {
+    local packages=() bin
+    while [[ $1 != -- ]]; do packages+=("$1") && shift; done
+    bin=$("$root/scripts/python-env.sh" "${packages[@]}")
+    "$bin/python" "${@:2}"
+}
 
 # code_block FILE LANGUAGE: the first such block of a Markdown file.
 code_block() { awk -v start="\`\`\`$2" 'inside && /^```/ { exit } inside; $0 == start { inside = 1 }' "$1"; }

@@ -1,0 +1,63 @@
+#!/usr/bin/env bash
+# tarn_filter.h of the Tarn in TARN_PREFIX gives the known answers in each dialect.
+# shellcheck source=tests/harness.sh
+source "$(dirname "$0")/../harness.sh"
+here=$root/tests/dialects
+includes=(-I "${TARN_PREFIX:?must name a Tarn install}/include" -I "$root/core/tests/stored")
+compile cc "${includes[@]}" -c "$here/main.c" || exit
+
+# all_answers_are_right PROGRAM: and a planted wrong one is found.
+all_answers_are_right() {
+    says '^0 wrong of [5-9][0-9], [1-9][0-9] also as floats' "$1"
+    says '^1 wrong' "$1" --plant
+}
+
+# on_the_host COMPILER OPTION...: linked without the options, which could make main.c flush its floats to zero.
+on_the_host() {
+    "$@" "${strict[@]}" -Wconversion "${includes[@]}" -c "$here/loop.c"
+    cc main.o loop.o -o host
+    all_answers_are_right ./host
+}
+
+test_c99() {
+    on_the_host cc -std=c99 -O0
+    on_the_host cc -std=c99 -O3 -ffast-math
+    on_the_host clang -std=c99 -O3 -ffast-math
+}
+
+test_cpp() {
+    on_the_host c++ -xc++ -std=c++11 -O2
+    on_the_host clang++ -xc++ -std=c++17 -O3 -ffast-math
+}
+
+test_openmp_target_by_gcc() {
+    compile cc -fopenmp "$here/loop.c" main.o -o gcc_target
+    all_answers_are_right ./gcc_target
+}
+
+test_openmp_target_by_clang() {
+    compile_for_openmp_target clang "$here/loop.c" main.o -o clang_target
+    OMP_TARGET_OFFLOAD=mandatory all_answers_are_right ./clang_target
+}
+
+test_opencl() {
+    compile cc "$here/opencl.c" main.o -o opencl -lOpenCL
+    cp "$TARN_PREFIX/include/tarn_filter.h" "$here/answers.h" .
+    KERNEL_OPTIONS="-I . -Werror" all_answers_are_right ./opencl
+    KERNEL_OPTIONS="-I . -cl-fast-relaxed-math -cl-denorms-are-zero" all_answers_are_right ./opencl
+}
+
+# folds_for_a_device OPTION...
+folds_for_a_device() {
+    local command=(clang++ "$@" --cuda-device-only -nogpuinc -nogpulib -std=c++17 -O3 "${includes[@]}" -S -o -)
+    "${command[@]}" "$here/folded.cu" >right.s
+    "${command[@]}" "$here/folded.cu" -DPLANT_A_WRONG_ANSWER >planted.s
+    grep check_answers right.s
+    fails grep wrong_answer right.s
+    grep wrong_answer planted.s
+}
+
+test_cuda_device_code() { folds_for_a_device -xcuda --cuda-gpu-arch=sm_52; }
+test_hip_device_code() { folds_for_a_device -xhip --offload-arch=gfx90a; }
+
+run_tests
