@@ -1,5 +1,6 @@
 /* Keeps 1,000 of all atom-steps of a LAMMPS melt, weighted by kinetic energy, each with its velocity. From them it
- * estimates three totals, and prints each beside the one that LAMMPS computes from all atoms. */
+ * estimates three totals, and prints each beside the one that LAMMPS computes from all atoms. It leaves
+ * the sample in melt.npy, which plot_melt.py draws. */
 #include <tarn_mpi.h>
 
 #include "example.h"
@@ -57,6 +58,8 @@ int main(int argc, char **argv) {
         add_totals_of_lammps(lammps, exact);
     }
     report(sampler, exact);
+    const tarn_field velocity = {"v", 0, TARN_FIELD_F64, 3};
+    require(tarn_write(sampler, "melt.npy", &velocity, 1), sampler);
 
     tarn_free(sampler);
     lammps_close(lammps);

@@ -3,14 +3,18 @@
  *
  *   monte_carlo [CYCLE]
  *
- * The run continues from the checkpoint in the working directory if there is one, on any number of ranks. With CYCLE,
+ * The run continues from slab.tarn in the working directory if that is there, on any number of ranks. With CYCLE,
  * one rank is killed in the middle of that cycle. */
 #include <math.h>
 #include <signal.h>
+#include <tarn_mpi.h>
+#include <unistd.h>
 
-#include "checkpoint_files.h"
+#include "example.h"
 
 enum { K = 5000, CYCLES = 40, HISTORIES = 100000 /* a cycle */, CHECKPOINT_EVERY = 5 };
+
+static const char *const checkpoint = "slab.tarn";
 
 /* Particles move along one axis. Lengths are in mean free paths, and a collision absorbs a share of the weight. */
 static const double thickness = 2, survival = 0.8;
@@ -66,6 +70,20 @@ static void report(tarn_sampler *sampler) {
     }
 }
 
+/* Returns the cycles that the checkpoint has behind it, or 0 if there is none. */
+static int restart(tarn_sampler *sampler) {
+    int found = tarn_rank(sampler) == 0 && access(checkpoint, F_OK) == 0;
+    MPI_Bcast(&found, 1, MPI_INT, 0, MPI_COMM_WORLD);
+    if (!found) return 0;
+    require(tarn_load(sampler, checkpoint), sampler);
+
+    /* The sampler has counted the histories, so the cycle needs no file of its own. */
+    tarn_stats stats = tarn_stats_of();
+    require(tarn_get_stats(sampler, &stats), sampler);
+    MPI_Allreduce(MPI_IN_PLACE, &stats.items_seen, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
+    return (int)(stats.items_seen / HISTORIES);
+}
+
 int main(int argc, char **argv) {
     int rank, ranks, fatal_cycle = argc > 1 ? atoi(argv[1]) : 0;
     MPI_Init(&argc, &argv);
@@ -78,13 +96,13 @@ int main(int argc, char **argv) {
     config.payload_size = sizeof(crossing);
     require(tarn_init(MPI_COMM_WORLD, &config, &sampler), NULL);
 
-    int done = load_checkpoint(sampler, rank, ranks);
+    int done = restart(sampler);
     if (done && rank == 0) printf("restarting after cycle %d\n", done);
     for (int cycle = done + 1; cycle <= CYCLES; cycle++) {
         insert_cycle(sampler, cycle, rank, ranks);
         if (cycle == fatal_cycle && rank == ranks - 1) raise(SIGKILL);
         require(tarn_select(sampler), sampler);
-        if (cycle % CHECKPOINT_EVERY == 0) save_checkpoint(sampler, cycle, rank, ranks);
+        if (cycle % CHECKPOINT_EVERY == 0) require(tarn_save(sampler, checkpoint), sampler);
     }
     report(sampler);
 

@@ -1,5 +1,5 @@
 /* Balls fall and bounce. Tarn keeps 2,000 of all particle-steps, weighted by kinetic energy, and from them
- * estimates a total that the program also sums exactly.
+ * estimates a total that the program also sums exactly. It leaves the sample in sample.csv.
  *
  *   cc particles.c -ltarn                          one process
  *   mpicc -DTARN_EXAMPLE_MPI particles.c -ltarn    any number of ranks */
@@ -89,6 +89,9 @@ int main(void) {
     int rank = tarn_rank(sampler);
     double exact = simulate(sampler, rank);
     require(tarn_gather_sample(sampler, 0, items, states, K, &count), sampler);
+    const tarn_field fields[] = {{"height", offsetof(state, height), TARN_FIELD_F64, 1},
+                                 {"velocity", offsetof(state, velocity), TARN_FIELD_F64, 1}};
+    require(tarn_write(sampler, "sample.csv", fields, 2), sampler);
     tarn_free(sampler);
 #ifdef TARN_EXAMPLE_MPI
     MPI_Allreduce(MPI_IN_PLACE, &exact, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);

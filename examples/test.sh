@@ -41,8 +41,9 @@ test_particles_runs_in_one_process() {
 }
 
 test_particles_runs_on_two_ranks() {
-    build "$MPICC" particles -DTARN_EXAMPLE_MPI && mpi_run 2 ./particles >output &&
-        grep -q 'on 2 MPI ranks' output && estimates_agree 1 output
+    build "$MPICC" particles -DTARN_EXAMPLE_MPI && rm -f sample.csv && mpi_run 2 ./particles >output &&
+        grep -q 'on 2 MPI ranks' output && estimates_agree 1 output &&
+        rows 2000 '(v("velocity") ^ 2 / 2 / v("weight") - 1) ^ 2 < 1e-20 && v("height") >= 0' sample.csv
 }
 
 # restarts RANKS_BEFORE RANKS_AFTER: ends as the run that was never killed, whose output is in ../whole.
@@ -59,12 +60,36 @@ test_monte_carlo_survives_a_kill_on_another_rank_count() {
         restarts 2 "$more" && restarts "$more" 2
 }
 
+# filters_on_a_device BACKEND.o LINKER...: the first slices let 4,000 and then about 1,000 pass for each doubling of the
+# stream, so 1% is far more than a working filter copies.
+filters_on_a_device() {
+    compile "$MPICC" -c "$here/device/main.c"
+    "${@:2}" main.o "$1" -o device -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn
+    says '^the sample is exactly that of a plain insert' mpi_run 2 ./device
+    awk '/ copied / { few = $4 >= 1000 && $4 < $6 / 100 } END { exit !few }' output
+}
+
+test_device_filters_in_an_opencl_kernel() {
+    compile cc -c "$here/device/opencl.c"
+    cp "$here"/device/{kernels.cl,particle.h} "$prefix/include/tarn_filter.h" .
+    filters_on_a_device opencl.o "$MPICC" -Wl,--no-as-needed -lOpenCL
+}
+
+test_device_filters_in_an_openmp_target_region() {
+    compile_for_openmp_target clang -c "$here/device/openmp.c" -Wno-unused-command-line-argument
+    export OMPI_CC=clang MPICH_CC=clang OMP_TARGET_OFFLOAD=mandatory OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive
+    filters_on_a_device openmp.o compile_for_openmp_target "$MPICC"
+}
+
 needs_lammps() { [[ $MPI_FAMILY == openmpi ]] || skip "Debian builds LAMMPS for Open MPI"; }
 
 test_lammps_energy_agrees_with_the_totals_of_lammps() {
     needs_lammps
     build "$MPICC" lammps_energy -llammps && mpi_run 2 ./lammps_energy >output &&
-        grep -q '^1000 atom-steps kept' output && estimates_agree 3 output
+        grep -q '^1000 atom-steps kept' output && estimates_agree 3 output || return 1
+    rm -f melt.png
+    MPLBACKEND=agg python_with numpy matplotlib -- "$here/plot_melt.py"
+    [[ -s melt.png ]]
 }
 
 # Each of three frames has the same 500 atoms, and other rank counts give the same lines but for rounding.
@@ -77,6 +102,32 @@ test_lammps_tracers_are_the_same_on_1_2_and_4_ranks() {
             $1 == $6 && $2 == $7 && ($3 - $8) ^ 2 + ($4 - $9) ^ 2 + ($5 - $10) ^ 2 < 1e-8 { same++ }
             END { exit !(same == 1500 && NR == 1500) }' || return 1
     done
+}
+
+# follows_lammps DUMP FRAMES...: each line of the frames is in LAMMPS's dump, with rank and all digits. An atom keeps
+# its number and is in every later frame, was above the cutoff when it was drawn, and some change their rank.
+follows_lammps() {
+    awk '
+        /^ITEM: TIMESTEP/ { getline step }
+        /^[0-9]/ && NF == 6 { dumped[step, $1] = $2 " " $3 " " $4 " " $5; energy[step, $1] = $6 }
+        FILENAME ~ /dump$/ { next }
+        dumped[$1, $3] != $4 " " $5 " " $6 " " $7 { wrong = wrong " position" }
+        !($2 in id) { atoms++; if ($1 % 50 || energy[$1, $3] <= 9 || seen[$3]++) wrong = wrong " draw" }
+        $2 in id { if (id[$2] != $3 || last[$2] != $1 - 10) wrong = wrong " gap"; moves += $1 <= 100 && rank[$2] != $4 }
+        { id[$2] = $3; last[$2] = $1; rank[$2] = $4; ending += $1 == 200 }
+        END { print atoms, moves, wrong; exit wrong != "" || atoms != 40 || ending != 40 || !moves }' "$@"
+}
+
+# The first run goes past its last restart, as a killed one would.
+test_lammps_follow_has_the_trajectories_of_lammps_across_a_restart() {
+    needs_lammps
+    build "$MPICC" lammps_follow -llammps
+    rm -rf run && mkdir run && cd run
+    mpi_run 4 ../lammps_follow 120 | awk '$1 <= 100' >before
+    mpi_run 3 ../lammps_follow 200 >after
+    follows_lammps melt.0.dump before melt.100.dump after
+    sed -i '$s/.$/x/' after
+    fails follows_lammps melt.0.dump before melt.100.dump after
 }
 
 run_tests

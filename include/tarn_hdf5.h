@@ -1,4 +1,4 @@
-/* Writes a sample as HDF5 datasets. It is compiled with your HDF5, 1.8 or later, so libtarn itself links none.
+/* Writes a sample as HDF5 datasets. It is compiled with your HDF5, so libtarn itself links none.
  * SPDX-License-Identifier: MIT OR Apache-2.0 */
 #ifndef TARN_HDF5_H
 #define TARN_HDF5_H
@@ -61,13 +61,15 @@ static inline int tarn_private_hdf5_is_shared(hid_t group) {
     int ranks = 1;
 #ifdef H5_HAVE_PARALLEL
     const hid_t file = H5Iget_file_id(group);
-    const hid_t access = H5Fget_access_plist(file);
-    MPI_Comm comm = MPI_COMM_NULL;
-    if (H5Pget_driver(access) == H5FD_MPIO && H5Pget_fapl_mpio(access, &comm, NULL) >= 0) {
-        MPI_Comm_size(comm, &ranks);
-        MPI_Comm_free(&comm);
+    /* Only MPI-IO answers this. Asking for the driver would copy the communicator, which is itself collective. */
+    hbool_t atomic;
+    void *handle;
+    if (H5Fget_mpi_atomicity(file, &atomic) >= 0 && H5Fget_vfd_handle(file, H5P_DEFAULT, &handle) >= 0) {
+        MPI_Group members;
+        MPI_File_get_group(*(MPI_File *)handle, &members);
+        MPI_Group_size(members, &ranks);
+        MPI_Group_free(&members);
     }
-    H5Pclose(access);
     H5Fclose(file);
 #else
     (void)group;
@@ -86,6 +88,7 @@ static inline int tarn_private_hdf5_check(tarn_private_hdf5 *out) {
         (void)snprintf(out->cause, sizeof out->cause, "the file is open on several ranks; open it on rank 0 alone");
         return 0;
     }
+    out->reason[0] = 0; /* that question may have failed, which was its answer */
     for (size_t column = 0; column < out->columns; column++) {
         const char *const name = tarn_private_hdf5_column(out, column).name;
         if (H5Lexists(out->group, name, H5P_DEFAULT) <= 0) continue;

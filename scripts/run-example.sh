@@ -6,10 +6,11 @@ source scripts/mpi-env.sh
 if mpi_works && have "$MPIRUN"; then
     link_program "$BUILD/particles" "$MPICC" -DTARN_EXAMPLE_MPI examples/particles.c
     say "running examples/particles.c on two MPI ranks"
-    mpi_run 2 "$BUILD/particles"
+    (cd "$BUILD" && mpi_run 2 "$BUILD/particles")
 else
     if uses_mpi_sys; then cc=("$MPICC"); fi
     link_program "$BUILD/particles" "${cc[@]}" examples/particles.c
     say "no working MPI ('$MPICC' and '$MPIRUN'), so running examples/particles.c as one process"
-    "$BUILD/particles"
+    (cd "$BUILD" && ./particles)
 fi
+say "the sample is in $BUILD/sample.csv"

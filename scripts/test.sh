@@ -3,7 +3,8 @@
 source "$(dirname "$0")/common.sh"
 source scripts/packages.sh
 
-all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind examples cbench experiments packaging)
+all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind files dialects examples cbench
+    experiments packaging)
 read -ra stages <<<"${STAGES:-${all_stages[*]}}"
 for stage in "${stages[@]}"; do
     [[ " ${all_stages[*]} " == *" $stage "* ]] || die "there is no stage '$stage', only: ${all_stages[*]}"
@@ -27,6 +28,10 @@ stage_packages() {
     need libeigen3-dev pkg-config --exists eigen3
     need libhdf5-openmpi-dev pkg-config --exists hdf5-openmpi
     need gnuplot-nox have gnuplot
+    need ocl-icd-opencl-dev pkg-config --exists OpenCL
+    need pocl-opencl-icd compgen -G "/etc/OpenCL/vendors/*.icd"
+    need "clang libomp-dev" clang -fopenmp -include omp.h -fsyntax-only -xc /dev/null
+    need locales test -f /usr/share/i18n/locales/de_DE
     need python3-venv python3 -c "import ensurepip"
     local tool
     for tool in g++ gfortran git cmake pkg-config clang-format shellcheck valgrind; do need "$tool" have "$tool"; done
@@ -68,6 +73,8 @@ stage_c_openmpi() { suite openmpi tests/c/run.sh; }
 stage_c_callbacks() { suite callbacks tests/c/run.sh; }
 stage_c_mpich() { MPICC=$MPICH_MPICC suite mpich tests/c/run.sh; }
 stage_c_valgrind() { suite openmpi tests/c/run.sh --valgrind; }
+stage_files() { suite openmpi tests/files/run.sh; }
+stage_dialects() { suite openmpi tests/dialects/run.sh; }
 stage_examples() { suite openmpi examples/test.sh; }
 stage_cbench() { suite openmpi cbench/test.sh; }
 stage_experiments() { suite callbacks experiments/test.sh; }

@@ -31,6 +31,7 @@ test_make_run_without_mpi_says_so() {
 test_make_run_has_two_ranks() {
     with_build openmpi
     says "on 2 MPI ranks" tarn_make run
+    rows 2000 'v("weight") > 0 && v("inclusion") > 0' build/sample.csv
     needs build/lib/libtarn.so libmpi
 }
 
