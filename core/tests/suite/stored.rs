@@ -6,6 +6,7 @@ use crate::checkpoints::resume;
 use crate::support::input::{Input, payload};
 use crate::support::keyed::{Keyed, Record};
 use crate::support::part::checksum;
+use crate::support::scratch_path;
 use crate::support::setup::{Every, Setup};
 use std::fmt::Write;
 use tarn_core::{Keys, Root, Selection};
@@ -129,5 +130,21 @@ fn checkpoints_of_format_1_load_and_continue() {
             assert!(old.eq(held.records.iter().filter(|record| record.key < end.threshold)), "{name}");
             assert!(end.threshold < held.threshold && end.records.len() as u64 >= setup.k, "{name}");
         }
+    }
+}
+
+/// They hold the stored parts, which the test above shows to continue.
+#[test]
+fn files_of_version_1_load_and_are_written_alike() {
+    for (name, setup, _) in stored_runs().into_iter().filter(|(name, ..)| ["empty", "by-id", "jumps"].contains(name)) {
+        let names: Vec<_> = (0..setup.ranks).map(|part| format!("format-1-{name}.{part}")).collect();
+        let parts = stored(&names, |_| unreachable!("the parts are stored")).unwrap();
+        let path = scratch_path(&format!("{name}.tarn"));
+        setup.run(SEED, |rank| rank.load([&parts[rank.rank() as usize]]).and_then(|()| rank.save_file(&path)).unwrap());
+        let written = std::fs::read(&path).unwrap();
+        let file = stored(&[format!("file-1-{name}.tarn")], |_| written.clone());
+        assert!(file.expect("the file was missing and is now written")[0] == written, "{name} is written differently");
+
+        assert!(setup.run(SEED, |rank| rank.load_file(&path).and_then(|()| rank.save()).unwrap()) == parts, "{name}");
     }
 }

@@ -1,6 +1,7 @@
 //! Saving and loading.
 
 mod damage;
+mod files;
 mod restart;
 
 use crate::support::input::Input;

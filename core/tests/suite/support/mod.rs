@@ -1,6 +1,7 @@
 //! What the tests share.
 
 pub mod clocks;
+pub mod container;
 pub mod input;
 pub mod keyed;
 pub mod part;
@@ -31,4 +32,9 @@ pub fn random(seed: u64) -> Xoshiro256PlusPlus {
 pub fn weights(count: usize, seed: u64) -> Vec<f64> {
     let mut random = random(seed);
     (0..count).map(|_| if random.random_ratio(1, 16) { 0.0 } else { 100.0 * random.random::<f32>() }.into()).collect()
+}
+
+/// A path that tests may write to.
+pub fn scratch_path(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join(name)
 }
