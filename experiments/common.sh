@@ -64,11 +64,16 @@ record() {
     awk -v values="$3" 'NR > 1 { print values "," $0 }' <<<"$output" >>"$1"
 }
 
-# summarize PROGRAM ARGUMENT...: runs an awk program of tables/ on a CSV file.
-summarize() { awk -f "$experiments/tables/csv.awk" -f "$experiments/tables/$1.awk" "${@:2}"; }
+# column_of NAME: that column of the CSV on standard input.
+column_of() { awk -F , -v name="$1" 'NR == 1 { while ($++i != name) if (i > NF) exit 1; next } { print $i }'; }
 
-# plot SCRIPT SETTINGS: runs a gnuplot script of plots/.
-plot() { GNUPLOT_LIB=$experiments/plots gnuplot -e "$2" "$experiments/plots/$1.gp"; }
+# report CSV NAME...: prints those tables of report.py, and writes those figures beside the file.
+report() {
+    local bin
+    bin=$("$root/scripts/python-env.sh" pandas matplotlib) ||
+        die "$1 is complete, but its tables need Python. Elsewhere, run: python3 experiments/report.py show $*"
+    "$bin/python" "$experiments/report.py" show "$@"
+}
 
 describe_machine() {
     echo "$(sed -n '/^model name/{s/.*: //p;q;}' /proc/cpuinfo), $(getconf _NPROCESSORS_ONLN) cores;" \

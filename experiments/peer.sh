@@ -39,7 +39,7 @@ time_peer() {
 time_tarn() {
     echo variant,rate
     mpi_run 2 "$cbench" -b "$1" -k "$2" --seed "$3" -n $((batches)) --stride "$5" --no-sum --csv --progress never |
-        summarize column name=rate prefix="$4,"
+        column_of rate | sed "s/^/$4,/"
 }
 
 for ((run = 1; run <= runs; run++)); do
@@ -55,4 +55,4 @@ for ((run = 1; run <= runs; run++)); do
         done
     done
 done
-{ describe_machine $((runs)) && summarize peer "$csv"; } | tee "$out/peer.md"
+{ describe_machine $((runs)) && report "$csv" peer; } | tee "$out/peer.md"

@@ -128,13 +128,9 @@ for count in $from_empty; do
 done
 [[ -s $csv ]] || die "the options leave nothing to run"
 
-summarize scaling "$csv" | tee "$out/tables.md"
-if ! command -v gnuplot >/dev/null; then
-    say "no plots, as gnuplot was not found; repeat this command where it is installed"
-    exit
-fi
-points=$BUILD_DIR/points.$$
-summarize scaling-points "$csv" | sort -k5,5n >"$points"
-plot scaling "points='$points'; out='$out'; launcher='$launcher'"
-rm "$points"
+{
+    if [[ $launcher == smpi* ]]; then echo "Times are SIMULATED ($launcher)."; else echo "Times are measured."; fi
+    report "$csv" batch_times histories auto_behind depths insertions steady_insertions \
+        weak_time weak_speedup strong_speedup strong_rate phases
+} | tee "$out/tables.md"
 say "results are in $out"

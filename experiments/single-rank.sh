@@ -17,7 +17,6 @@ runs=$(counts --runs "$runs")
 large=$(($(counts --large "$large")))
 [[ "$parts " =~ ^((sum|candidate|uniform|sweep)\ +)+$ ]] || die "--parts takes sum, candidate, uniform and sweep"
 wanted() { [[ " $parts " == *" $1 "* ]]; }
-if wanted sweep; then need gnuplot; fi
 use_local_mpi
 build_cbench
 mkdir -p "$out"
@@ -45,7 +44,7 @@ shares_of_the_sum() {
     for stride in 16 24; do against_sum --reuse --type float --stride $stride; done
 }
 
-kernels=$(bench --mode sweep -b 1 -n 1 | summarize column name=kernel | tac)
+kernels=$(bench --mode sweep -b 1 -n 1 | column_of kernel | tac)
 for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"
     if wanted sum; then shares_of_the_sum; fi
@@ -64,6 +63,8 @@ if wanted sweep; then
     for type in double float; do
         record "$out/sweep.csv" part sweep bench --mode sweep --type $type -b "$large" --seconds "$seconds"
     done
-    plot sweep "csv='$out/sweep.csv'; image='$out/sweep.png'; kernels='${kernels//$'\n'/ }'"
+    report "$out/sweep.csv" sweep
 fi
-if [[ -s $csv ]]; then { describe_machine $((runs)) && summarize single-rank "$csv"; } | tee "$out/single-rank.md"; fi
+if [[ -s $csv ]]; then
+    { describe_machine $((runs)) && report "$csv" steady_state candidates uniform; } | tee "$out/single-rank.md"
+fi

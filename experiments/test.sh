@@ -11,6 +11,7 @@ small() {
     "$experiments/scaling.sh" --launcher "$1" --out "results/$1" --k 1e4 --weak 1e3 --strong "" --from-empty "" \
         --other-histories "" --batches 10 "${@:2}"
 }
+report() { "$("$root/scripts/python-env.sh" pandas matplotlib)/python" "$experiments/report.py" "$@"; }
 is_picture() { [[ $(head -c 4 "$1") == $'\x89PNG' && $(wc -c <"$1") -gt 5000 ]]; }
 
 test_the_model_compiles_without_warnings() {
@@ -21,8 +22,8 @@ test_a_simulation_gives_every_table_and_plot() {
     local figure
     small smpi --nodes "1 2" --strong 4e4 --other-histories 10 --from-empty 1 --empty-batches 20 >tables
     grep SIMULATED tables
-    grep -E '^\| pivots8 \| 1e4 \| 20 \|.* 1\.8 \|' tables
-    grep -E '^\| history \| 10 \| 1e4 \| 40 \|' tables
+    grep -E '^\| pivots8 \| 20 \| 10⁴ \|.* 1\.8 \|' tables
+    grep -E '^\| 10( \| [0-9.]+){5} \|' tables
     for figure in weak-time weak-speedup strong-speedup strong-rate phases; do is_picture results/smpi/$figure.png; done
     rows 25 'v("size") == 10000 && v("ranks") == 20 * v("nodes") && v("insert_us") > 0 &&
         v("select_us") > v("collectives")' results/smpi/scaling.csv
@@ -60,7 +61,7 @@ test_bad_options_are_refused() {
 test_one_rank() {
     "$experiments/single-rank.sh" --out results --runs 1 --seconds 0.001 --large 2000 --parts "uniform sweep" >tables
     is_picture results/sweep.png
-    grep -E '^\| 1e9 \| 2[34]\.[0-9] \|' tables # 10^5 ln(11,005 / 1,005) / 10^4 = 23.9 insertions a batch
+    grep -E '^\| 10⁹ \| 2[34]\.[0-9] \|' tables # 10^5 ln(11,005 / 1,005) / 10^4 = 23.9 insertions a batch
 }
 
 # The medians are 2 and 4 for the peer's variants, and 12 and 3 for Tarn in its two cells.
@@ -70,10 +71,19 @@ test_the_peer_table_takes_the_best_median() {
         printf '1000,%s\n' {10,20},peer,{a,b},4e9 {10,20},peer,a,{1,2}e9 {10,20},peer,b,{3,90}e9
         printf '1000,%s\n' 10,tarn,{packed,pairs},{50,12,1}e9 20,tarn,{packed,pairs},3e9
     } >peer.csv
-    awk -f "$experiments/tables/csv.awk" -f "$experiments/tables/peer.awk" peer.csv | tee tables
-    grep -F '| b | 12 (1 to 50) | 3.00 |' tables
+    report show peer.csv peer | tee tables
+    grep -F '| 4 (3 to 90) | 12 (1 to 50) | 3.00 |' tables
     grep -E '^\| geometric mean [| ]*1\.50 ' tables
     grep -E '^\| least [| ]*0\.75 ' tables
+}
+
+test_the_tables_of_the_manual_are_those_of_its_data() {
+    report check "$root"/docs/*.md
+    rm -rf docs && cp -r "$root/docs" docs
+    sed -i '/^| geometric mean/s/[0-9]/0&/' docs/performance.md
+    refuses "tables differ.*performance.md" report check docs/*.md
+    report write docs/performance.md
+    diff docs/performance.md "$root/docs/performance.md"
 }
 
 run_tests

@@ -1,0 +1,471 @@
+"""Turns the experiments' CSV files into tables and figures, and keeps those of the manual up to date.
+
+A table is a function marked @table. It takes the rows of a CSV file and returns the cells to show. A figure is a
+function marked @figure. A page of the manual asks for them by name, with paths relative to itself:
+
+    <!-- table peer from performance/peer.csv -->
+    <!-- end -->
+
+    <!-- figure sweep from performance/sweep.csv -->
+
+`make manual` writes each table between its two comments, and each figure beside its CSV file.
+"""
+
+import argparse
+import math
+import re
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+import pandas as pd
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+Row = dict[str, str]
+"""The cells of a table's row, by the titles of their columns. A missing cell stays empty."""
+Table = Callable[[pd.DataFrame], Iterator[Row]]
+Drawing = Callable[[pd.DataFrame], Figure | None]
+
+TABLES: dict[str, Table] = {}
+FIGURES: dict[str, Drawing] = {}
+
+
+def table(function: Table) -> Table:
+    TABLES[function.__name__] = function
+    return function
+
+
+def figure(function: Drawing) -> Drawing:
+    FIGURES[function.__name__] = function
+    return function
+
+
+# Cells.
+
+
+def count(number: float) -> str:
+    """Writes 100000 as 10⁵, 64000000 as 6.4·10⁷, and 5120 as 5,120."""
+    if number == 0 or number % 1000:
+        return f"{number:,.0f}"
+    mantissa, exponent = f"{number:.9e}".split("e")
+    power = "10" + str(int(exponent)).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    mantissa = mantissa.rstrip("0").rstrip(".")
+    return power if mantissa == "1" else f"{mantissa}·{power}"
+
+
+def shown(number: float, form: str) -> str:
+    return "" if math.isnan(number) else format(number, form)
+
+
+def spread(runs: pd.Series, form: str, unit: str = "") -> str:
+    """The median of the runs, and their range."""
+    return f"{runs.median():{form}}{unit} ({runs.min():{form}} to {runs.max():{form}})"
+
+
+def groups(rows: pd.DataFrame, *columns: str) -> Iterator[tuple[Any, pd.DataFrame]]:
+    """The rows with equal values in those columns, in the order of the file."""
+    yield from rows.groupby(list(columns), sort=False)
+
+
+def records(rows: pd.DataFrame) -> Iterator[Any]:
+    yield from rows.itertuples()
+
+
+# Tables of peer.sh and single-rank.sh.
+
+KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
+
+
+@table
+def peer(rows: pd.DataFrame) -> Iterator[Row]:
+    """Rates in 10⁹ items/s a rank, with their range. The peer's is that of its best variant in the cell."""
+    layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs"}
+    ratios: list[dict[str, float]] = []
+    for (batch_size, k), cell in groups(rows, "batch_size", "k"):
+        rates = {variant: runs.rate / 1e9 for (variant,), runs in groups(cell, "variant")}
+        row = {"b": count(batch_size), "k": count(k), "Peer": "aborts", "Tarn": spread(rates["packed"], ".3g")}
+        peers = [runs for variant, runs in rates.items() if variant not in layouts]
+        if peers:
+            best = max(peers, key=lambda runs: runs.median())
+            ratios.append({title: rates[layout].median() / best.median() for layout, title in layouts.items()})
+            row["Peer"] = spread(best, ".3g")
+            row |= {title: f"{ratio:.2f}" for title, ratio in ratios[-1].items()}
+        yield row
+    if ratios:
+        columns = {title: [cell[title] for cell in ratios] for title in layouts.values()}
+        yield {"b": "geometric mean"} | {title: f"{geometric_mean(cells):.2f}" for title, cells in columns.items()}
+        yield {"b": "least"} | {title: f"{min(cells):.2f}" for title, cells in columns.items()}
+
+
+@table
+def steady_state(rows: pd.DataFrame) -> Iterator[Row]:
+    """The steady state: Tarn's rate in 10⁹ items/s, then its share of a plain sum, with the range of that share."""
+    sums = rows[rows.part == "sum"]
+    for (kernel, keys, kind, stride, buffer), case in groups(sums, "kernel", "keys", "type", "stride", "buffer"):
+        weights = [f"{kind}s"]
+        if keys == "id":
+            weights.append("keys by ID")
+        if stride != {"double": 8, "float": 4}[kind]:
+            weights.append(f"{stride:.0f} bytes apart")
+        if buffer == "fresh":
+            weights.append("just written")
+        row = {"Kernel": KERNELS[kernel], "Weights": ", ".join(weights)}
+        for (batch_size,), runs in groups(case, "batch_size"):
+            rate = runs.median_rate.median() / 1e9
+            row[f"b = {count(batch_size)}"] = f"{rate:.2f}, {spread(100 * runs.share, '.0f', '%')}"
+        yield row
+
+
+@table
+def candidates(rows: pd.DataFrame) -> Iterator[Row]:
+    """The cost of a candidate."""
+    for (history,), runs in groups(rows[rows.part == "candidate"], "history"):
+        yield {
+            "Batches of history": count(history),
+            "Candidates": f"{runs.insertions.median():,.0f}",
+            "Nanoseconds each": spread(runs.candidate_ns, ".0f"),
+        }
+
+
+@table
+def uniform(rows: pd.DataFrame) -> Iterator[Row]:
+    """Uniform sampling."""
+    for (batch_size,), runs in groups(rows[rows.part == "uniform"], "batch_size"):
+        yield {
+            "b": count(batch_size),
+            "Insertions a batch": f"{(runs.insertions / runs.batches).median():.1f}",
+            "Microseconds a batch": spread(runs.batch_us, ".2f"),
+        }
+
+
+# Tables of scaling.sh. A run's "items" is b in weak scaling, b·p in strong scaling, and else the history.
+
+SERIES = ("experiment", "items", "k")
+
+# Section 6.2 of the paper.
+PAPER_DEPTHS = {
+    "pivots1": {1000: 1.9, 10_000: 4.3, 100_000: 7.3},
+    "pivots8": {1000: 1.1, 10_000: 1.8, 100_000: 2.7},
+}
+
+
+def of(rows: pd.DataFrame, *experiments: str) -> pd.DataFrame:
+    return rows[rows.experiment.isin(experiments)]
+
+
+def on_most_ranks(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.nlargest(1, "ranks", keep="all")
+
+
+def times_by_method(runs: pd.DataFrame) -> Row:
+    times = {run.method: run.batch_us for run in records(runs)}
+    gain = times.get("pivots8", math.nan) / times.get("auto", math.nan)
+    return {method: f"{time:.1f}" for method, time in times.items()} | {"pivots8 / auto": shown(gain, ".2f")}
+
+
+def longest_steady_run(rows: pd.DataFrame, method: str, k: int) -> Any:
+    """Counts do not depend on the batch size, and all runs share a seed, so the longest tells most. May be None."""
+    runs = on_most_ranks(of(rows, "weak", "strong"))
+    runs = runs[(runs.method == method) & (runs.k == k)]
+    return max(records(runs), key=lambda run: run.batches, default=None)
+
+
+@table
+def batch_times(rows: pd.DataFrame) -> Iterator[Row]:
+    """Microseconds a batch on the most ranks."""
+    runs = on_most_ranks(of(rows, "weak", "strong"))
+    runs = runs.sort_values(list(SERIES), ascending=[False, True, True], kind="stable")
+    order = ["auto", "pivots1", "pivots8", "gather"]
+    for (experiment, items, k), cell in groups(runs, *SERIES):
+        times = times_by_method(cell)
+        ordered = {method: times[method] for method in order if method in times} | times
+        yield {"Scaling": experiment, "b or b·p": count(items), "k": count(k)} | ordered
+
+
+@table
+def histories(rows: pd.DataFrame) -> Iterator[Row]:
+    """Microseconds a batch after other numbers of batches."""
+    for (history,), runs in groups(rows[rows.experiment == "history"], "history"):
+        yield {"History": count(history)} | times_by_method(runs)
+
+
+@table
+def auto_behind(rows: pd.DataFrame) -> Iterator[Row]:
+    """The time of `auto` over that of the best other method of fixed size."""
+    for title, column in [("select", "select_us"), ("the whole batch", "batch_us")]:
+        ratios = []
+        for _, cell in groups(of(rows, "weak", "strong", "history"), *SERIES, "ranks"):
+            auto = cell[cell.method == "auto"][column]
+            others = cell[~cell.method.isin(["auto", "variable"])][column]
+            if len(auto) and len(others):
+                ratios.append(auto.min() / others.min())
+        if ratios:
+            yield {
+                "Time of": title,
+                "Settings": str(len(ratios)),
+                "Above 1.1": str(sum(ratio > 1.1 for ratio in ratios)),
+                "Worst": f"{max(ratios):.2f}",
+            }
+
+
+@table
+def depths(rows: pd.DataFrame) -> Iterator[Row]:
+    """Mean rounds of a selection from an empty reservoir, and in the last column after the history."""
+    for run in records(of(rows, "empty").sort_values(["ranks", "method", "k"])):
+        steady = longest_steady_run(rows, run.method, run.k)
+        # The paper's program also selects in a batch without candidates, and counts one round for it.
+        with_idle = 1 + run.selections / run.batches * (run.depth - 1)
+        yield {
+            "Method": run.method,
+            "Ranks": count(run.ranks),
+            "k": count(run.k),
+            "Collectives a batch": f"{run.collectives:.2f}",
+            "Depth": shown(run.depth, ".2f"),
+            "With idle batches as 1": shown(with_idle, ".2f"),
+            "Paper": str(PAPER_DEPTHS.get(run.method, {}).get(run.k, "")),
+        } | ({f"Depth on {steady.ranks:,} ranks": shown(steady.depth, ".2f")} if steady else {})
+
+
+@table
+def insertions(rows: pd.DataFrame) -> Iterator[Row]:
+    """Insertions a rank from an empty reservoir."""
+    first = {(run.ranks, run.k): run.insertions for run in records(of(rows, "first"))}
+    for run in records(of(rows[rows.method == "auto"], "empty")):
+        items = run.ranks * run.batch_size * run.batches
+        bound = run.k / run.ranks * (1 + math.log(items / run.k))
+        later = run.insertions - first[run.ranks, run.k]
+        yield {
+            "Ranks": count(run.ranks),
+            "k": count(run.k),
+            "First batch": f"{first[run.ranks, run.k]:,.0f}",
+            "Later batches": f"{later:,.0f}",
+            "Bound": f"{bound:,.0f}",
+            "All / bound": f"{run.insertions / bound:.2f}",
+            "Busiest rank / mean": f"{run.max_insertions / run.insertions:.2f}",
+        }
+
+
+@table
+def steady_insertions(rows: pd.DataFrame) -> Iterator[Row]:
+    """Insertions a rank in the longest run after the history."""
+    for k in sorted(set(rows.k)):
+        if run := longest_steady_run(rows, "auto", k):
+            growth = k / run.ranks * math.log(1 + run.batches / (run.history + run.warmup))
+            yield {
+                "Ranks": count(run.ranks),
+                "k": count(k),
+                "Batches": count(run.batches),
+                "Insertions": f"{run.insertions:.3g}",
+                "Growth of the bound": f"{growth:.3g}",
+                "Ratio": f"{run.insertions / growth:.2f}",
+            }
+
+
+# Figures. The colours, Okabe and Ito's, stay distinct for colour-blind readers.
+
+STYLES = {
+    "auto": ("#D55E00", "o"),
+    "pivots1": ("#56B4E9", "s"),
+    "pivots8": ("#0072B2", "D"),
+    "gather": ("#009E73", "^"),
+    "sampled": ("#CC79A7", "v"),
+    "shuffled": ("#E69F00", "P"),
+    "avx512": ("#D55E00", "o"),
+    "avx2": ("#0072B2", "D"),
+    "portable": ("#CC79A7", "v"),
+}
+OTHER_STYLE = ("#555555", "X")
+
+
+def line(axes: Axes, name: str, x: pd.Series, y: pd.Series) -> None:
+    colour, marker = STYLES.get(name, OTHER_STYLE)
+    axes.plot(x, y, color=colour, marker=marker, markersize=4, label=KERNELS.get(name, name))
+
+
+def panels(title: str, rows: int, columns: int, width: float = 3.4) -> Figure:
+    """Sizes are in inches. Panels are added by `panel`."""
+    sheet = Figure(figsize=(1.5 + width * columns, 0.9 + 2.7 * rows), layout="constrained")
+    sheet.suptitle(title)
+    return sheet
+
+
+def panel(sheet: Figure, place: tuple[int, int, int], title: str, x: str, y: str) -> Axes:
+    axes = sheet.add_subplot(*place)
+    axes.set(xlabel=x, ylabel=y)
+    axes.set_title(title, fontsize=10)
+    axes.grid(color="#dddddd")
+    axes.set_axisbelow(True)
+    axes.spines[["top", "right"]].set_visible(False)
+    return axes
+
+
+def with_legend(sheet: Figure) -> Figure:
+    """One legend for all panels, with each label once."""
+    handles: dict[str, Artist] = {}
+    for axes in sheet.axes:
+        handles |= {label: handle for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)}
+    sheet.legend(handles=handles.values(), loc="outside lower center", ncols=len(handles), frameon=False)
+    return sheet
+
+
+@figure
+def sweep(rows: pd.DataFrame) -> Figure:
+    sheet = panels("Tarn (solid), and a plain sum in the same instruction set (dashed)", 1, 2, width=4.7)
+    for place, ((kind,), of_kind) in enumerate(groups(rows, "type"), 1):
+        axes = panel(sheet, (1, 2, place), f"{kind}s", "buffer, bytes", "10⁹ items/s")
+        for (kernel,), runs in groups(of_kind, "kernel"):
+            size = runs.batch_size * runs.stride
+            line(axes, kernel, size, runs.median_rate / 1e9)
+            axes.plot(size, runs.sum_rate / 1e9, "--", color=STYLES[kernel][0], linewidth=1)
+        axes.set_xscale("log", base=2)
+        axes.set_ylim(bottom=0)
+    return with_legend(sheet)
+
+
+def origin(rows: pd.DataFrame) -> str:
+    return {"smpi": "SIMULATED", "smpi-network": "SIMULATED, network only"}.get(rows.launcher.iloc[0], "measured")
+
+
+def series_title(experiment: str, items: int, k: int) -> str:
+    return f"{'b' if experiment == 'weak' else 'b·p'} = {count(items)}, k = {count(k)}"
+
+
+def against_ranks(rows: pd.DataFrame, column: str, label: str) -> Figure | None:
+    """A panel for each size and k of one experiment, with a line for each method."""
+    rows = rows.dropna(subset=column).sort_values("ranks")
+    if rows.empty:
+        return None
+    sizes, ks = sorted(set(rows["items"])), sorted(set(rows.k))
+    sheet = panels(f"{rows.experiment.iloc[0]} scaling, {origin(rows)}", len(ks), len(sizes))
+    for (experiment, items, k), series in groups(rows, *SERIES):
+        place = (len(ks), len(sizes), 1 + ks.index(k) * len(sizes) + sizes.index(items))
+        axes = panel(sheet, place, series_title(experiment, items, k), "ranks", label)
+        for (method,), runs in groups(series, "method"):
+            line(axes, method, runs.ranks, runs[column])
+        axes.set(xscale="log", yscale="log")
+        axes.set_xticks(sorted(set(rows.ranks)), [str(ranks) for ranks in sorted(set(rows.ranks))])
+        axes.set_xticks([], minor=True)
+    return with_legend(sheet)
+
+
+def speedups(rows: pd.DataFrame) -> Figure | None:
+    """As in the paper, a speed-up is over one pivot on the fewest ranks."""
+    rows = rows.assign(total=rows.ranks * rows.rate).sort_values("ranks")
+    bases = rows[rows.method == "pivots1"].groupby(list(SERIES)).total.first()
+    rows = rows.join(bases.rename("base"), on=list(SERIES))
+    return against_ranks(rows.assign(speedup=rows.total / rows.base), "speedup", "speed-up")
+
+
+@figure
+def weak_time(rows: pd.DataFrame) -> Figure | None:
+    return against_ranks(of(rows, "weak"), "batch_us", "microseconds a batch")
+
+
+@figure
+def weak_speedup(rows: pd.DataFrame) -> Figure | None:
+    return speedups(of(rows, "weak"))
+
+
+@figure
+def strong_speedup(rows: pd.DataFrame) -> Figure | None:
+    return speedups(of(rows, "strong"))
+
+
+@figure
+def strong_rate(rows: pd.DataFrame) -> Figure | None:
+    return against_ranks(of(rows, "strong"), "rate", "items/s a rank")
+
+
+@figure
+def phases(rows: pd.DataFrame) -> Figure | None:
+    """Time by phase for the largest k. As in the paper, it is a share of the slowest method's time."""
+    methods = ["auto", "pivots8", "gather"]
+    rows = of(rows[rows.method.isin(methods)], "weak", "strong")
+    if rows.empty:
+        return None
+    rows = rows[rows.k == rows.k.max()].sort_values(["experiment", "items"], ascending=[False, True])
+    all_series = list(groups(rows, *SERIES))
+    shape = (math.ceil(len(all_series) / 3), min(len(all_series), 3))
+    sheet = panels(f"insert (dark) and select (light), {origin(rows)}", *shape)
+    width = 1 / (len(methods) + 1)  # leaves the gap of one bar between rank counts
+    for place, ((experiment, items, k), series) in enumerate(all_series, 1):
+        title = f"{experiment}, {series_title(experiment, items, k)}"
+        axes = panel(sheet, (*shape, place), title, "ranks", "share of the slowest time")
+        ranks = sorted(set(series.ranks))
+        series = series.assign(slowest=series.groupby("ranks").batch_us.transform("max"))
+        for (method,), runs in groups(series, "method"):
+            x = [ranks.index(run.ranks) + (methods.index(method) - 1) * width for run in records(runs)]
+            axes.bar(x, runs.batch_us / runs.slowest, width, color=STYLES[method][0], alpha=0.3)
+            axes.bar(x, runs.insert_us / runs.slowest, width, color=STYLES[method][0], label=method)
+        axes.set_xticks(range(len(ranks)), [str(number) for number in ranks])
+    return with_legend(sheet)
+
+
+# Output.
+
+TABLE_BLOCK = re.compile(r"^(<!-- table (\w+) from (\S+) -->\n).*?^(?=<!-- end -->)", re.MULTILINE | re.DOTALL)
+FIGURE_COMMENT = re.compile(r"^<!-- figure (\w+) from (\S+) -->", re.MULTILINE)
+
+
+def markdown(name: str, csv: Path) -> str:
+    """The table as Markdown, or nothing if the file has no rows for it."""
+    rows = list(TABLES[name](pd.read_csv(csv)))
+    if not rows:
+        return ""
+    titles = list(dict.fromkeys(title for row in rows for title in row))
+    lines = [titles, ["---"] * len(titles)] + [[row.get(title, "") for title in titles] for row in rows]
+    return "".join(f"| {' | '.join(cells)} |\n" for cells in lines)
+
+
+def draw(name: str, csv: Path) -> None:
+    """Writes the figure beside the file, unless that has no rows for it."""
+    if sheet := FIGURES[name](pd.read_csv(csv)):
+        sheet.savefig(csv.with_name(name.replace("_", "-") + ".png"), dpi=100)
+
+
+def with_current_tables(page: Path) -> str:
+    def block(match: re.Match[str]) -> str:
+        comment, name, csv = match.groups()
+        text = markdown(name, page.parent / csv)
+        if not text:
+            sys.exit(f"{page}: {csv} has no rows for the table {name}")
+        return comment + text
+
+    text = page.read_text(encoding="utf-8")
+    if text.count("<!-- table ") != text.count("<!-- end -->"):
+        sys.exit(f"{page}: each table needs its <!-- end -->")
+    return TABLE_BLOCK.sub(block, text)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    commands = parser.add_subparsers(dest="command", required=True)
+    show = commands.add_parser("show", help="print tables of a CSV file, and write figures beside it")
+    show.add_argument("csv", type=Path)
+    show.add_argument("names", nargs="+", choices=[*TABLES, *FIGURES])
+    for command, purpose in [("write", "bring pages up to date"), ("check", "fail if a page's table is out of date")]:
+        commands.add_parser(command, help=purpose).add_argument("pages", nargs="+", type=Path)
+    arguments = parser.parse_args()
+
+    if arguments.command == "show":
+        for name in arguments.names:
+            if name in FIGURES:
+                draw(name, arguments.csv)
+            elif text := markdown(name, arguments.csv):
+                print(f"\n{TABLES[name].__doc__}\n\n{text}", end="")
+    elif arguments.command == "write":
+        for page in arguments.pages:
+            text = with_current_tables(page)
+            page.write_text(text, encoding="utf-8")
+            for name, csv in FIGURE_COMMENT.findall(text):
+                draw(name, page.parent / csv)
+    elif stale := [str(page) for page in arguments.pages if with_current_tables(page) != page.read_text("utf-8")]:
+        sys.exit(f"tables differ from their CSV files in {', '.join(stale)}; run `make manual`")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,2 +1,0 @@
-# Prints the column `name`, each value after `prefix`.
-{ print prefix get(name) }
