@@ -13,7 +13,7 @@ test_rust_cargo_package() {
     grep LICENSE-APACHE contents
 }
 
-test_rust_dependency_on_a_git_url() {
+test_rust_dependency_on_a_git_url_and_stored_programs() {
     cargo new --quiet --vcs none user
     cp "$programs/user.rs" user/src/main.rs
     echo "tarn-core = { git = \"$(repository_url)\" }" >>user/Cargo.toml
@@ -21,4 +21,9 @@ test_rust_dependency_on_a_git_url() {
     cp "$root/Cargo.lock" user
     cargo clippy --manifest-path user/Cargo.toml --target-dir "$workspace_target" -- -D warnings
     says "^sampled" cargo run --manifest-path user/Cargo.toml --target-dir "$workspace_target"
+    local program
+    for program in "$root"/tests/compat/*/program.rs; do
+        cp "$program" user/src/main.rs
+        says "^all calls work" cargo run --manifest-path user/Cargo.toml --target-dir "$workspace_target"
+    done
 }

@@ -1,0 +1,34 @@
+#!/usr/bin/env bash
+# Checks with cargo-semver-checks that tarn-core still offers all of the Rust API of 0.1.0. The tool is installed once,
+# in TARN_TOOLS or $BUILD/tools.
+source "$(dirname "$0")/common.sh"
+
+release=7a99168 # 0.1.0
+tool_version=0.51.0 # it must know the rustdoc format of the Rust in use
+tools=${TARN_TOOLS:-$BUILD/tools}/semver-checks-$tool_version
+work=$BUILD/semver
+
+git cat-file -e "$release^{commit}" 2>/dev/null || die "the Rust API check needs a git checkout with commit $release"
+
+# Without optimization, as the check takes seconds and the build minutes. The tool's own dev profile optimizes.
+if [[ ! -x $tools/bin/cargo-semver-checks ]]; then
+    say "building cargo-semver-checks $tool_version"
+    CARGO_PROFILE_RELEASE_OPT_LEVEL=0 CARGO_PROFILE_RELEASE_LTO=off CARGO_PROFILE_RELEASE_CODEGEN_UNITS=4 \
+        "$CARGO" install --quiet --locked --root "$tools" "cargo-semver-checks@$tool_version"
+fi
+
+rm -rf "$work/release" && mkdir -p "$work/release"
+git archive "$release" Cargo.toml Cargo.lock core ffi | tar -x -C "$work/release"
+
+# check OLD NEW. By its version numbers 0.2 may break 0.1, but Tarn promises not to. `internals` is not covered.
+check() {
+    CARGO_TARGET_DIR=$work/target "$tools/bin/cargo-semver-checks" semver-checks --package tarn-core \
+        --baseline-root "$1" --manifest-path "$2/Cargo.toml" --release-type minor --default-features
+}
+check "$work/release" "$root"
+
+# The other way round, all that was added since counts as removed.
+if check "$root" "$work/release" &>"$work/reversed.log" || ! grep -q '^--- failure' "$work/reversed.log"; then
+    cat "$work/reversed.log"
+    die "cargo-semver-checks did not notice a removed API"
+fi
