@@ -15,12 +15,16 @@ can_compile() {
 
 remove_module() { rm -f "$BUILD"/{lib/libtarn_fortran.a,include/tarn.mod,fortran.stamp}; }
 
+# With --check it only says what is missing. Just a compiler that was asked for can be.
+if [[ ${1:-} == --check && ${FC:-no} == no ]]; then exit 0; fi
+
 # A module file suits only the compiler that wrote it, and an MPI program is compiled by the MPI's.
 if [[ ${FC:-} == no ]]; then
     remove_module && exit 0
 elif [[ -n ${FC:-} ]]; then
     read -ra fc <<<"$FC"
     can_compile "${fc[@]}" || die "FC is '$FC', which cannot compile Fortran 2018. FC=no leaves the module out."
+    if [[ ${1:-} == --check ]]; then exit 0; fi
 elif can_compile "$MPIFC"; then
     fc=("$MPIFC")
 elif can_compile gfortran; then

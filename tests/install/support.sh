@@ -47,3 +47,11 @@ repository_url() {
     fi
     echo "file://$scratch/tarn.git"
 }
+
+# Leaves the system's programs in PATH, but none of Rust's.
+without_rust() {
+    mkdir no-rust
+    find /usr/bin -mindepth 1 ! -name 'cargo*' ! -name 'rust*' -exec ln -s -t no-rust {} +
+    export PATH=$PWD/no-rust
+    unset CARGO CARGO_HOME RUSTC
+}

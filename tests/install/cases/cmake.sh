@@ -50,3 +50,17 @@ test_cmake_fetch_content_follows_the_hosts_mpi() {
     cmake --install "host build" --prefix "$PWD/prefix"
     needs prefix/lib*/libtarn.so libmpich
 }
+
+# FindMPI defines no MPI::MPI_C there.
+test_cmake_lines_of_the_manual_work_in_a_project_without_c() {
+    use mpich
+    {
+        echo 'cmake_minimum_required(VERSION 3.18)'
+        echo 'project(host CXX)'
+        echo 'set(CMAKE_CXX_STANDARD 17)'
+        echo "add_executable(program \"$programs/two_ranks.cpp\")"
+        code_block "$root/docs/building.md" cmake
+    } >CMakeLists.txt
+    cmake -S . -B host -DCMAKE_PREFIX_PATH="$prefix" -DMPI_CXX_COMPILER="$MPICXX"
+    builds_and_runs host program
+}

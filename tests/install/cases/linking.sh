@@ -4,7 +4,7 @@
 # The functions of tarn.h, but for the inline ones, as the compiler sees them.
 declared_functions() {
     gcc -fsyntax-only -aux-info prototypes -xc "$1"
-    sed -nE 's/.* extern .*[ *](tarn_[a-z_0-9]+) \(.*/\1/p' prototypes | sort
+    sed -nE 's/.* extern [^(]*[ *](tarn_[a-z_0-9]+) \(.*/\1/p' prototypes | sort
 }
 
 defined_symbols() { nm --defined-only --format=posix "$@" | awk 'NF > 1 { print $1 }' | sort; }
