@@ -8,15 +8,18 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all requirements library run cbench install dist format lint clean help
-.PHONY: test test-targets test-network test-cuda
+.PHONY: all requirements library run cbench install dist binary-dist manual format lint clean help
+.PHONY: check test test-targets test-network test-cuda
 .NOTPARALLEL:
 
-all: library ## the libraries, and the Fortran module if there is a compiler
+all: ## the libraries, and the Fortran module if there is a compiler
+	@scripts/build-fortran.sh --check
+	@scripts/build-library.sh
 	@scripts/build-fortran.sh
 
 requirements: ## say what is missing for a build, and build nothing
 	@scripts/build-library.sh --check
+	@scripts/build-fortran.sh --check
 
 library: ## libtarn.so and libtarn.a only
 	@scripts/build-library.sh
@@ -35,11 +38,20 @@ install: ## into DESTDIR/PREFIX
 dist: ## a source archive that builds with no network
 	@scripts/dist.sh
 
+binary-dist: ## an archive of the library for sites without Rust
+	@scripts/binary-dist.sh
+
+manual: ## write the manual's tables and plots from its CSV files
+	@"$$(scripts/python-env.sh pandas matplotlib)/python" experiments/report.py write docs/*.md
+
 format: ## format the sources in place
 	@scripts/format.sh
 
 lint: ## formatting and static checks
 	@scripts/lint.sh
+
+check: ## lint, and the C tests on two ranks
+	@STAGES="lint quick" scripts/test.sh
 
 test: ## lint and all tests; installs the packages that they need
 	@scripts/test.sh

@@ -91,3 +91,10 @@ link_program() {
     "${@:2}" "${optimize[@]}" "${cflags[@]}" -I include -o "$1" "$BUILD/lib/libtarn.a" "${ldflags[@]}" \
         "${system_libs[@]}"
 }
+
+# pack DIRECTORY NAME: the folder NAME in it becomes $BUILD/NAME.tar.gz, with no trace of who packed it or when.
+pack() {
+    local time=${SOURCE_DATE_EPOCH:-$(git log -1 --format=%ct 2>/dev/null || date +%s)}
+    tar -c -C "$1" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$time" "$2" | gzip -n >"$BUILD/$2.tar.gz"
+    say "wrote $BUILD/$2.tar.gz"
+}

@@ -21,6 +21,4 @@ replace-with = "vendored"
 directory = "vendor"
 TOML
 )
-tar -c -C "$tree" --sort=name --owner=0 --group=0 --numeric-owner --mtime="@$(git log -1 --format=%ct)" "$name" |
-    gzip -n >"$BUILD/$name.tar.gz"
-say "wrote $BUILD/$name.tar.gz"
+pack "$tree" "$name"

@@ -4,17 +4,17 @@ source "$(dirname "$0")/common.sh"
 source scripts/packages.sh
 
 all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind files dialects examples cbench
-    experiments packaging)
+    experiments packaging semver)
 read -ra stages <<<"${STAGES:-${all_stages[*]}}"
 for stage in "${stages[@]}"; do
-    [[ " ${all_stages[*]} " == *" $stage "* ]] || die "there is no stage '$stage', only: ${all_stages[*]}"
+    [[ " ${all_stages[*]} quick " == *" $stage "* ]] || die "there is no stage '$stage', only: ${all_stages[*]}"
 done
 
 # Each MPI goes by its own name, since plain mpicc is whichever the system prefers. Debian's LAMMPS needs Open MPI.
 export OPENMPI_MPICC=${OPENMPI_MPICC:-mpicc.openmpi} MPICH_MPICC=${MPICH_MPICC:-mpicc.mpich}
 export MPICC=$OPENMPI_MPICC TEST_DIR=$BUILD/test
 # One cache for all builds of the library, so that bindgen is compiled once.
-export TARN_CARGO_DIR=$TEST_DIR/cargo
+export TARN_CARGO_DIR=$TEST_DIR/cargo TARN_VENV=${TARN_VENV:-$BUILD/venv}
 unset MPIRUN MPICXX MPIFC MPI_SYS PREFIX DESTDIR LIBDIR MAKEFLAGS MAKELEVEL
 
 mpi_works_with() { MPICC=$1 mpi_works; }
@@ -27,14 +27,15 @@ stage_packages() {
     need libsimgrid-dev have smpicc
     need libeigen3-dev pkg-config --exists eigen3
     need libhdf5-openmpi-dev pkg-config --exists hdf5-openmpi
-    need gnuplot-nox have gnuplot
     need ocl-icd-opencl-dev pkg-config --exists OpenCL
     need pocl-opencl-icd compgen -G "/etc/OpenCL/vendors/*.icd"
     need "clang libomp-dev" clang -fopenmp -include omp.h -fsyntax-only -xc /dev/null
     need locales test -f /usr/share/i18n/locales/de_DE
     need python3-venv python3 -c "import ensurepip"
     local tool
-    for tool in g++ gfortran git cmake pkg-config clang-format shellcheck valgrind; do need "$tool" have "$tool"; done
+    for tool in g++ gfortran git cmake pkg-config clang-format clang-tidy shellcheck valgrind; do
+        need "$tool" have "$tool"
+    done
     install_missing
     if ! { "$CARGO" clippy --version && rustfmt --version; } &>/dev/null; then rustup component add clippy rustfmt; fi
 }
@@ -79,6 +80,13 @@ stage_examples() { suite openmpi examples/test.sh; }
 stage_cbench() { suite openmpi cbench/test.sh; }
 stage_experiments() { suite callbacks experiments/test.sh; }
 stage_packaging() { suite openmpi tests/install/run.sh; }
+stage_semver() { scripts/check-semver.sh; }
+
+# For `make check`: one build of the library, and the C tests on two ranks. The other stages cover all of it.
+stage_quick() {
+    install_as callbacks MPI_SYS=no
+    RANKS=2 suite callbacks tests/c/run.sh
+}
 
 summary=() passed=0 failed=0
 for stage in packages "${stages[@]}"; do
