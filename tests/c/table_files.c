@@ -93,3 +93,36 @@ TEST(a_failed_write_leaves_the_old_file, ON_FEW) {
     CHECK(digest_of(s.sampler) == held);
     tarn_free(s.sampler);
 }
+
+/* The sample has 80 MB. The manual promises far less than 64 MiB, and nothing but the fields on other ranks. */
+TEST(saving_and_writing_stream_through_rank_0, ON_2 | NATIVE) {
+    files_clear();
+    stream s = full_stream(20000, 4000);
+    FOR_EACH(text, path, "files/run.tarn", "files/sample.csv", "files/sample.npy", "files/sample.vtp") {
+        const size_t held = heap.held;
+        heap_watch(0);
+        OK(strstr(path, ".tarn") ? tarn_save(s.sampler, path) : tarn_write(s.sampler, path, &position, 1));
+        CHECK_THAT(heap.peak - held < (rank == 0 ? 1300 * KIB : 100), "%s took %zu bytes", path, heap.peak - held);
+        CHECK(heap.held == held);
+    }
+    tarn_free(s.sampler);
+    files_clear();
+}
+
+TEST(a_payload_longer_than_a_block_is_written_whole, ON_1 | ON_2) {
+    enum { K = 3, SIZE = (1 << 20) + 5 };
+    const tarn_field all = {"bytes", 0, TARN_FIELD_U8, SIZE};
+    files_clear();
+    stream s = full_stream(K, SIZE);
+    OK(tarn_write(s.sampler, "files/sample.npy", &all, 1));
+    sample expected = whole_sample(s.sampler);
+    contents c = file_read("files/sample.npy");
+    const unsigned char *row = c.bytes + c.size - K * (sizeof(tarn_item) + SIZE);
+    for (size_t i = 0; i < K; i++, row += sizeof(tarn_item) + SIZE) {
+        CHECK(memcmp(row, &expected.items[i], sizeof(tarn_item)) == 0);
+        CHECK(memcmp(row + sizeof(tarn_item), expected.payloads + i * SIZE, SIZE) == 0);
+    }
+    test_free(c.bytes);
+    sample_free(expected);
+    tarn_free(s.sampler);
+}

@@ -1,6 +1,7 @@
 //! Comma-separated values. A field `x` of three numbers becomes the columns `x_0`, `x_1` and `x_2`.
 
-use super::table::{Block, Field, FieldType, Table};
+use super::block::Block;
+use super::table::{Field, FieldType, Table};
 use crate::error::{Result, ensure};
 use bytemuck::pod_read_unaligned as number;
 use std::io::{self, Write};
@@ -30,7 +31,7 @@ pub fn write_head(out: &mut impl Write, table: &Table<'_>) -> io::Result<()> {
     out.write_all(b"\n")
 }
 
-pub fn write_rows(out: &mut impl Write, table: &Table<'_>, block: &Block<'_>) -> io::Result<()> {
+pub fn write_rows(out: &mut impl Write, table: &Table<'_>, block: &Block) -> io::Result<()> {
     for (item, payload) in block.rows() {
         write_integer(out, item.id)?;
         for real in [item.weight, item.inclusion] {

@@ -1,7 +1,8 @@
 //! NumPy's format, as `numpy.lib.format` describes it: a structured array of packed rows.
 
-use super::measure;
-use super::table::{Block, FieldType, Table, item_bytes};
+use super::block::Block;
+use super::measure::measure;
+use super::table::{FieldType, Table, item_bytes};
 use std::io::{self, Write};
 
 const MAGIC: &[u8] = b"\x93NUMPY";
@@ -51,7 +52,7 @@ fn describe(out: &mut dyn Write, table: &Table<'_>) -> io::Result<()> {
     write!(out, "], 'fortran_order': False, 'shape': ({},)}}", table.rows)
 }
 
-pub fn write_rows(out: &mut impl Write, table: &Table<'_>, block: &Block<'_>) -> io::Result<()> {
+pub fn write_rows(out: &mut impl Write, table: &Table<'_>, block: &Block) -> io::Result<()> {
     for (item, payload) in block.rows() {
         out.write_all(&item_bytes(item))?;
         table.fields.iter().try_for_each(|field| out.write_all(field.of(payload)))?;

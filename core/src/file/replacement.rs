@@ -1,7 +1,7 @@
 //! A file that appears whole or not at all: it is written beside its path, synced, and renamed.
 
 use super::failure::{failure, not_a_file};
-use super::room_for;
+use super::room::room_for;
 use crate::error::Result;
 use crate::memory::OutOfMemory;
 use alloc::borrow::Cow;

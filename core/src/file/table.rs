@@ -68,7 +68,7 @@ impl<'a> Field<'a> {
 }
 
 /// The columns that every table has, as fields of what [`item_bytes`] gives.
-static ITEM_COLUMNS: [Field<'static>; 3] = [
+pub(super) static ITEM_COLUMNS: [Field<'static>; 3] = [
     Field::new("id", 0, FieldType::U64, 1),
     Field::new("weight", 8, FieldType::F64, 1),
     Field::new("inclusion", 16, FieldType::F64, 1),
@@ -99,64 +99,4 @@ impl<'a> Table<'a> {
     pub fn columns(&self) -> impl Iterator<Item = &'a Field<'a>> + use<'a> {
         ITEM_COLUMNS.iter().chain(self.fields)
     }
-}
-
-/// Consecutive rows of a table.
-pub struct Block<'a> {
-    /// The number of the first.
-    pub first: u64,
-    pub items: &'a [Item],
-    /// Without gaps. Empty if the table has no fields.
-    pub payloads: &'a [u8],
-}
-
-impl Block<'_> {
-    pub(super) fn rows(&self) -> impl Iterator<Item = (&Item, &[u8])> {
-        let size = self.payloads.len().checked_div(self.items.len()).unwrap_or(0);
-        self.items.iter().enumerate().map(move |(row, item)| (item, &self.payloads[row * size..][..size]))
-    }
-
-    /// Shows `take` the bytes of each row in the column with this index.
-    pub fn column<E>(
-        &self,
-        table: &Table<'_>,
-        index: usize,
-        mut take: impl FnMut(&[u8]) -> core::result::Result<(), E>,
-    ) -> core::result::Result<(), E> {
-        match index.checked_sub(ITEM_COLUMNS.len()) {
-            None => self.items.iter().try_for_each(|item| take(ITEM_COLUMNS[index].of(&item_bytes(item)))),
-            Some(field) => self.rows().try_for_each(|(_, payload)| take(table.fields[field].of(payload))),
-        }
-    }
-
-    /// Shows `take` each column of the block, packed in `scratch`, which has room for the block's widest.
-    pub fn slabs(
-        &self,
-        table: &Table<'_>,
-        scratch: &mut [u8],
-        take: &mut dyn FnMut(Slab<'_>) -> Result<()>,
-    ) -> Result<()> {
-        for column in 0..table.columns().count() {
-            let mut len = 0;
-            self.column(table, column, |bytes| {
-                scratch[len..][..bytes.len()].copy_from_slice(bytes);
-                len += bytes.len();
-                Result::Ok(())
-            })?;
-            take(Slab { column, first: self.first, rows: self.items.len() as u64, values: &scratch[..len] })?;
-        }
-        Ok(())
-    }
-}
-
-/// Consecutive rows of one column, for `tarn_hdf5.h`. Not stable.
-#[doc(hidden)]
-#[derive(Clone, Copy, Debug)]
-pub struct Slab<'a> {
-    /// 0 for id, 1 for weight, 2 for inclusion, then the fields.
-    pub column: usize,
-    pub first: u64,
-    pub rows: u64,
-    /// Without gaps, and aligned to 8.
-    pub values: &'a [u8],
 }

@@ -6,9 +6,10 @@
 //!
 //! The number of rows is known from the start, so each block of rows goes straight to its place in every column.
 
-use super::measure;
+use super::block::Block;
+use super::measure::measure;
 use super::replacement::Replacement;
-use super::table::{Block, Field, FieldType, Table};
+use super::table::{Field, FieldType, Table};
 use std::io::{self, Write};
 
 /// Each array begins with its length in bytes.
@@ -49,7 +50,7 @@ pub fn write_frame(out: &mut Replacement<'_>, table: &Table<'_>) -> io::Result<(
     out.write_all(b"\n</AppendedData>\n</VTKFile>\n")
 }
 
-pub fn write_rows(out: &mut Replacement<'_>, table: &Table<'_>, block: &Block<'_>) -> io::Result<()> {
+pub fn write_rows(out: &mut Replacement<'_>, table: &Table<'_>, block: &Block) -> io::Result<()> {
     let start = measure(|out| write_head(out, table))?;
     for (index, (column, offset)) in arrays(table).take(table.columns().count()).enumerate() {
         out.move_to(start + offset + LENGTH_BYTES + block.first * column.bytes())?;

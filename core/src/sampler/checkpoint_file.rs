@@ -1,13 +1,10 @@
 //! Moves the parts of a checkpoint between the ranks and one file, which only rank 0 touches.
-//!
-//! A transfer cannot be broken off. So after an error of its file, rank 0 goes through the motions until all ranks next
-//! agree on a result.
 
 use super::{Sampler, State};
 use crate::checkpoint;
 use crate::comm::{Collectives, Layout, Link};
 use crate::error::Result;
-use crate::file::{PartsIn, PartsOut, room_for};
+use crate::file::{OnRoot, PartsIn, PartsOut, room_for};
 use crate::memory::OutOfMemory;
 use alloc::vec::Vec;
 use std::path::Path;
@@ -42,29 +39,6 @@ impl<C: Collectives> Sampler<'_, C> {
     pub fn load_file(&mut self, path: impl AsRef<Path>) -> Result<()> {
         let parts = self.collective(|state, link| state.deal_parts(link, path.as_ref()))?;
         self.load(&parts)
-    }
-}
-
-/// A file on rank 0 until its first error, and nothing on other ranks.
-pub(super) struct OnRoot<F>(Result<Option<F>>);
-
-impl<F> OnRoot<F> {
-    pub fn open(rank: u32, open: impl FnOnce() -> Result<F>) -> Self {
-        Self((rank == 0).then(open).transpose())
-    }
-
-    /// Does nothing on other ranks, or after an error.
-    pub fn with<T>(&mut self, work: impl FnOnce(&mut F) -> Result<T>) -> Option<T> {
-        let file = self.0.as_mut().ok()?.as_mut()?;
-        work(file).map_err(|error| self.0 = Err(error)).ok()
-    }
-
-    pub fn status(&self) -> Result<()> {
-        self.0.as_ref().map(drop).map_err(|error| *error)
-    }
-
-    pub fn finish(self, finish: impl FnOnce(F) -> Result<()>) -> Result<()> {
-        self.0?.map_or(Ok(()), finish)
     }
 }
 
@@ -104,7 +78,7 @@ impl State<'_> {
     /// Collective: this rank's share of the parts in a file. Their contents have yet to be checked.
     fn deal_parts(&self, link: &mut Link<'_>, path: &Path) -> Result<Vec<Vec<u8>>> {
         let mut file = OnRoot::open(link.rank, || PartsIn::open(path));
-        let parts = file.with(|file| Ok(file.parts)).unwrap_or(0);
+        let parts = file.get().map_or(0, |file| file.parts);
         let [parts] = link.sum(file.status(), [parts])?;
         let (rank, ranks) = (link.rank, link.ranks);
         let owner = |part: u64| (part % u64::from(ranks)) as u32;
@@ -125,10 +99,9 @@ impl State<'_> {
             }))?;
 
             for (part, &len) in (first..).zip(&*lens) {
-                file.with(|file| {
+                if let Some(file) = file.get() {
                     file.begin_part();
-                    Ok(())
-                });
+                }
                 let source = &mut |piece: &mut [u8]| _ = file.with(|file| file.read(piece));
                 link.transfer((0, owner(part)), len, source, &mut |piece| own[next].extend_from_slice(piece))?;
                 next += usize::from(owner(part) == rank);

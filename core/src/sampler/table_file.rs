@@ -1,10 +1,12 @@
 //! Streams the sample to rank 0 as the rows of a table.
 
-use super::Sampler;
-use super::checkpoint_file::OnRoot;
-use crate::comm::Collectives;
+use super::{Sampler, State};
+use crate::comm::{Collectives, Link};
 use crate::error::Result;
-use crate::file::{Block, Field, Format, Slab, Table, TableFile, room_for};
+use crate::estimate::Item;
+use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
+use crate::gather::Sink;
+use crate::key::Rate;
 use std::path::Path;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -29,12 +31,13 @@ impl<C: Collectives> Sampler<'_, C> {
         let path = path.as_ref();
         let table = Table::new(fields, self.payload_size(), self.size());
         let plan = table.and_then(|table| Ok((table, Format::choose(path, &table)?)));
-        self.collective(|state, link| state.open_reading(link, plan.map(drop), []))?;
-        let (table, format) = plan?;
-
-        let mut file = OnRoot::open(self.rank(), || TableFile::create(path, format, table));
-        self.stream_blocks(&table, &mut file, TableFile::append)?;
-        self.agree(file.finish(TableFile::finish))
+        self.collective(|state, link| {
+            state.open_reading(link, plan.map(drop), [])?;
+            let (table, format) = plan?;
+            let file =
+                state.write_blocks(link, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
+            link.agree(file.finish(|(_, file)| file.finish()))
+        })
     }
 
     /// Collective: shows `take` on rank 0 all columns of one block of rows after another, and of an empty one if the
@@ -42,29 +45,76 @@ impl<C: Collectives> Sampler<'_, C> {
     #[doc(hidden)]
     pub fn write_slabs(&mut self, fields: &[Field<'_>], take: &mut dyn FnMut(Slab<'_>) -> Result<()>) -> Result<()> {
         let table = Table::new(fields, self.payload_size(), self.size());
-        self.collective(|state, link| state.open_reading(link, table.map(drop), []))?;
-        let table = table?;
-
-        let words = (self.payload_size() * self.size() as usize).max(8 * self.size() as usize).div_ceil(8);
-        let mut scratch = OnRoot::open(self.rank(), || {
-            let mut scratch = room_for(words)?;
-            scratch.resize(words, 0u64);
-            Ok(scratch)
-        });
-        self.stream_blocks(&table, &mut scratch, |scratch, block| {
-            block.slabs(&table, bytemuck::cast_slice_mut(scratch), take)
+        self.collective(|state, link| {
+            state.open_reading(link, table.map(drop), [])?;
+            let table = table?;
+            state
+                .write_blocks(link, &table, Block::room_for_a_column, |room, block| block.slabs(&table, room, take))?;
+            Ok(())
         })
     }
+}
 
-    fn stream_blocks<F>(
-        &mut self,
-        _table: &Table<'_>,
-        out: &mut OnRoot<F>,
-        mut append: impl FnMut(&mut F, &Block<'_>) -> Result<()>,
-    ) -> Result<()> {
-        self.agree(out.status())?;
-        let sample = self.gather(super::Root::Rank(0))?;
-        out.with(|out| append(out, &Block { first: 0, items: &sample.items, payloads: &sample.payloads }));
-        self.agree(out.status())
+impl State<'_> {
+    /// Collective: on rank 0, opens an output and appends the whole sample to it, block by block. There is at least
+    /// one block. If this succeeds, it has on all ranks.
+    fn write_blocks<Out>(
+        &self,
+        link: &mut Link<'_>,
+        table: &Table<'_>,
+        open: impl FnOnce(&Block) -> Result<Out>,
+        append: impl FnMut(&mut Out, &Block) -> Result<()>,
+    ) -> Result<OnRoot<(Block, Out)>> {
+        let wants_payloads = link.rank == 0 && !table.fields.is_empty();
+        let out = OnRoot::open(link.rank, || {
+            let block = Block::new(table, if wants_payloads { self.config.payload_size } else { 0 })?;
+            let out = open(&block)?;
+            Ok((block, out))
+        });
+        let with_payloads = link.sum(out.status(), [wants_payloads.into()])? != [0];
+
+        let mut writer = BlockWriter { out, append, rate: Rate::new(self.settled.threshold) };
+        self.stream_to(link, 0, with_payloads, &mut writer)?;
+        writer.flush();
+        link.agree(writer.out.status())?;
+        Ok(writer.out)
+    }
+}
+
+/// Collects a stream in a block, which it appends to the output whenever a row finds it full.
+struct BlockWriter<Out, Append> {
+    out: OnRoot<(Block, Out)>,
+    append: Append,
+    rate: Rate,
+}
+
+impl<Out, Append: FnMut(&mut Out, &Block) -> Result<()>> BlockWriter<Out, Append> {
+    fn flush(&mut self) {
+        self.out.with(|(block, out)| (self.append)(out, block).map(|()| block.advance()));
+    }
+
+    #[inline]
+    fn block(&mut self) -> Option<&mut Block> {
+        self.out.get().map(|(block, _)| block)
+    }
+}
+
+impl<Out, Append: FnMut(&mut Out, &Block) -> Result<()>> Sink for BlockWriter<Out, Append> {
+    #[inline]
+    fn item(&mut self, _: u64, id: u64, weight: f64) {
+        if self.block().is_some_and(|block| block.is_full()) {
+            self.flush();
+        }
+        let inclusion = self.rate.inclusion(weight);
+        if let Some(block) = self.block() {
+            block.push(Item { id, weight, inclusion });
+        }
+    }
+
+    #[inline]
+    fn payload(&mut self, bytes: &[u8]) {
+        if let Some(block) = self.block() {
+            block.extend_payload(bytes);
+        }
     }
 }
