@@ -192,7 +192,8 @@ struct tarn_filter; /* defined in tarn_filter.h */
 typedef struct tarn_feeder tarn_feeder;
 
 /**
- * One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are independent.
+ * One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are
+ * independent.
  */
 typedef struct tarn_sampler tarn_sampler;
 
@@ -425,7 +426,8 @@ typedef struct tarn_transport {
                         void *receive,
                         size_t capacity);
     /**
-     * Called once, by `tarn_free` or by an init that fails after it has accepted the size of this struct. May be null.
+     * Called once: by `tarn_free` of the last sampler on this transport, or by an init that fails after it has
+     * accepted the size of this struct. May be null.
      */
     void (*release)(void *context);
     /**
@@ -574,7 +576,8 @@ typedef struct tarn_match {
 #define TARN_ERR_MEMORY 4
 
 /**
- * The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing changed.
+ * The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing
+ * changed.
  */
 #define TARN_ERR_STATE 5
 
@@ -602,6 +605,17 @@ typedef struct tarn_match {
 #ifdef __cplusplus
 extern "C" {
 #endif // __cplusplus
+
+/**
+ * Collective: makes `into` a sample of both streams, which must have no item in common. `from` is unchanged. It has
+ * the same ranks, sampling, kind of keys and `payload_size`, and a k at least as large. With keys by ID the seeds are
+ * equal. With jump keys they differ, unless `into` has seen nothing; all runs that end up in one sample need different
+ * seeds. Otherwise TARN_ERR_MISMATCH, and no change.
+ *
+ * Neither may have had an insert since its last select. They need not share a transport. The text of an error goes to
+ * `into`.
+ */
+tarn_status tarn_absorb(struct tarn_sampler *into, const struct tarn_sampler *from);
 
 /**
  * Writes this rank's part of a checkpoint: `tarn_checkpoint_size` bytes. All ranks must save after the same select,
@@ -715,7 +729,8 @@ tarn_status tarn_get_filter(const struct tarn_sampler *sampler, struct tarn_filt
 
 /**
  * The cause of the sampler's last failed call, with the rank where it arose, or "" if there was none. For NULL, that
- * of this thread's last failed call without a sampler, such as an init or a feeder's. Valid until the next failure or `tarn_free`.
+ * of this thread's last failed call without a sampler, such as an init or a feeder's. Valid until the next failure or
+ * `tarn_free`.
  */
 const char *tarn_last_error(const struct tarn_sampler *sampler);
 
@@ -777,6 +792,13 @@ tarn_status tarn_init_transport(const struct tarn_transport *transport,
                                 struct tarn_sampler **out);
 
 /**
+ * Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
+ * communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
+ * overlap. Otherwise as `tarn_init_local`.
+ */
+tarn_status tarn_init_beside(struct tarn_sampler *other, const struct tarn_config *config, struct tarn_sampler **out);
+
+/**
  * What `tarn_init` of tarn_mpi.h calls if `tarn_has_mpi()`. `comm` points to the communicator, `world` to a copy of
  * the program's MPI_COMM_WORLD, and `handle_size` is its `sizeof(MPI_Comm)`. By these a program for another MPI gets
  * TARN_ERR_MISMATCH before any MPI call.
@@ -797,6 +819,16 @@ tarn_status tarn_fail_init(tarn_status status, const char *message, struct tarn_
  * Collective: frees a sampler in any state. Null is fine, and so is a call after MPI_Finalize.
  */
 void tarn_free(struct tarn_sampler *sampler);
+
+/**
+ * Collective: as `tarn_select` on each sampler, in shared messages. All ranks list the same samplers in the same
+ * order, and these share a transport through `tarn_init_beside`. Otherwise all get TARN_ERR_MISMATCH or
+ * TARN_ERR_ARGUMENT, and nothing changes.
+ *
+ * Returns the first error in the order given. An error of one sampler leaves the others whole. Afterwards
+ * `tarn_last_error` of each has its own error, or "" if it had none. The stats of the first count all messages.
+ */
+tarn_status tarn_select_many(struct tarn_sampler *const *samplers, size_t count);
 
 /**
  * For a binding whose own work has failed on this rank: stands in for its call of `tarn_gather_sample`,

@@ -76,7 +76,7 @@ pub use batch::{Batch, Id, Weight};
 pub use column::{Column, Number};
 #[cfg(feature = "std")]
 pub use comm::Threads;
-pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, TransportError, agree, merge, merge_bytes};
+pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, Share, Shared, TransportError, agree, merge, merge_bytes};
 pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
 pub use error::{Error, ErrorKind, InvalidWeights, Result};
 pub use estimate::{Estimate, Item};
@@ -86,7 +86,7 @@ pub use filter::Filter;
 pub use kernel::Kernel;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
-pub use sampler::{Feeder, Root, Sampler, Stats};
+pub use sampler::{Feeder, Root, Sampler, Stats, select_many, select_many_with};
 #[cfg(feature = "alloc")]
 pub use tracker::{Match, Tracker};
 
@@ -95,7 +95,7 @@ pub use tracker::{Match, Tracker};
 pub mod for_ffi {
     pub use crate::array::Grid;
     pub use crate::feeder::OfferHead;
-    pub use crate::sampler::RawFeeder;
+    pub use crate::sampler::{Others, RawFeeder};
 }
 
 /// For this crate's tests, fuzzers and benchmarks. No part of it is stable.

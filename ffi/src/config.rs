@@ -3,7 +3,7 @@
 use crate::barrier::standalone;
 use crate::constants::*;
 use crate::feeders::Feeders;
-use crate::handle::tarn_sampler;
+use crate::place::FOOTPRINT;
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::ffi::c_void;
@@ -88,7 +88,7 @@ impl tarn_config {
         if self.kernel != TARN_KERNEL_AUTO {
             config = config.kernel(option("kernel", self.kernel, KERNELS)?);
         }
-        Ok((config, config.memory_required()? + tarn_sampler::FOOTPRINT + Feeders::footprint(self.feeder_count())))
+        Ok((config, config.memory_required()? + FOOTPRINT + Feeders::footprint(self.feeder_count())))
     }
 
     pub(crate) fn feeder_count(&self) -> u32 {

@@ -2,16 +2,16 @@
 
 use crate::barrier::{catch, report, standalone};
 use crate::feeders::Feeders;
+use crate::siblings::Sibling;
 use crate::status::{LastError, WITHOUT_SAMPLER, error, tarn_status};
-use crate::transport::Transport;
 use core::ffi::c_char;
-use core::ptr::NonNull;
-use tarn_core::Result;
+use tarn_core::{Result, Share};
 
 /// cbindgen:ignore
-pub(crate) type Sampler = tarn_core::Sampler<'static, Transport>;
+pub(crate) type Sampler = tarn_core::Sampler<'static, Share<Sibling>>;
 
-/// One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are independent.
+/// One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are
+/// independent.
 pub struct tarn_sampler {
     /// Borrowed mutably only by a thread that has entered the feeders.
     pub(crate) sampler: Sampler,
@@ -19,22 +19,6 @@ pub struct tarn_sampler {
     pub(crate) last_error: LastError,
     /// Whether this struct was allocated, and is not in the caller's memory.
     pub(crate) on_heap: bool,
-}
-
-impl tarn_sampler {
-    /// The bytes that it takes of the caller's memory.
-    pub(crate) const FOOTPRINT: usize = size_of::<Self>() + align_of::<Self>();
-
-    /// # Safety
-    /// `place` must be room for a handle that nothing else refers to, and the sampler must have as many feeders.
-    pub(crate) unsafe fn make_at(place: NonNull<Self>, sampler: Sampler, feeders: Feeders, on_heap: bool) {
-        let handle = place.as_ptr();
-        // SAFETY: the caller vouches for it, and the three fields end together.
-        unsafe {
-            handle.write(Self { sampler, feeders, last_error: LastError::new(), on_heap });
-            (*handle).feeders.connect(&mut (*handle).sampler, NonNull::from(&(*handle).last_error));
-        }
-    }
 }
 
 pub(crate) fn null_sampler() -> tarn_status {
@@ -67,15 +51,34 @@ unsafe fn alone(handle: *const tarn_sampler, call: impl FnOnce() -> Result<()>) 
     if handle.is_null() {
         return null_sampler();
     }
-    // SAFETY: the caller vouches for it, and these fields are only ever borrowed shared.
-    let (feeders, last_error) = unsafe { (&(*handle).feeders, &(*handle).last_error) };
-    report(last_error, || {
-        feeders.enter()?;
-        let result = call();
-        // SAFETY: this thread has entered, and the call is over.
-        unsafe { feeders.leave() };
-        result
-    })
+    // SAFETY: the caller vouches for it, and this field is only ever borrowed shared.
+    report(unsafe { &(*handle).last_error }, || unsafe { Entered::new(handle.cast_mut()) }.and_then(|_inside| call()))
+}
+
+/// While this lives, no other call runs on the sampler or its feeders.
+pub(crate) struct Entered(*mut tarn_sampler);
+
+impl Entered {
+    /// # Safety
+    /// `handle` must be a live sampler. Any reference to that sampler must end before the result does.
+    #[inline]
+    pub(crate) unsafe fn new(handle: *mut tarn_sampler) -> Result<Self> {
+        // SAFETY: the caller vouches for it, and this field is only ever borrowed shared.
+        unsafe { (*handle).feeders.enter() }.map(|()| Self(handle))
+    }
+
+    pub(crate) fn sampler(&mut self) -> &mut Sampler {
+        // SAFETY: this thread has entered.
+        unsafe { &mut (*self.0).sampler }
+    }
+}
+
+impl Drop for Entered {
+    #[inline]
+    fn drop(&mut self) {
+        // SAFETY: this thread has entered, and no reference to the sampler is left.
+        unsafe { (*self.0).feeders.leave() };
+    }
 }
 
 /// Runs a call that communicates.
@@ -87,7 +90,12 @@ pub(crate) unsafe fn collective(
     call: impl FnOnce(&mut Sampler) -> Result<()>,
 ) -> tarn_status {
     // SAFETY: the caller vouches for it.
-    unsafe { change(handle, |sampler| sampler.collectives().check_running().and_then(|()| call(sampler))) }
+    unsafe { change(handle, |sampler| check_running(sampler).and_then(|()| call(sampler))) }
+}
+
+/// Only for collective calls, since it looks at the shared transport.
+pub(crate) fn check_running(sampler: &Sampler) -> Result<()> {
+    sampler.collectives().shared().transport().check_running()
 }
 
 /// A panic may leave the sampler in any state, so it loses its stream, and the next collective call tells all ranks.
@@ -102,7 +110,8 @@ pub(crate) fn agreed<T>(sampler: &mut Sampler, arguments: Result<T>) -> Result<T
 }
 
 /// The cause of the sampler's last failed call, with the rank where it arose, or "" if there was none. For NULL, that
-/// of this thread's last failed call without a sampler, such as an init or a feeder's. Valid until the next failure or `tarn_free`.
+/// of this thread's last failed call without a sampler, such as an init or a feeder's. Valid until the next failure or
+/// `tarn_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_last_error(sampler: *const tarn_sampler) -> *const c_char {
     if sampler.is_null() {

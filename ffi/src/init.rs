@@ -3,30 +3,16 @@
 use crate::barrier::standalone;
 use crate::config::tarn_config;
 use crate::feeders::Feeders;
-use crate::handle::{Sampler, tarn_sampler};
+use crate::handle::{Entered, Sampler, agreed, check_running, tarn_sampler};
+use crate::place::Place;
 use crate::pointers::{self, Versioned};
+use crate::siblings::{Seat, Sibling};
 use crate::status::{WITHOUT_SAMPLER, error, tarn_status};
 use crate::transport::{Callbacks, Transport, mpi, tarn_transport};
 use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
-use std::alloc::{Layout, alloc, dealloc};
-use tarn_core::{Config, Local, Result, agree};
-
-/// Room for a handle, which is given back on drop if it was allocated.
-struct Place {
-    handle: NonNull<tarn_sampler>,
-    on_heap: bool,
-}
-
-impl Drop for Place {
-    fn drop(&mut self) {
-        if self.on_heap {
-            // SAFETY: `prepare` allocated it with this layout.
-            unsafe { dealloc(self.handle.as_ptr().cast(), Layout::new::<tarn_sampler>()) };
-        }
-    }
-}
+use tarn_core::{Config, Local, Result, Share, agree};
 
 /// The options, a place for the handle, its feeders, and the rest of the caller's memory if there is any.
 type Plan = (Config, Place, Feeders, Option<&'static mut [MaybeUninit<u8>]>);
@@ -42,22 +28,17 @@ unsafe fn prepare(transport: &Transport, config: *const tarn_config) -> Result<P
     transport.check_method(config.selection)?;
     let size = config.memory_size;
     if config.memory.is_null() && size == 0 {
-        // SAFETY: the layout is not empty.
-        let handle = NonNull::new(unsafe { alloc(Layout::new::<tarn_sampler>()) });
-        let handle = handle.ok_or_else(|| error!(Memory, "out of memory: an allocation failed"))?.cast();
-        let place = Place { handle, on_heap: true };
-        return Ok((options, place, Feeders::new(config.feeder_count(), None)?, None));
+        return Ok((options, Place::allocate()?, Feeders::new(config.feeder_count(), None)?, None));
     }
     if size < required {
         return Err(error!(Argument, "memory_size is {size}, but {required} bytes are required"));
     }
     // SAFETY: the caller vouches for it.
     let memory = unsafe { pointers::slice_mut("memory", config.memory.cast::<MaybeUninit<u8>>(), size) }?;
-    let (own, rest) = memory.split_at_mut(tarn_sampler::FOOTPRINT);
+    let (place, rest) = Place::carve(memory);
     let (for_feeders, rest) = rest.split_at_mut(Feeders::footprint(config.feeder_count()));
     let feeders = Feeders::new(config.feeder_count(), Some(for_feeders))?;
-    let padding = own.as_ptr().addr().wrapping_neg() % align_of::<tarn_sampler>();
-    Ok((options, Place { handle: NonNull::from(&mut own[padding..]).cast(), on_heap: false }, feeders, Some(rest)))
+    Ok((options, place, feeders, Some(rest)))
 }
 
 /// # Safety
@@ -69,25 +50,40 @@ unsafe fn init(
 ) -> tarn_status {
     standalone(|| {
         // SAFETY: the caller vouches for it.
-        let out = unsafe { pointers::output("out", out) }.map(|out| {
-            *out = null_mut();
-            out
-        });
+        let out = unsafe { cleared(out) };
         let mut transport = connect()?;
         // SAFETY: the caller vouches for it.
         let plan = out.and_then(|out| Ok((out, unsafe { prepare(&transport, config) }?)));
         agree(&mut transport, plan.as_ref().map(drop).map_err(|error| *error))?;
 
-        let (out, (options, place, feeders, memory)) = plan?;
-        let sampler = match memory {
-            Some(memory) => Sampler::in_memory(options, transport, memory),
-            None => Sampler::distributed(options, transport),
-        }?;
-        // SAFETY: the place has the size and alignment of a handle, and nothing else refers to it.
-        unsafe { tarn_sampler::make_at(place.handle, sampler, feeders, place.on_heap) };
-        *out = core::mem::ManuallyDrop::new(place).handle.as_ptr();
+        let (out, plan) = plan?;
+        // SAFETY: the seat is that of a new place, which outlives the sampler.
+        *out = build(plan, |seat| unsafe { Sibling::first(seat, transport) })?;
         Ok(())
     })
+}
+
+/// The place for an init's result, set to null.
+///
+/// # Safety
+/// The header's rule for pointers.
+unsafe fn cleared<'a>(out: *mut *mut tarn_sampler) -> Result<&'a mut *mut tarn_sampler> {
+    // SAFETY: the caller vouches for it.
+    let out = unsafe { pointers::output("out", out) }?;
+    *out = null_mut();
+    Ok(out)
+}
+
+/// Collective: the rest of an init, once all ranks have a plan.
+fn build(plan: Plan, sit_down: impl FnOnce(NonNull<Seat>) -> Sibling) -> Result<*mut tarn_sampler> {
+    let (options, place, feeders, memory) = plan;
+    let share = Share::new(sit_down(place.seat()));
+    let sampler = match memory {
+        Some(memory) => Sampler::in_memory(options, share, memory),
+        None => Sampler::distributed(options, share),
+    }?;
+    // SAFETY: `prepare` has made the feeders from the same options.
+    Ok(unsafe { place.occupy(sampler, feeders) })
 }
 
 /// Makes a sampler for one process, without MPI. On failure `*out` is null and `tarn_last_error(NULL)` says why.
@@ -106,6 +102,37 @@ pub unsafe extern "C" fn tarn_init_transport(
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
     unsafe { init(|| Callbacks::new(tarn_transport::read(transport)?).map(Transport::Callbacks), config, out) }
+}
+
+/// Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
+/// communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
+/// overlap. Otherwise as `tarn_init_local`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_init_beside(
+    other: *mut tarn_sampler,
+    config: *const tarn_config,
+    out: *mut *mut tarn_sampler,
+) -> tarn_status {
+    standalone(|| {
+        // SAFETY: the header's rule for pointers.
+        let out = unsafe { cleared(out) };
+        if other.is_null() {
+            return Err(error!(Argument, "other is null"));
+        }
+        // SAFETY: the header's rule for pointers.
+        let mut entered = unsafe { Entered::new(other) }?;
+        let other = entered.sampler();
+        check_running(other)?;
+        let plan = out.and_then(|out| {
+            let transport = other.collectives().shared().transport();
+            // SAFETY: the header's rule for pointers.
+            Ok((out, unsafe { prepare(&transport, config) }?))
+        });
+        let (out, plan) = agreed(other, plan)?;
+        // SAFETY: the seat is that of a new place, which outlives the sampler.
+        *out = build(plan, |seat| unsafe { other.collectives().shared().beside(seat) })?;
+        Ok(())
+    })
 }
 
 /// What `tarn_init` of tarn_mpi.h calls if `tarn_has_mpi()`. `comm` points to the communicator, `world` to a copy of
@@ -149,10 +176,7 @@ pub unsafe extern "C" fn tarn_free(sampler: *mut tarn_sampler) {
     let Some(handle) = NonNull::new(sampler) else { return };
     standalone(|| {
         // SAFETY: the handle is live, and the caller never uses it again.
-        unsafe {
-            let _place = Place { handle, on_heap: handle.as_ref().on_heap };
-            handle.drop_in_place();
-        }
+        unsafe { Place::vacate(handle) };
         Ok(())
     });
 }

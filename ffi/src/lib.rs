@@ -5,6 +5,7 @@
 #![allow(non_camel_case_types, reason = "the names are those of the C header")]
 #![allow(clippy::missing_safety_doc, reason = "the pointer rules stand once, at the top of the header")]
 
+mod absorb;
 mod barrier;
 mod batch;
 mod checkpoint;
@@ -22,9 +23,14 @@ mod gate;
 mod handle;
 mod info;
 mod init;
+mod many;
+/// cbindgen:ignore
+mod place;
 mod pointers;
 mod refuse;
 mod sample;
+/// cbindgen:ignore
+mod siblings;
 mod stats;
 mod status;
 mod stream;

@@ -18,7 +18,8 @@ pub const TARN_ERR_WEIGHT: tarn_status = 2;
 pub const TARN_ERR_MISMATCH: tarn_status = 3;
 /// An allocation failed. If that was in insert or select, the stream is lost until a reset or a load.
 pub const TARN_ERR_MEMORY: tarn_status = 4;
-/// The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing changed.
+/// The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing
+/// changed.
 pub const TARN_ERR_STATE: tarn_status = 5;
 /// Communication failed, and other ranks may not know. The sampler can only be freed.
 pub const TARN_ERR_TRANSPORT: tarn_status = 6;
@@ -38,7 +39,7 @@ macro_rules! error {
 }
 pub(crate) use error;
 
-fn status_of(error: &Error) -> tarn_status {
+pub(crate) fn status_of(error: &Error) -> tarn_status {
     match error.kind() {
         ErrorKind::Argument => TARN_ERR_ARGUMENT,
         ErrorKind::Weight => TARN_ERR_WEIGHT,
@@ -76,6 +77,10 @@ impl LastError {
         // A text that is too long is cut short.
         let _ = write!(&mut text[..TEXT_SIZE - 1], "{cause}");
         *self.text() = text;
+    }
+
+    pub fn clear(&self) {
+        self.text()[0] = 0;
     }
 
     /// The status for a result, whose text is kept if it is an error.

@@ -1,6 +1,6 @@
 //! Exchanges messages over a transport, counts them, and makes one rank's error everybody's.
 
-use super::message::{Layout, MAX_MESSAGE_WORDS, Message};
+use super::message::{Layout, MAX_MESSAGE_WORDS, Message, padded};
 use super::{Collectives, Courier, TransportError};
 use crate::error::{Error, ErrorKind, Result, error};
 
@@ -59,6 +59,9 @@ impl From<TransportError> for Error {
 }
 
 impl<'a> Link<'a> {
+    /// The [`fault`](Self::fault) of a rank without an error.
+    pub const NO_FAULT: u64 = u64::MAX;
+
     pub(super) fn new(
         transport: &'a mut dyn Collectives,
         words: &'a mut dyn Words,
@@ -80,17 +83,22 @@ impl<'a> Link<'a> {
 
     /// Merges what every rank's `fill` writes into a neutral message, of at most [`Self::max_words`].
     pub fn all_reduce(&mut self, layout: Layout, fill: impl FnOnce(Message<'_>)) -> Result<Message<'_>> {
-        let (send, receive) = self.words.first(2 * layout.words()).split_at_mut(layout.words());
-        fill(Message::neutral(layout, send));
-        let reply = if self.ranks == 1 {
-            send
-        } else {
-            self.traffic.collectives += 1;
-            self.traffic.bytes += size_of_val(send) as u64;
-            self.transport.all_reduce(send, receive).map_err(|error| Error::from(error).on_rank(self.rank))?;
-            receive
-        };
+        let reply = self.all_reduce_words(layout.used_words(), |words| fill(Message::neutral(layout, words)))?;
         Message::open(layout, reply).ok_or_else(out_of_step)
+    }
+
+    /// Merges the `used` words of messages that every rank's `fill` writes. The reply is not checked.
+    pub(super) fn all_reduce_words(&mut self, used: usize, fill: impl FnOnce(&mut [u64])) -> Result<&mut [u64]> {
+        let len = padded(used);
+        let (send, receive) = self.words.first(2 * len).split_at_mut(len);
+        fill(send);
+        if self.ranks == 1 {
+            return Ok(send);
+        }
+        self.traffic.collectives += 1;
+        self.traffic.bytes += size_of_val(send) as u64;
+        self.transport.all_reduce(send, receive).map_err(|error| Error::from(error).on_rank(self.rank))?;
+        Ok(receive)
     }
 
     /// The wrapping sums of all ranks' values, or the error that they [`agree`] on.
@@ -133,7 +141,7 @@ impl<'a> Link<'a> {
 
     /// The word for a message's fault, whose minimum names the gravest error on the lowest rank.
     pub fn fault(&self, error: Option<&Error>) -> u64 {
-        error.map_or(u64::MAX, |error| (error.kind().precedence() as u64) << 32 | u64::from(self.rank))
+        error.map_or(Self::NO_FAULT, |error| (error.kind().precedence() as u64) << 32 | u64::from(self.rank))
     }
 
     /// Fetches the error that a merged `fault` names, if any. Only an error costs a collective.

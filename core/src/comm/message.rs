@@ -34,6 +34,8 @@ pub struct Layout {
     pub entries: usize,
     /// Entries have four words, compared in order, and not one.
     pub wide: bool,
+    /// Another message comes in place of the padding: see [`super::chain`].
+    pub followed: bool,
 }
 
 impl Layout {
@@ -42,7 +44,7 @@ impl Layout {
     pub const WIDE: usize = 4;
 
     pub const fn of(sums: usize, minima: usize) -> Self {
-        Self { sums, minima, entries: 0, wide: false }
+        Self { sums, minima, entries: 0, wide: false, followed: false }
     }
 
     /// The entries that fill the padding too, within the longest message.
@@ -52,10 +54,10 @@ impl Layout {
     }
 
     pub fn words(self) -> usize {
-        self.used_words().next_power_of_two().max(MIN_MESSAGE_WORDS)
+        padded(self.used_words())
     }
 
-    fn used_words(self) -> usize {
+    pub(super) fn used_words(self) -> usize {
         OVERHEAD + self.sums + self.minima + self.entries * self.width()
     }
 
@@ -64,14 +66,19 @@ impl Layout {
     }
 
     fn encode(self) -> u64 {
-        let flags = 1 | usize::from(self.wide) << 1;
+        let flags = 1 | usize::from(self.wide) << 1 | usize::from(self.followed) << 2;
         [self.sums, self.minima, self.entries, flags].iter().fold(0, |word, &field| word << 16 | field as u64)
     }
 
     fn decode(word: u64) -> Self {
         let field = |index: u32| usize::from((word >> (16 * index)) as u16);
-        Self { sums: field(3), minima: field(2), entries: field(1), wide: word & 2 != 0 }
+        Self { sums: field(3), minima: field(2), entries: field(1), wide: word & 2 != 0, followed: word & 4 != 0 }
     }
+}
+
+/// The length that is sent for `used` words.
+pub(super) fn padded(used: usize) -> usize {
+    used.next_power_of_two().max(MIN_MESSAGE_WORDS)
 }
 
 /// The sections of a message.
@@ -164,12 +171,18 @@ pub fn merge(from: &[u64], into: &mut [u64]) {
 
 /// [`merge`] for messages at any alignment.
 pub fn merge_bytes(from: &[u8], into: &mut [u8]) {
-    let from: &[Word] = cast_slice(from.as_chunks::<8>().0);
-    let into: &mut [Word] = cast_slice_mut(into.as_chunks_mut::<8>().0);
-    match check(from).filter(|&layout| check(into) == Some(layout)) {
-        Some(layout) => merge_sections(layout, &from[..layout.used_words()], &mut into[..layout.used_words()]),
-        None => into.fill(Word::new(0)),
+    let mut from: &[Word] = cast_slice(from.as_chunks::<8>().0);
+    let mut into: &mut [Word] = cast_slice_mut(into.as_chunks_mut::<8>().0);
+    while let Some(layout) = check(from).filter(|&layout| check(into) == Some(layout)) {
+        let used = layout.used_words();
+        merge_sections(layout, &from[..used], &mut into[..used]);
+        if !layout.followed {
+            return;
+        }
+        from = &from[used..];
+        into = &mut into[used..];
     }
+    into.fill(Word::new(0));
 }
 
 /// For two sound messages of this layout, without their padding.

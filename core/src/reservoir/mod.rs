@@ -124,6 +124,12 @@ impl<'m> Reservoir<'m> {
         self.copies.as_mut().map_or(Ok(()), |copies| copies.reserve(items).map(drop))
     }
 
+    /// After this, adding `items` more items needs no allocation.
+    pub fn reserve_more(&mut self, items: usize) -> Result<(), OutOfMemory> {
+        self.reserve(self.len() + items)?;
+        self.copies.as_mut().map_or(Ok(()), |copies| copies.reserve(copies.keys.len() + items).map(drop))
+    }
+
     /// The items whose key is at most this.
     pub fn count_through(&mut self, key: u64) -> usize {
         self.store.count_through(key)

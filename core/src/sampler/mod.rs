@@ -1,10 +1,12 @@
 //! The sampler: joins scan, reservoir and selection, and keeps the ranks in one state.
 
+mod absorb;
 #[cfg(feature = "std")]
 mod checkpoint_file;
 mod feeders;
 mod filter;
 mod gather;
+mod many;
 mod output;
 mod restart;
 mod snapshot;
@@ -17,6 +19,7 @@ pub use feeders::{Feeder, RawFeeder};
 pub use gather::Root;
 #[cfg(feature = "alloc")]
 pub use gather::Sample;
+pub use many::{Others, select_many, select_many_with};
 pub use stats::Stats;
 
 use crate::checkpoint::Settled;
@@ -27,7 +30,7 @@ use crate::feeder::FeederState;
 use crate::kernel::Engine;
 use crate::memory::{Buffer, Memory};
 use crate::reservoir::Reservoir;
-use crate::select::Selector;
+use crate::select::{Selector, Stepwise};
 use core::fmt;
 use core::mem::MaybeUninit;
 use stats::Counters;
@@ -60,6 +63,8 @@ struct State<'m> {
     /// At least one. The reservoir of the first is this rank's part of the sample.
     feeders: Buffer<'m, FeederState<'m>>,
     selector: Selector<'m>,
+    /// The select under way, in [`select_many`].
+    stepwise: Option<Stepwise>,
     settled: Settled,
     /// This rank's share of `settled.size`.
     local_size: u64,
@@ -181,16 +186,8 @@ impl<'m, C: Collectives> Sampler<'m, C> {
 
     /// Runs a collective call, unless the transport has failed before.
     fn collective<T>(&mut self, call: impl FnOnce(&mut State<'m>, &mut Link<'_>) -> Result<T>) -> Result<T> {
-        let broken = |error: &Error| error.kind() == ErrorKind::Transport;
-        if let Some(error) = self.state.lost.filter(broken) {
-            return Err(error);
-        }
-        let result = call(&mut self.state, &mut self.wire.link(&mut self.collectives));
-        if let Err(error) = &result {
-            self.state.lost = Some(*error).filter(broken).or(self.state.lost);
-            self.state.tell_feeders_of_loss();
-        }
-        result
+        self.state.connected()?;
+        call(&mut self.state, &mut self.wire.link(&mut self.collectives)).inspect_err(|error| self.state.take_in(error))
     }
 }
 
@@ -214,6 +211,7 @@ impl<'m> State<'m> {
             rank,
             feeders,
             selector,
+            stepwise: None,
             settled: Settled::EMPTY,
             local_size: 0,
             counters: Counters::default(),
@@ -239,12 +237,24 @@ impl<'m> State<'m> {
         }
     }
 
-    fn tell_feeders_of_loss(&mut self) {
+    /// Draws the consequences of a failed collective call.
+    fn take_in(&mut self, error: &Error) {
+        if error.kind() == ErrorKind::Transport {
+            self.lost = Some(*error);
+        }
         if let Some(error) = self.lost {
             for feeder in self.feeders.iter_mut() {
                 feeder.lost = None;
                 feeder.lose(error);
             }
+        }
+    }
+
+    /// Fails if the transport has failed before.
+    fn connected(&self) -> Result<()> {
+        match &self.lost {
+            Some(error) if error.kind() == ErrorKind::Transport => Err(*error),
+            _ => Ok(()),
         }
     }
 

@@ -5,7 +5,7 @@ use crate::batch::Batch;
 use crate::comm::{Collectives, Link};
 use crate::error::Result;
 use crate::random::{Generator, Purpose};
-use crate::select::{Census, Goal, keep_ties};
+use crate::select::{Census, Goal, Outcome, keep_ties};
 
 impl<C: Collectives> Sampler<'_, C> {
     /// Takes in a batch without communication. Call it any number of times between selects.
@@ -53,25 +53,49 @@ impl State<'_> {
         self.collect_errors();
     }
 
-    fn select(&mut self, link: &mut Link<'_>) -> Result<()> {
+    /// The stream must not be [lost](State::lost).
+    pub(super) fn select(&mut self, link: &mut Link<'_>) -> Result<()> {
+        let (goal, own) = self.open_select();
+        let random = self.select_generator();
+        let reservoir = &mut self.feeders[0].reservoir;
+        let outcome =
+            self.selector.select(link, (&mut reservoir.store, reservoir.copies.as_mut()), &goal, &own, random);
+        self.close_select(outcome)
+    }
+
+    /// What this rank brings to a select.
+    #[inline]
+    pub(super) fn open_select(&mut self) -> (Goal, Census) {
         self.drain_feeders();
-        let Settled { epoch, threshold, size, .. } = self.settled;
+        let Settled { threshold, size, .. } = self.settled;
         let goal = Goal { k: self.config.k, k_max: self.config.k_max, size, threshold };
-        let first = &mut self.feeders[0];
+        let first = &self.feeders[0];
         let own = Census {
             threshold: first.reservoir.threshold(),
             bounds: first.reservoir.bounds(),
             digest: first.digest,
             error: self.pending.take(),
         };
-        let random = || Generator::new(self.config.seed, epoch, self.rank, Purpose::Select);
-        let (keys, copies) = (&mut first.reservoir.store, first.reservoir.copies.as_mut());
-        let outcome = self.selector.select(link, (keys, copies), &goal, &own, random);
+        (goal, own)
+    }
+
+    /// Makes the generator for this select's pivots, if the method asks for it.
+    pub(super) fn select_generator(&self) -> impl FnOnce() -> Generator + use<> {
+        let seed = self.config.seed;
+        let epoch = self.settled.epoch;
+        let rank = self.rank;
+        move || Generator::new(seed, epoch, rank, Purpose::Select)
+    }
+
+    /// Carries out what the ranks have found.
+    #[inline]
+    pub(super) fn close_select(&mut self, outcome: Result<Outcome>) -> Result<()> {
         let outcome = outcome.inspect_err(|error| self.lost = Some(*error))?;
 
         // First, so that this rank's next message fits those of the others even after a panic below.
-        let (threshold, size, digest) = (outcome.threshold, outcome.size, outcome.digest);
-        self.settle(Settled { epoch: epoch.wrapping_add(1), threshold, size, digest }, outcome.local_size);
+        let Outcome { threshold, size, digest, .. } = outcome;
+        let epoch = self.settled.epoch.wrapping_add(1);
+        self.settle(Settled { epoch, threshold, size, digest }, outcome.local_size);
         let reservoir = &mut self.feeders[0].reservoir;
         reservoir.cut(outcome.local_size, threshold);
         self.counters.selects += 1;

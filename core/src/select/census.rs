@@ -1,11 +1,11 @@
-//! The all-reduction that opens every select.
+//! The all-reduction that opens every select. It counts the keys, and carries any error and a first window.
 
 use super::search::{Bracket, Window};
-use crate::comm::{Layout, Link};
-use crate::error::{Error, Result};
+use crate::comm::{Layout, Message};
+use crate::error::Error;
 use crate::store::KeySet;
 
-/// What a rank reports, and the same for all ranks together.
+/// What a rank reports.
 #[derive(Clone, Copy)]
 pub struct Census {
     /// The smallest key that was left out so far.
@@ -17,6 +17,19 @@ pub struct Census {
     pub error: Option<Error>,
 }
 
+/// The reports of all ranks together.
+#[derive(Clone, Copy)]
+pub struct Totals {
+    pub keys: u64,
+    pub threshold: u64,
+    pub digest: u64,
+    /// See [`Link::fault`](crate::comm::Link::fault).
+    pub fault: u64,
+    /// What the window has told of the key at the position k.
+    pub bracket: Bracket,
+}
+
+/// The sums are the window's count, the keys and the digest. The minima are the threshold and the two bounds.
 const LAYOUT: Layout = Layout::of(3, 3);
 
 impl Census {
@@ -25,30 +38,31 @@ impl Census {
         Layout { entries: len, ..LAYOUT }.entries_that_fit()
     }
 
-    /// Also counts the keys, and returns the count with what `window` tells of the key at the position `target`.
-    pub fn take(
-        &self,
-        link: &mut Link<'_>,
-        keys: &mut dyn KeySet,
-        window: Window,
-        target: u64,
-    ) -> Result<(Self, u64, Bracket)> {
-        let fault = link.fault(self.error.as_ref());
+    pub(super) fn layout(window: Window) -> Layout {
+        Layout { entries: window.len, ..LAYOUT }
+    }
+
+    /// `fault` is the link's word for this rank's error.
+    pub(super) fn fill(&self, keys: &mut dyn KeySet, window: Window, fault: u64, mut message: Message<'_>) {
+        *message.fault = fault;
         // The keys of a rank that has lost its stream may be in any state.
-        let readable = !self.error.is_some_and(|error| error.kind().loses_stream());
-        let reply = link.all_reduce(Layout { entries: window.len, ..LAYOUT }, |mut message| {
-            *message.fault = fault;
-            if readable {
-                window.fill(keys, &mut message);
-                message.sums[1..].copy_from_slice(&[keys.len() as u64, self.digest]);
-                message.minima.copy_from_slice(&[self.threshold, self.bounds.0, !self.bounds.1]);
-            }
-        })?;
-        let (total, digest, threshold) = (reply.sums[1], reply.sums[2], reply.minima[0]);
+        if self.error.as_ref().is_some_and(|error| error.kind().loses_stream()) {
+            return;
+        }
+        window.fill(keys, &mut message);
+        message.sums[1..].copy_from_slice(&[keys.len() as u64, self.digest]);
+        // The minimum of complements is the maximum.
+        message.minima.copy_from_slice(&[self.threshold, self.bounds.0, !self.bounds.1]);
+    }
+}
+
+impl Totals {
+    /// Reads the merged reply to a census with this window.
+    pub(super) fn read(reply: &Message<'_>, window: Window, k: u64) -> Self {
+        let keys = reply.sums[1];
         let bounds = (reply.minima[1], !reply.minima[2]);
-        let mut bracket = Bracket::new(target, total, bounds);
-        bracket.learn_window(window, &reply);
-        let fault = *reply.fault;
-        Ok((Self { threshold, bounds, digest, error: link.explain(fault, self.error.as_ref())? }, total, bracket))
+        let mut bracket = Bracket::new(k, keys, bounds);
+        bracket.learn_window(window, reply);
+        Self { keys, threshold: reply.minima[0], digest: reply.sums[2], fault: *reply.fault, bracket }
     }
 }

@@ -9,11 +9,14 @@ mod pool;
 mod sampled;
 mod search;
 mod shuffled;
+mod stepwise;
 mod ties;
 mod variable;
 
+pub use auto::Company;
 pub use census::Census;
 pub use pool::KeyPool;
+pub use stepwise::Stepwise;
 
 use crate::comm::Link;
 use crate::config::Selection;
@@ -22,10 +25,11 @@ use crate::memory::{Memory, OutOfMemory};
 use crate::random::Generator;
 use crate::store::{KeySet, TiedKeys};
 use auto::Forecast;
+use census::Totals;
 use narrow::narrow;
 use pivots::Pivots;
 use sampled::Sampled;
-use search::{Bracket, Window};
+use search::Window;
 use shuffled::Shuffled;
 
 /// What all ranks know before a select.
@@ -110,26 +114,44 @@ impl<'m> Selector<'m> {
         own: &Census,
         random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
-        let window = match self {
-            Self::Auto(forecast) if link.ranks > 1 => forecast.window(goal),
+        let window = self.first_window(link, goal, Company::Alone);
+        let fault = link.fault(own.error.as_ref());
+        let reply = link.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
+        let totals = Totals::read(&reply, window, goal.k);
+        self.finish(link, (keys, copies), goal, &totals, own.error.as_ref(), random)
+    }
+
+    /// The window that goes with the census.
+    fn first_window(&self, link: &Link<'_>, goal: &Goal, company: Company) -> Window {
+        match self {
+            Self::Auto(forecast) if link.ranks > 1 => forecast.window(goal, company),
             _ => Window::NONE,
-        };
-        let (Census { threshold, digest, error, .. }, total, bracket) = own.take(link, keys, window, goal.k)?;
+        }
+    }
+
+    /// Collective: all of a select that follows its census.
+    fn finish(
+        &mut self,
+        link: &mut Link<'_>,
+        (keys, copies): (&mut dyn TiedKeys, Option<&mut KeyPool<'_>>),
+        goal: &Goal,
+        totals: &Totals,
+        own_error: Option<&Error>,
+        random: impl FnOnce() -> Generator,
+    ) -> Result<Outcome> {
+        let error = link.explain(totals.fault, own_error)?;
         if let Some(error) = error.filter(|error| error.kind().loses_stream()) {
             return Err(error);
         }
+        let Totals { keys: total, threshold, digest, .. } = *totals;
         let mut outcome = Outcome { threshold, size: total, local_size: keys.len(), digest, rounds: None, error };
         if goal.is_passed_by(total) {
             let mut rounds = 0;
-            let cut = self.find_cut(link, (keys, copies), goal, (total, bracket), random, &mut rounds)?;
-            let local_size = ties::local_size(link, keys, cut)?;
-            outcome = Outcome {
-                threshold: threshold.min(cut.key),
-                size: cut.size,
-                local_size,
-                rounds: Some(rounds),
-                ..outcome
-            };
+            let cut = self.find_cut(link, (keys, copies), goal, totals, random, &mut rounds)?;
+            outcome.local_size = ties::local_size(link, keys, cut)?;
+            outcome.threshold = threshold.min(cut.key);
+            outcome.size = cut.size;
+            outcome.rounds = Some(rounds);
         }
         if let Self::Auto(forecast) = self {
             forecast.update(goal, total, outcome.size, outcome.threshold);
@@ -142,10 +164,11 @@ impl<'m> Selector<'m> {
         link: &mut Link<'_>,
         (keys, copies): (&mut dyn KeySet, Option<&mut KeyPool<'_>>),
         goal: &Goal,
-        (total, bracket): (u64, Bracket),
+        totals: &Totals,
         random: impl FnOnce() -> Generator,
         rounds: &mut u64,
     ) -> Result<Cut> {
+        let total = totals.keys;
         let sizes = goal.sizes();
         let fresh = || copies.expect("a method that copies keys is given the copies");
         match self {
@@ -156,7 +179,7 @@ impl<'m> Selector<'m> {
             }
             Self::Auto(_) => {
                 *rounds = 1;
-                bracket.search(link, keys, rounds)
+                totals.bracket.search(link, keys, rounds)
             }
             Self::Pivots(count) => {
                 narrow(link, keys, total, sizes, &mut Pivots { count: *count, random: &mut random() }, rounds)

@@ -1,4 +1,4 @@
-//! The recursion that the pivot methods share: choose pivots, count the keys below each, keep the part with the target.
+//! The recursion that the pivot methods share: choose pivots, count the keys below each, go on with the target's side.
 
 use super::Cut;
 use crate::comm::{Layout, Link, out_of_step};
@@ -8,7 +8,7 @@ use crate::store::KeySet;
 use core::ops::{Range, RangeInclusive};
 
 /// The keys still in question.
-pub struct Part {
+pub struct Undecided {
     /// Their positions on this rank.
     pub local: Range<usize>,
     /// Their number on all ranks.
@@ -20,11 +20,17 @@ pub struct Part {
 
 /// A way to choose pivots.
 pub trait Chooser {
-    /// Collective: writes keys of the part to `pivots`, the same on all ranks, and returns how many. That may be none.
+    /// Collective: writes undecided keys to `pivots`, the same on all ranks, and returns how many. That may be none.
     ///
     /// The choice must depend on positions only, not on key values. Only then does a variable sample size leave
     /// estimates unbiased.
-    fn choose(&mut self, link: &mut Link<'_>, keys: &mut dyn KeySet, part: &Part, pivots: &mut [u64]) -> Result<usize>;
+    fn choose(
+        &mut self,
+        link: &mut Link<'_>,
+        keys: &mut dyn KeySet,
+        open: &Undecided,
+        pivots: &mut [u64],
+    ) -> Result<usize>;
 }
 
 /// Finds a cut at one of the `sizes`, which are all below `total`, and adds its depth to `rounds`.
@@ -41,13 +47,13 @@ pub fn narrow(
     let mut pivots = [0; MAX_PIVOTS as usize];
     loop {
         *rounds += 1;
-        let part = Part {
+        let open = Undecided {
             local: local.clone(),
             len: global.end - global.start,
             first: first - global.start,
             last: last - global.start,
         };
-        let count = chooser.choose(link, keys, &part, &mut pivots)?;
+        let count = chooser.choose(link, keys, &open, &mut pivots)?;
         if count == 0 {
             continue;
         }

@@ -1,6 +1,6 @@
 //! Selection with one or d pivots (paper, 3.3.3), and its early stop for a variable size (3.3.2).
 
-use super::narrow::{Chooser, Part};
+use super::narrow::{Chooser, Undecided};
 use crate::comm::{Layout, Link};
 use crate::error::Result;
 use crate::random::Generator;
@@ -14,10 +14,16 @@ pub struct Pivots<'a> {
 }
 
 impl Chooser for Pivots<'_> {
-    fn choose(&mut self, link: &mut Link<'_>, keys: &mut dyn KeySet, part: &Part, pivots: &mut [u64]) -> Result<usize> {
-        let from_top = part.len - 1 - part.last < part.first;
-        let nearest = if from_top { part.len - 1 - part.last } else { part.first };
-        let wanted = (part.last - part.first + 1) as f64;
+    fn choose(
+        &mut self,
+        link: &mut Link<'_>,
+        keys: &mut dyn KeySet,
+        open: &Undecided,
+        pivots: &mut [u64],
+    ) -> Result<usize> {
+        let from_top = open.len - 1 - open.last < open.first;
+        let nearest = if from_top { open.len - 1 - open.last } else { open.first };
+        let wanted = (open.last - open.first + 1) as f64;
         let rate = libm::log1p(wanted / nearest as f64) / wanted;
         // The minimum of complements is the maximum.
         let flip = if from_top { u64::MAX } else { 0 };
@@ -25,7 +31,7 @@ impl Chooser for Pivots<'_> {
         let reply = link.all_reduce(Layout::of(0, self.count), |message| {
             for pivot in message.minima {
                 let skipped = usize::try_from(self.random.geometric(rate)).unwrap_or(usize::MAX);
-                let mut positions = part.local.clone();
+                let mut positions = open.local.clone();
                 if let Some(position) = if from_top { positions.nth_back(skipped) } else { positions.nth(skipped) } {
                     *pivot = keys.key_at(position) ^ flip;
                 }

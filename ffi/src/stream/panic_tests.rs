@@ -3,11 +3,14 @@
 use super::*;
 use crate::feeders::Feeders;
 use crate::handle::{change, tarn_last_error};
+use crate::init::tarn_free;
+use crate::place::Place;
+use crate::siblings::Sibling;
 use crate::status::{TARN_ERR_INTERNAL, TARN_OK};
 use crate::transport::{Callbacks, Transport, tarn_transport};
 use core::ffi::{CStr, c_int, c_void};
 use core::slice::{from_raw_parts, from_raw_parts_mut};
-use tarn_core::{Batch, Collectives, Config, Threads};
+use tarn_core::{Batch, Collectives, Config, Share, Threads};
 
 unsafe extern "C" fn all_reduce(context: *mut c_void, send: *const c_void, receive: *mut c_void, size: usize) -> c_int {
     // SAFETY: the context is this thread's `Threads`, and the library's buffers are words of this size.
@@ -34,17 +37,15 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
             max_message_size: 0,
         };
         let mut armed = table.rank == 1;
-        // SAFETY: the table is sound, and `threads` outlives the sampler.
-        let transport = Transport::Callbacks(unsafe { Callbacks::new(table) }.unwrap());
-        let mut sampler = Sampler::distributed(Config::new(50, 1), transport).unwrap();
+        let place = Place::allocate().unwrap();
+        // SAFETY: the table is sound, `threads` outlives the sampler, and the seat is that of its place.
+        let sibling = unsafe { Sibling::first(place.seat(), Transport::Callbacks(Callbacks::new(table).unwrap())) };
+        let mut sampler = Sampler::distributed(Config::new(50, 1), Share::new(sibling)).unwrap();
         let batch = Batch::weighted(&[1.0; 100]);
         (0..5).for_each(|_| sampler.process_batch(&batch).unwrap());
 
-        let mut room = core::mem::MaybeUninit::<tarn_sampler>::uninit();
-        let handle = room.as_mut_ptr();
-        let place = core::ptr::NonNull::new(handle).unwrap();
-        // SAFETY: the room is this function's, and the sampler has one feeder.
-        unsafe { tarn_sampler::make_at(place, sampler, Feeders::new(1, None).unwrap(), false) };
+        // SAFETY: the sampler has one feeder.
+        let handle = unsafe { place.occupy(sampler, Feeders::new(1, None).unwrap()) };
         assert_eq!(call(handle, &mut || assert!(!core::mem::take(&mut armed), "planted")), TARN_ERR_INTERNAL);
         // SAFETY: the handle is live.
         unsafe {
@@ -53,7 +54,7 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
             assert_eq!(tarn_reset(handle, 2), TARN_OK);
             (*handle).sampler.process_batch(&batch).unwrap();
             assert_eq!((*handle).sampler.size(), 50);
-            handle.drop_in_place();
+            tarn_free(handle);
         }
     });
 }

@@ -45,7 +45,8 @@ pub struct tarn_transport {
             capacity: usize,
         ) -> c_int,
     >,
-    /// Called once, by `tarn_free` or by an init that fails after it has accepted the size of this struct. May be null.
+    /// Called once: by `tarn_free` of the last sampler on this transport, or by an init that fails after it has
+    /// accepted the size of this struct. May be null.
     pub release: Option<unsafe extern "C" fn(context: *mut c_void)>,
     /// Asked before each collective call on the sampler, which gives TARN_ERR_STATE if it returns 0. May be null.
     pub is_running: Option<unsafe extern "C" fn(context: *mut c_void) -> c_int>,

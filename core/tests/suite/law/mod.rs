@@ -6,4 +6,5 @@ pub mod ordered;
 mod sizes;
 mod small;
 pub mod streams;
+mod unions;
 pub mod wide;

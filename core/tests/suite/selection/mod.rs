@@ -1,5 +1,6 @@
 //! One suite for all selection methods. Keys by ID let the tests know every key, and choose it.
 
+mod many;
 mod spy;
 mod workloads;
 
