@@ -22,8 +22,10 @@
 #include "tarn.h"
 #include "tarn_batch.hpp"
 #include "tarn_error.hpp"
+#include "tarn_feeder.hpp"
 #include "tarn_field.hpp"
 #include "tarn_filter.h"
+#include "tarn_many.hpp"
 #include "tarn_tracker.hpp"
 #ifdef MPI_VERSION
 #include "tarn_mpi.h"
@@ -121,6 +123,15 @@ public:
              [&](const tarn_config *full, tarn_sampler **out) { return tarn_init_transport(&transport, full, out); });
     }
 
+    /// Collective: a sampler on the ranks and the transport of `other`, for select_many. Either may be destroyed first.
+    template <class OtherPayload> static sampler beside(sampler<OtherPayload> &other, const tarn_config &options) {
+        sampler made;
+        made.init(options, [&](const tarn_config *full, tarn_sampler **out) {
+            return tarn_init_beside(other.get(), full, out);
+        });
+        return made;
+    }
+
     /// What options.memory_size must be at least.
     TARN_PRIVATE_RELEASE static std::size_t memory_required(const tarn_config &options) noexcept {
         const tarn_config full = detail::full_config(options, payload_size);
@@ -128,9 +139,11 @@ public:
     }
 
     /// Local, and so it does not throw: select() throws the error on all ranks.
-    tarn_status insert(const batch<Payload> &input) noexcept {
-        const detail::c_batch ready = detail::batch_access::for_c(input);
-        return ready.refusal ? tarn_fail_insert(get(), ready.refusal.text()) : tarn_insert(get(), &ready.raw);
+    tarn_status insert(const batch<Payload> &input) noexcept { return feeder().insert(input); }
+
+    /// The way in for one thread. The index must be below options.feeders; insert() uses feeder 0.
+    tarn::feeder<Payload> feeder(std::uint32_t index = 0) noexcept {
+        return tarn::feeder<Payload>(tarn_feeder_of(get(), index));
     }
 
     /// Collective.
@@ -138,10 +151,14 @@ public:
 
     /// Collective: insert, then select.
     void process_batch(const batch<Payload> &input) {
-        const detail::c_batch ready = detail::batch_access::for_c(input);
-        if (ready.refusal) tarn_fail_insert(get(), ready.refusal.text());
-        check(ready.refusal ? tarn_select(get()) : tarn_process_batch(get(), &ready.raw));
+        detail::c_batch ready = detail::batch_access::for_c(input);
+        if (!ready.may_fail()) return check(tarn_process_batch(get(), &ready.raw));
+        feeder().insert(ready);
+        select();
     }
+
+    /// Collective: makes this a sample of both streams, which must have no item in common.
+    void absorb(const sampler &from) { check(tarn_absorb(get(), from.get())); }
 
     /// Collective: starts a new stream.
     void reset(std::uint64_t seed) { check(tarn_reset(get(), seed)); }
@@ -226,11 +243,16 @@ public:
         return out;
     }
 
+    /// The cause of the last call that failed. After select_many it is this sampler's own error, or "" for none.
+    const char *last_error() const noexcept { return get() ? tarn_last_error(get()) : "the sampler was moved from"; }
+
     /// The C handle, which stays owned by this object. Null after a move.
     tarn_sampler *get() const noexcept { return handle_.get(); }
 
 private:
     static constexpr std::size_t payload_size = detail::payload_size<Payload>;
+
+    sampler() noexcept = default;
 
     struct deleter {
         void operator()(tarn_sampler *handle) const noexcept { tarn_free(handle); }
@@ -284,7 +306,7 @@ private:
     }
 
     void check(tarn_status status) const {
-        if (status != TARN_OK) throw error(status, get() ? tarn_last_error(get()) : "the sampler was moved from");
+        if (status != TARN_OK) throw error(status, last_error());
     }
 
     std::unique_ptr<tarn_sampler, deleter> handle_;

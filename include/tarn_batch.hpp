@@ -4,6 +4,8 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <cstring>
+#include <memory>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -41,10 +43,25 @@ struct id {
     std::uint64_t value;
 };
 
+/// The library has put a payload of zero bytes in its place.
+inline constexpr const char *payload_threw = "a payload is zero: ";
+
+template <class Payload> void put_payload(void *place, const Payload &value) noexcept {
+    std::memcpy(place, std::addressof(value), sizeof(Payload));
+}
+
+/// A function of the caller's that makes payloads, without its type.
+struct filler {
+    std::shared_ptr<void> function;
+    void (*call)(void *function, std::uint64_t index, void *place) = nullptr;
+    bool may_throw = false;
+};
+
 /// A batch without its payload type.
 struct batch_parts {
     tarn_batch raw = tarn_batch_of(nullptr, 0, 0);
     column weights, ids, payloads;
+    filler fill;
     problem refusal; // throwing at once would leave the other ranks waiting in select
 
     template <class Range, class... Member> column read(Range &&range, Member... member) noexcept {
@@ -58,10 +75,15 @@ struct batch_parts {
 };
 
 /// A batch as the library takes it, for the length of one call. Unless there is a refusal, all columns are in memory.
+/// It cannot be copied, since `raw` points into it.
 class c_batch {
 public:
-    explicit c_batch(const batch_parts &parts) noexcept : raw(parts.raw), refusal(parts.refusal) {
+    explicit c_batch(const batch_parts &parts) noexcept : raw(parts.raw), refusal(parts.refusal), fill_(parts.fill) {
         if (refusal) return;
+        if (fill_.call) {
+            raw.fill = fill_without_throwing;
+            raw.fill_context = this;
+        }
         try {
             pack(parts.weights, weights_, raw.weights);
             pack(parts.ids, ids_, raw.ids);
@@ -71,10 +93,27 @@ public:
         }
     }
 
+    c_batch(const c_batch &) = delete;
+    c_batch &operator=(const c_batch &) = delete;
+
+    /// Whether there is, or may yet be, a problem that the library has to be told of.
+    bool may_fail() const noexcept { return refusal || fill_.may_throw; }
+
     tarn_batch raw;
     problem refusal;
+    /// The first exception of the function that fills payloads. The library cannot be told from inside its own call.
+    problem fill_failure;
 
 private:
+    static void fill_without_throwing(void *context, std::uint64_t index, void *place) noexcept {
+        c_batch &self = *static_cast<c_batch *>(context);
+        try {
+            self.fill_.call(self.fill_.function.get(), index, place);
+        } catch (...) {
+            self.fill_failure.note_exception(payload_threw);
+        }
+    }
+
     static void pack(const column &values, std::vector<std::byte> &bytes, const void *&first) {
         if (!values.pack) return;
         bytes = (*values.pack)();
@@ -82,6 +121,7 @@ private:
         first = bytes.data();
     }
 
+    const filler &fill_;
     std::vector<std::byte> weights_, ids_, payloads_;
 };
 
@@ -113,6 +153,13 @@ public:
         return next;
     }
 
+    /// Is added to each ID of ids(), as in step * atoms + atom.
+    batch id_offset(std::uint64_t offset) const noexcept {
+        batch next = *this;
+        next.parts_.raw.id_offset = offset;
+        return next;
+    }
+
     template <class Range, class... Member> batch ids(const Range &range, Member... member) const noexcept {
         return with_ids(range, member...);
     }
@@ -127,6 +174,24 @@ public:
     template <class Range, class... Member, detail::if_temporary<Range> = 0>
     auto payloads(Range &&range, Member... member) const noexcept {
         return with_payloads(std::forward<Range>(range), member...);
+    }
+
+    /// In place of payloads(): make(index) returns the payload of an item. It is called for candidates only.
+    template <class Make> auto fill(Make &&make) const noexcept {
+        using Function = std::decay_t<Make>;
+        using Made = detail::plain<std::invoke_result_t<Function &, std::uint64_t>>;
+        batch<Made> next;
+        detail::batch_parts &parts = next.parts_ = without_payloads();
+        try {
+            parts.fill.function = std::make_shared<Function>(std::forward<Make>(make));
+        } catch (...) {
+            parts.refusal.note_exception("the batch was refused: ");
+        }
+        parts.fill.call = [](void *function, std::uint64_t index, void *place) {
+            detail::put_payload<Made>(place, (*static_cast<Function *>(function))(index));
+        };
+        parts.fill.may_throw = !std::is_nothrow_invocable_v<Function &, std::uint64_t>;
+        return next;
     }
 
 private:
@@ -147,9 +212,18 @@ private:
         return next;
     }
 
+    detail::batch_parts without_payloads() const noexcept {
+        detail::batch_parts parts = parts_;
+        parts.payloads = {};
+        parts.fill = {};
+        parts.raw.payloads = nullptr;
+        parts.raw.fill = nullptr;
+        return parts;
+    }
+
     template <class Range, class... Member> auto with_payloads(Range &&range, Member... member) const noexcept {
         batch<detail::value<Range, Member...>> next;
-        detail::batch_parts &parts = next.parts_ = parts_;
+        detail::batch_parts &parts = next.parts_ = without_payloads();
         parts.payloads = parts.read(std::forward<Range>(range), member...);
         parts.raw.payloads = parts.payloads.first;
         parts.raw.payload_stride = parts.payloads.stride;

@@ -7,6 +7,7 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     tarn::sampler<int> sampler(tarn::config(1, 1));
     sampler.process_batch(tarn::weighted(weights).ids(integers).payloads(integers));
     (void)tarn::weighted(floats);
+    sampler.feeder().offer(1.5, 7, 0);
 #ifdef MISUSE
     (void)tarn::weighted(integers);
     (void)tarn::weighted(weights).ids(weights);
@@ -15,5 +16,8 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     tarn::sampler<> distributed(0, tarn::config(1, 1));
     const tarn::item<int> items[2]{};
     (void)tarn::weighted(tarn::view<tarn_item>(items, 2), &tarn_item::weight);
+    sampler.feeder().offer(1.5, 7);
+    sampler.feeder().offer(7, 1.5, 0);
+    const tarn::field<short> narrow("narrow");
 #endif
 }

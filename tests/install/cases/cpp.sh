@@ -32,8 +32,9 @@ test_cpp_api_with_one_build() {
     use openmpi
     local hdf5
     read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
-    compile_cpp_tests "main files tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
-    link_and_run_cpp "${hdf5[@]}"
+    compile_cpp_tests "main feeders files law several tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
+    cc -c "$root/tests/c/support/statistics.c"
+    link_and_run_cpp statistics.o "${hdf5[@]}"
 }
 
 # passes_on_one_process FILE OPTION...
@@ -54,7 +55,7 @@ test_cpp_misuse_does_not_compile() {
     refuses error "${compile[@]}" -DMISUSE
     local cause
     for cause in "weights must be float or double" "IDs must be integers" "copied as bytes" "batch<float>" \
-        "include <mpi.h> before" "deleted"; do
+        "include <mpi.h> before" "deleted" "if and only if" "no matching.*offer(int, double" "a field holds"; do
         grep "error: .*$cause" output
     done
 }
