@@ -11,8 +11,8 @@ use core::ffi::{c_char, c_void};
 use core::ptr::null_mut;
 use tarn_core::{Error, Feeder, Result};
 
-/// One thread's way into a sampler, valid until `tarn_free`. Different feeders work at once with no lock. None may be in
-/// use during another call on the sampler. A select takes in what all have collected.
+/// One thread's way into a sampler, valid until `tarn_free`. Different feeders work at once with no lock. None may be
+/// in use during another call on the sampler. A select takes in what all have collected.
 pub struct tarn_feeder {
     _stands_for_a_feeder_handle: (),
 }
@@ -94,9 +94,9 @@ unsafe fn refuse(feeder: &mut Feeder<'_, '_>, message: *const c_char) -> Result<
     Err(feeder.report(error!(Argument, "{}", unsafe { text(message) })))
 }
 
-/// Takes in a batch through feeder 0, without communication, any number of times between selects. The next select, gather
-/// or estimate repeats an error on all ranks, so it is safe to ignore it here. A call that overlaps with another on the
-/// same feeder is refused with TARN_ERR_STATE.
+/// Takes in a batch through feeder 0, without communication, any number of times between selects. The next select,
+/// gather or estimate repeats an error on all ranks, so it is safe to ignore it here. A call that overlaps with another
+/// on the same feeder is refused with TARN_ERR_STATE.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.

@@ -87,8 +87,8 @@ pub unsafe extern "C" fn tarn_save(sampler: *mut tarn_sampler, path: *const c_ch
     unsafe { collective(sampler, |sampler| agreed(sampler, parse_path(path)).and_then(|path| sampler.save_file(path))) }
 }
 
-/// Collective: as `tarn_checkpoint_load`, from the file of `tarn_save` at rank 0's `path`, on any number of ranks. On as
-/// many as saved it, the run continues bit for bit. TARN_ERR_FILE if the file is missing or cannot be read, and
+/// Collective: as `tarn_checkpoint_load`, from the file of `tarn_save` at rank 0's `path`, on any number of ranks. On
+/// as many as saved it, the run continues bit for bit. TARN_ERR_FILE if the file is missing or cannot be read, and
 /// TARN_ERR_CHECKPOINT if its contents are refused.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_load(sampler: *mut tarn_sampler, path: *const c_char) -> tarn_status {

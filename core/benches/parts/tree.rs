@@ -1,4 +1,5 @@
-//! The store and the tree beside the standard library's `BTreeMap` and `BinaryHeap`, with entries of the reservoir's size.
+//! The store and the tree beside the standard library's `BTreeMap` and `BinaryHeap`, with entries of the reservoir's
+//! size.
 
 use criterion::{Criterion, Throughput};
 use std::collections::{BTreeMap, BinaryHeap};

@@ -1,8 +1,8 @@
 //! The part of an offer that runs in the caller's code. `tarn_offer` in C is the same, statement for statement.
 //!
-//! The plain way is `if weight <= left { left -= weight } else { ask the library }`. But the caller's floating-point mode
-//! is unknown: it may trap, flush subnormals to zero, or assume that there is no NaN. So weights are turned into whole
-//! *units* by integer operations. The library picks the unit so that `left` starts with 63 bits.
+//! The plain way is `if weight <= left { left -= weight } else { ask the library }`. But the caller's floating-point
+//! mode is unknown: it may trap, flush subnormals to zero, or assume that there is no NaN. So weights are turned into
+//! whole *units* by integer operations. The library picks the unit so that `left` starts with 63 bits.
 
 use crate::key::MANTISSA_BITS;
 use crate::random::{MIX_LAST_SHIFT, mix_leading_bits};

@@ -32,7 +32,8 @@ const DEVIATIONS: f64 = 3.5;
 /// It also aims this many keys higher, as small counts have longer tails than a normal distribution.
 const SPARE_KEYS: f64 = 4.0;
 
-/// After a miss the weights are likely to be uneven, which makes every guess too low. So later ones aim this much higher.
+/// After a miss the weights are likely to be uneven, which makes every guess too low. So later ones aim this much
+/// higher.
 const BOLDNESS: f64 = 1.5;
 
 /// Where more than this share of the items is wanted, a ceiling would save next to nothing.

@@ -1,8 +1,8 @@
 //! Taking in single items.
 //!
 //! The feeder *opens* its [head](super::head) with an allowance of weight that surely has no candidate. The first item
-//! that does not pass comes here. The feeder then *closes* the head, which books what has passed, treats that item in the
-//! plain way, and opens the head again.
+//! that does not pass comes here. The feeder then *closes* the head, which books what has passed, treats that item in
+//! the plain way, and opens the head again.
 
 use super::FeederState;
 use super::head::{NO_HASH, OfferHead, UNIT_BITS};
@@ -13,8 +13,8 @@ use crate::key::{self, MANTISSA_BITS, power_of_two};
 use crate::random::MIX_LAST_SHIFT;
 use crate::scan::{Source, Tally, key_of};
 
-/// An allowance is at most 2 to this power times the mean weight. The unit then stays far below the weights, which keeps
-/// their sum right, and opening costs next to nothing an item.
+/// An allowance is at most 2 to this power times the mean weight. The unit then stays far below the weights, which
+/// keeps their sum right, and opening costs next to nothing an item.
 const MEANS_EXPONENT: i32 = 12;
 
 /// With keys by ID it is also at most 2 to this power over τ. That keeps `hash_shift` above 0.

@@ -29,8 +29,8 @@ pub enum FilterIds<'a> {
 
 /// Sets a bit in `near` for each near item, and gives the [`Summary`] of the weights and whether any item is near.
 ///
-/// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be left
-/// as they were. An invalid weight spoils no bit but its own.
+/// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be
+/// left as they were. An invalid weight spoils no bit but its own.
 pub struct Filter<'a> {
     /// Must be packed.
     pub weights: Column<'a, f64>,

@@ -11,8 +11,8 @@
 //!              64      65   66  ...                           ┘                     ┘ 8,192 items
 //! ```
 //!
-//! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of additions is
-//! thus the same for every instruction set, and so is every sample.
+//! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of
+//! additions is thus the same for every instruction set, and so is every sample.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

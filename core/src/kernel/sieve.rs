@@ -39,7 +39,8 @@ impl Sieve {
         self.words.len() >= Self::words_for(members)
     }
 
-    /// The index of an ID's word, and its bits in that word. The arithmetic has 32 bits, which every vector unit multiplies quickly.
+    /// The index of an ID's word, and its bits in that word. The arithmetic has 32 bits, which every vector unit
+    /// multiplies quickly.
     #[inline(always)]
     fn locate(&self, id: u64) -> (u32, u32) {
         // Any odd numbers with well mixed bits would do: these are the fractions of the roots of 2, 3 and 5.

@@ -35,8 +35,8 @@ pub struct Reservoir<'m> {
     largest: u64,
 }
 
-/// The items at which a reservoir prunes itself to `keep`: a sixteenth more, or for few items up to an eighth. More slack
-/// means rarer pruning, but a staler threshold and more memory.
+/// The items at which a reservoir prunes itself to `keep`: a sixteenth more, or for few items up to an eighth. More
+/// slack means rarer pruning, but a staler threshold and more memory.
 fn limit(keep: usize) -> usize {
     keep + (keep / 16).max((keep / 8).min(32))
 }

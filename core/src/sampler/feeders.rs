@@ -52,8 +52,8 @@ impl Feeder<'_, '_> {
         self.0.offer(weight, id)
     }
 
-    /// [Offers](Self::offer) each of `items` with the weight and the ID that `describe` gives. `fill` writes the payload of
-    /// a candidate.
+    /// [Offers](Self::offer) each of `items` with the weight and the ID that `describe` gives. `fill` writes the
+    /// payload of a candidate.
     #[inline]
     pub fn offer_each<T>(
         &mut self,

@@ -1,8 +1,8 @@
 //! The first batch of a stream, for which the ranks guess a threshold together.
 //!
 //! Alone, each rank would have to keep k items. Together they add up their weights, scan one [layer](Layers) under a
-//! common ceiling, and count what they have found: little more than k in all. If it is too little, they go on to the next
-//! layer. A rank that has inserted its items already counts them with the others.
+//! common ceiling, and count what they have found: little more than k in all. If it is too little, they go on to the
+//! next layer. A rank that has inserted its items already counts them with the others.
 
 use super::State;
 use crate::batch::Batch;

@@ -1,8 +1,8 @@
 //! Jumps without sums, for weights that are not far below their largest.
 //!
-//! Give every item the length L of the heaviest one. A jump then finds its item by one division, as in uniform sampling,
-//! and the point's place inside that item is the item's exponential E. The item is a candidate only if E is below its
-//! true length τw. Otherwise the *trial* is wasted:
+//! Give every item the length L of the heaviest one. A jump then finds its item by one division, as in uniform
+//! sampling, and the point's place inside that item is the item's exponential E. The item is a candidate only if E is
+//! below its true length τw. Otherwise the *trial* is wasted:
 //!
 //! ```text
 //!   │███████░░░│██░░░░░░░░│██████████│████░░░░░░│      █ true length   ░ padding

@@ -1,4 +1,5 @@
-//! Totals of weights that are the same to the last bit for every layout and kernel, so that a sample may depend on them.
+//! Totals of weights that are the same to the last bit for every layout and kernel, so that a sample may depend on
+//! them.
 
 use crate::array::Array;
 use crate::batch::Weights;

@@ -135,8 +135,8 @@ fn summarize_grid<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'
 
 /// Passes a stretch if it surely has no point.
 ///
-/// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the rough
-/// total, which depends on the layout of the weights, has no effect on the sample.
+/// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the
+/// rough total, which depends on the layout of the weights, has no effect on the sample.
 #[inline]
 fn skip<W: Real>(engine: Engine, jumps: &Jumps, weights: Array<'_, W>, found: &mut Findings<'_>) -> bool {
     let total = summarize::<W, false>(engine, weights).total;

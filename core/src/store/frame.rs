@@ -72,7 +72,8 @@ impl<V: Copy + Default> Store<'_, V> {
             return Ok(());
         }
 
-        // Before there is a threshold, the largest keys are spread thinly over many octaves. The last sixteenth is left out.
+        // Before there is a threshold, the largest keys are spread thinly over many octaves. The last sixteenth is left
+        // out.
         let top = top.unwrap_or_else(|| self.arena.select(&self.high, self.len - 1 - self.len / 16).key);
         let ceiling = (top >> frame.shift) + 1;
         let below = match ceiling.checked_mul(1 << frame.shift) {

@@ -12,7 +12,8 @@
 //! When the order of the top bucket is asked for, it is sorted and *promoted*: it joins the high tree. A cut drops the
 //! buckets above it unread. As the ceiling falls the floor follows, and takes entries from the low tree.
 //!
-//! Keys that defeat the buckets, such as equal ones, cost no more than a tree: a full bucket is promoted, with all above.
+//! Keys that defeat the buckets, such as equal ones, cost no more than a tree: a full bucket is promoted, with all
+//! above.
 
 #[cfg(feature = "internals")]
 mod check;
@@ -28,7 +29,8 @@ use crate::memory::{Buffer, Memory, OutOfMemory};
 use crate::tree::{Arena, Entry, Nodes, PILE, PILE_LEAVES, Pile, Tree};
 use frame::Frame;
 
-/// While there are buckets this many leaves stay spare: enough to sort one, and for a split and an insertion after that.
+/// While there are buckets this many leaves stay spare: enough to sort one, and for a split and an insertion after
+/// that.
 const SPARE_LEAVES: usize = PILE_LEAVES + 4;
 
 /// Entries are ordered by key, then by ID, then by arrival.

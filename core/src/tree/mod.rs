@@ -4,8 +4,8 @@
 //! by index, and a [`Tree`] is a handle into it. Insertion, counting, finding a position, split and join take
 //! logarithmic time.
 //!
-//! A leaf is sorted only when its order is needed, so an insertion appends to it and never reads it. Entries that need no
-//! order at all can wait in a [`Pile`], whose leaves come from the same arena.
+//! A leaf is sorted only when its order is needed, so an insertion appends to it and never reads it. Entries that need
+//! no order at all can wait in a [`Pile`], whose leaves come from the same arena.
 //!
 //! Every node but a root is at least half full, which bounds the nodes that a number of entries needs.
 

@@ -178,7 +178,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         *pile = Pile::EMPTY;
     }
 
-    /// Makes a tree of a pile's leaves, and leaves the pile empty. Needs what [`Self::sort_pile`] does, and an inner node.
+    /// Makes a tree of a pile's leaves, and leaves the pile empty. Needs what [`Self::sort_pile`] does, and an inner
+    /// node.
     pub fn plant(&mut self, pile: &mut Pile, bits: u32) -> Tree {
         self.sort_pile(pile, bits);
         let (leaves, len) = (self.chain(*pile), pile.len());
