@@ -1,6 +1,7 @@
-/* These are inline so that struct_size is that of the program's header. */
-
-/** A weighted sample of k items, with every other option at its default. */
+/**
+ * A weighted sample of k items, with every other option at its default. Like the other two of its kind, this is inline
+ * so that `struct_size` is that of the program's header.
+ */
 static inline tarn_config tarn_config_of(uint64_t k, uint64_t seed) {
     tarn_config config;
     memset(&config, 0, sizeof config);
