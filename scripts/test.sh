@@ -3,7 +3,7 @@
 source "$(dirname "$0")/common.sh"
 source scripts/packages.sh
 
-all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind files dialects examples cbench
+all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind files dialects examples tutorial cbench
     experiments packaging semver)
 read -ra stages <<<"${STAGES:-${all_stages[*]}}"
 for stage in "${stages[@]}"; do
@@ -77,6 +77,7 @@ stage_c_valgrind() { suite openmpi tests/c/run.sh --valgrind; }
 stage_files() { suite openmpi tests/files/run.sh; }
 stage_dialects() { suite openmpi tests/dialects/run.sh; }
 stage_examples() { suite openmpi examples/test.sh; }
+stage_tutorial() { suite openmpi examples/tutorial/test.sh; }
 stage_cbench() { suite openmpi cbench/test.sh; }
 stage_experiments() { suite callbacks experiments/test.sh; }
 stage_packaging() { suite openmpi tests/install/run.sh; }
