@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Formatting and static checks. C, C++ and Fortran are checked where the tests compile them, with warnings as errors.
+# Formatting and static checks. The tests also compile all C, C++ and Fortran with warnings as errors.
 source "$(dirname "$0")/common.sh"
 source scripts/sources.sh
 
@@ -20,6 +20,13 @@ mapfile -t code < <(sources '*.'{rs,sh,awk,c,h,cpp,hpp,f90,F90,inc})
 check rustfmt rustfmt --check --edition 2024 "${rust_sources[@]}"
 check clang-format clang-format --dry-run --Werror "${c_sources[@]}"
 check shellcheck shellcheck .ci/run "${shell[@]}"
+check clang-tidy scripts/tidy.sh
+python=$(scripts/python-env.sh ruff mypy pandas pandas-stubs matplotlib)
+mapfile -t python_sources < <(sources '*.py')
+check "ruff format" "$python/ruff" format --check --quiet "${python_sources[@]}"
+check ruff "$python/ruff" check --quiet "${python_sources[@]}"
+check mypy "$python/mypy" --strict --no-error-summary --cache-dir "$BUILD/mypy" --scripts-are-modules \
+    --disable-error-code import-not-found "${python_sources[@]}"
 check "line length" env LC_ALL=C.UTF-8 bash -c '! grep -nE ".{121}" "$@"' - "${code[@]}"
 clippy --workspace --all-targets
 clippy -p tarn-ffi --no-default-features

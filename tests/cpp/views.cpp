@@ -152,6 +152,7 @@ TEST(a_batch_keeps_its_temporaries) {
 
     /// Its copies are shallow, so Tarn must not make one.
     struct buffer : pointer_and_size {
+        // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): it misses that the base keeps the pointer
         buffer() : pointer_and_size{new double[3]{1, 2, 3}, 3} {}
         ~buffer() { delete[] first; }
     };

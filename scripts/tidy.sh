@@ -1,0 +1,22 @@
+#!/usr/bin/env bash
+# Runs clang-tidy on the C and C++ that users get: headers, Fortran glue, cbench, examples and experiments.
+source "$(dirname "$0")/common.sh"
+source scripts/sources.sh
+
+# Other projects' headers count as the system's, so that they are not checked.
+read -ra foreign < <({ "$MPICC" -show && pkg-config --cflags hdf5-openmpi; } | grep -oE -- '-I\S+' | xargs)
+flags=(-Iinclude "${foreign[@]/#-I/-isystem}" -isystem /usr/include/smpi -DOMPI_SKIP_MPICXX -DTARN_FORTRAN_MPI)
+
+# The analyzer's default of 225,000 steps for each function would take a minute.
+flags+=(-Xclang -analyzer-config -Xclang max-nodes=10000)
+
+# tidy STANDARD: the files named on standard input.
+tidy() {
+    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} -- "-std=$1" "${flags[@]}" 2>&1 | sed '/ warnings\? generated\.$/d'
+}
+
+status=0
+{ sources '*.c' | grep -vE '^\./(tests|cbench/test)/' && printf '%s\n' include/*.h; } | tidy gnu11 || status=1
+# A template is only checked where it is used.
+{ sources '*.cpp' | sed '/^\.\/tests\//d' && echo tests/cpp/views.cpp; } | tidy c++17 || status=1
+exit "$status"
