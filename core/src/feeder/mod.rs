@@ -121,6 +121,8 @@ impl<'m> FeederState<'m> {
         if let Err(error) = self.reservoir.extend(other.reservoir.records()) {
             self.report(error.into());
         }
+        // The first select on several ranks drains twice.
+        other.reservoir.restart(other.reservoir.threshold());
         let Seen { items, weight, insertions } = core::mem::take(&mut other.seen);
         self.seen.add(items, weight, insertions);
         self.digest = self.digest.wrapping_add(core::mem::take(&mut other.digest));
