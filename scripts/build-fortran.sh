@@ -23,7 +23,8 @@ if [[ ${FC:-} == no ]]; then
     remove_module && exit 0
 elif [[ -n ${FC:-} ]]; then
     read -ra fc <<<"$FC"
-    can_compile "${fc[@]}" || die "FC is '$FC', which cannot compile Fortran 2018. FC=no leaves the module out."
+    can_compile "${fc[@]}" || die "FC is '$FC', which cannot compile Fortran 2018's assumed-rank arguments." \
+        "gfortran 12 and flang 22 can; flang 19 cannot. FC=no leaves the module out."
     if [[ ${1:-} == --check ]]; then exit 0; fi
 elif can_compile "$MPIFC"; then
     fc=("$MPIFC")
@@ -32,18 +33,18 @@ elif can_compile gfortran; then
 else
     remove_module && say "no Fortran compiler was found, so the module is left out (set FC)" && exit 0
 fi
-if mpi_works; then glue=("$MPICC" -DTARN_FORTRAN_MPI); else glue=("${cc[@]}"); fi
+if mpi_works; then glue=("$MPICC"); else glue=("${cc[@]}" -DTARN_FORTRAN_NO_MPI); fi
 
 settings="$BUILD_TYPE ${fc[*]} ${fflags[*]} ${glue[*]} ${cflags[*]} $(mpi_identity)
 $("${fc[@]}" --version 2>&1 || true)"
-state=$(fingerprint "$settings" ffi/fortran include scripts/{common.sh,build-fortran.sh})
+state=$(fingerprint "$settings" ffi/fortran include scripts/{common.sh,build-fortran.sh,fortran-source.sh})
 if is_current "$BUILD/fortran.stamp" "$state"; then exit 0; fi
 
 remove_module
-"${cc[@]}" -E -dD include/tarn.h | awk -f ffi/fortran/header.awk >"$work/header.inc"
-"${glue[@]}" "${optimize[@]}" "${cflags[@]}" -fPIC -I include -c ffi/fortran/glue.c -o "$work/glue.o"
+CC=$CC scripts/fortran-source.sh "$work"
+"${glue[@]}" "${optimize[@]}" "${cflags[@]}" -fPIC -I include -c "$work/tarn_glue.c" -o "$work/glue.o"
 # Compilers agree on no option that places the module file, but all write it to the working directory.
-(cd "$work" && "${fc[@]}" "${optimize[@]}" "${fflags[@]}" -fPIC -I . -c "$root/ffi/fortran/tarn.F90")
+(cd "$work" && "${fc[@]}" "${optimize[@]}" "${fflags[@]}" -fPIC -c tarn.f90)
 ar rcsD "$BUILD/lib/libtarn_fortran.a" "$work"/{tarn,glue}.o
 cp "$work/tarn.mod" "$BUILD/include"
 echo "$state" >"$BUILD/fortran.stamp"

@@ -1,8 +1,7 @@
 ! Weights, IDs and payloads in every form that the module takes.
 module arrays
     use, intrinsic :: iso_c_binding, only: c_double, c_float, c_int32_t, c_loc, c_sizeof
-    use checks
-    use mpi_f08, only: MPI_COMM_WORLD
+    use world
     implicit none
     private
     public :: weighted_layouts, uniform_counts, payloads, wrong_lengths
@@ -15,27 +14,23 @@ module arrays
         real(c_double) :: mass
     end type
 
-    type(tarn_sampler) :: sampler
     type(tarn_item), allocatable :: expected(:)
-    integer :: status
 contains
     function atoms_of_this_rank() result(atoms)
         type(atom) :: atoms(n)
         integer :: i
-        atoms%id = [(my_rank * n + i, i=1, n)]
+        atoms%id = [(int(my_rank * n + i, c_int32_t), i=1, n)]
         atoms%mass = 1 + mod(atoms%id, 13)
         atoms%energy = real(atoms%mass)
     end function
 
-    subroutine start(config)
+    subroutine start_comparing(config)
         type(tarn_config), intent(in) :: config
-        call tarn_free(sampler)
-        call tarn_init(MPI_COMM_WORLD, config, sampler, status)
-        call check_ok(sampler, status)
+        call start(config)
         if (allocated(expected)) deallocate (expected)
     end subroutine
 
-    ! Every sample since start equals the first.
+    ! Every sample since start_comparing equals the first.
     subroutine compare(what)
         character(*), intent(in) :: what
         call check_ok(sampler, status)
@@ -54,7 +49,7 @@ contains
         table(2, :) = atoms%mass
         reversed = atoms(n:1:-1)%mass
 
-        call start(tarn_config(k=k, seed=7))
+        call start_comparing(tarn_config(k=k, seed=7, keys=TARN_KEYS_BY_ID))
         call tarn_process_batch(sampler, tarn_batch(count=n, weights=c_loc(atoms(1)%mass), first_id=ids(1), &
             weight_stride=c_sizeof(atoms(1))), status)
         call compare("a batch as in C")
@@ -80,7 +75,7 @@ contains
     subroutine uniform_counts()
         type(atom) :: atoms(n)
         atoms = atoms_of_this_rank()
-        call start(tarn_config(k=k, seed=7, sampling=TARN_UNIFORM))
+        call start_comparing(tarn_config(k=k, seed=7, sampling=TARN_UNIFORM))
         call tarn_process_batch(sampler, n, atoms%id, status)
         call compare("a count with IDs")
         call tarn_process_batch(sampler, n, int(atoms%id, int64), status)
@@ -120,7 +115,7 @@ contains
 
     subroutine wrong_lengths()
         type(tarn_item), allocatable :: items(:)
-        integer :: ids(3) = [1, 2, 3], kept(k)
+        integer(int32) :: ids(3) = [1, 2, 3], kept(k)
         call start(tarn_config(k=k, payload_size=storage_size(ids) / 8))
         call tarn_process_batch(sampler, [1.0, 2.0, 3.0], ids(:3 - my_rank), status, ids)
         call check_error(sampler, status, TARN_ERR_ARGUMENT, "2 IDs for 3 items")

@@ -1,6 +1,6 @@
 ! What the Fortran tests share.
 module checks
-    use, intrinsic :: iso_fortran_env
+    use, intrinsic :: iso_fortran_env, only: int8, int32, int64, real32, real64
     use tarn
     implicit none
     integer :: my_rank = 0
@@ -19,7 +19,8 @@ contains
 
     subroutine check_error(sampler, status, expected, text)
         type(tarn_sampler), intent(in) :: sampler
-        integer, intent(in) :: status, expected
+        integer, intent(in) :: status
+        integer(int32), intent(in) :: expected
         character(*), intent(in) :: text
         character(:), allocatable :: message
         message = tarn_last_error(sampler)

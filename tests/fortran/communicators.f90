@@ -1,8 +1,20 @@
 ! Both kinds of communicator. One item a rank makes the sample's size the communicator's.
-module communicators
+program communicators
     use checks
+    use mpi_f08, only: MPI_Comm_rank, MPI_Finalize, MPI_Init, everyone => MPI_COMM_WORLD
     implicit none
     type(tarn_config), parameter :: config = tarn_config(k=10, seed=1)
+    integer(int32) :: rank
+
+    call outside_mpi()
+    call MPI_Init()
+    call MPI_Comm_rank(everyone, rank)
+    my_rank = rank
+    call integer_handles()
+    call f08_handles()
+    call MPI_Finalize()
+    call outside_mpi()
+    print "(a)", "all checks passed"
 contains
     subroutine check_ranks(sampler, init_status, ranks)
         type(tarn_sampler), intent(inout) :: sampler
@@ -17,10 +29,11 @@ contains
     subroutine integer_handles()
         use mpi
         type(tarn_sampler) :: sampler
-        integer :: alone, status, ierror
+        integer(int32) :: alone, ierror
+        integer :: status
         call tarn_init(MPI_COMM_WORLD, config, sampler, status)
         call check_ranks(sampler, status, 2)
-        call MPI_Comm_split(MPI_COMM_WORLD, my_rank, 0, alone, ierror)
+        call MPI_Comm_split(MPI_COMM_WORLD, rank, 0_int32, alone, ierror)
         call tarn_init(alone, config, sampler, status)
         call MPI_Comm_free(alone, ierror)
         call check_ranks(sampler, status, 1)
@@ -50,4 +63,4 @@ contains
         call tarn_init(MPI_COMM_WORLD, config, sampler, status)
         call check_error(sampler, status, TARN_ERR_STATE, "MPI")
     end subroutine
-end module
+end program

@@ -2,18 +2,17 @@
 module life_cycle
     use, intrinsic :: iso_c_binding, only: c_loc
     use checks
-    use mpi_f08, only: MPI_COMM_WORLD
+    use world, only: communicator, status
     implicit none
     private
     public :: estimates_and_counters, restart
 
     type(tarn_config), parameter :: config = tarn_config(k=30, seed=5, kernel=TARN_KERNEL_PORTABLE)
-    integer :: status
 contains
     function filled() result(sampler)
         type(tarn_sampler) :: sampler
         integer :: i
-        call tarn_init(MPI_COMM_WORLD, config, sampler, status)
+        call tarn_init(communicator, config, sampler, status)
         call tarn_process_batch(sampler, [(real(i), i=1, 100)], 100 * my_rank, status)
         call check_ok(sampler, status)
     end function
@@ -37,7 +36,7 @@ contains
 
         call tarn_get_stats(sampler, stats, status)
         call check(stats%items_seen == 100 .and. stats%weight_seen == 5050, "counters")
-        call check(tarn_kernel_available(stats%kernel) .and. .not. tarn_kernel_available(99), "kernels")
+        call check(logical(tarn_kernel_available(stats%kernel) .and. .not. tarn_kernel_available(99)), "kernels")
         call check(tarn_kernel_name(stats%kernel) == "portable", "a kernel name")
         call check(len(tarn_kernel_name(99)) == 0, "an unknown kernel has no name")
         call check(tarn_version() == TARN_VERSION_STRING, "the version")
@@ -59,7 +58,7 @@ contains
         in_memory = config
         in_memory%memory = c_loc(memory)
         in_memory%memory_size = size(memory)
-        call tarn_init(MPI_COMM_WORLD, in_memory, restored, status)
+        call tarn_init(communicator, in_memory, restored, status)
         call check_ok(restored, status)
         call tarn_checkpoint_load(restored, parts(:my_rank), status)
         call check_error(restored, status, TARN_ERR_CHECKPOINT, "missing")

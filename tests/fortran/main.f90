@@ -1,23 +1,26 @@
-! The Fortran module on two ranks.
+! The Fortran module on two ranks, with any compiler and either size of default integer.
 program main
     use arrays
-    use communicators
+    use feeders
+    use files
     use life_cycle
-    use mpi_f08
+    use sections
+    use several
+    use tracking
+    use world, only: begin_tests, end_tests
     implicit none
 
-    call outside_mpi()
-    call MPI_Init()
-    call MPI_Comm_rank(MPI_COMM_WORLD, my_rank)
-    call integer_handles()
-    call f08_handles()
+    call begin_tests()
     call weighted_layouts()
     call uniform_counts()
     call payloads()
     call wrong_lengths()
+    call test_sections()
+    call test_feeders()
+    call test_tracking()
+    call test_several()
+    call test_files()
     call estimates_and_counters()
     call restart()
-    call MPI_Finalize()
-    call outside_mpi()
-    print "(a)", "all checks passed"
+    call end_tests()
 end program

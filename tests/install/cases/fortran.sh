@@ -1,15 +1,92 @@
 # shellcheck shell=bash disable=SC2154
 # The Fortran module. The programs are in tests/fortran.
 
+fortran_tests=$root/tests/fortran
+# Warnings are checked in this build of each program. It does not optimize, which would only add false ones.
+fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
+    "-fcheck=bounds,pointer" "-ffpe-trap=invalid,zero,overflow")
+
+# compile_fortran_suite COMPILER OPTION...: makes the objects of `main` and `hard_inputs`.
+compile_fortran_suite() {
+    "$MPICC" -std=c99 "${strict[@]}" -c "$fortran_tests/world.c" -o world_c.o
+    "$@" -c "$fortran_tests"/{checks,world,arrays,sections,feeders,tracking,several,files,life_cycle}.f90 \
+        "$fortran_tests"/{main,hard_inputs}.f90
+}
+
+# run_fortran_suite LINKER ARGUMENT...: the arguments name the libraries.
+run_fortran_suite() {
+    "$1" {world_c,checks,world,arrays,sections,feeders,tracking,several,files,life_cycle,main}.o "${@:2}" -o main
+    "$1" {world_c,checks,world,hard_inputs}.o "${@:2}" -o hard_inputs
+    says "^all checks passed" mpi_run 2 ./main
+    says "^all checks passed" mpi_run 2 ./hard_inputs
+}
+
 # The module's glue is compiled for an MPI even where the library is not, so the two are not mixed here.
 test_fortran_api() {
     local build
+    use openmpi
+    compile_fortran_suite gfortran -fopenmp "${fortran_checks[@]}" -I"$prefix/include"
     for build in openmpi mpich callbacks; do
         use "$build"
-        "$MPIFC" -std=f2018 "${strict[@]}" -Wno-compare-reals -fcheck=bounds,pointer -ffpe-trap=invalid,zero,overflow \
-            "$root"/tests/fortran/{checks,communicators,arrays,life_cycle,main}.f90 "${tarn_fortran[@]}" -o program
+        "$MPICC" -c "$fortran_tests/world.c" -o world_c.o
+        run_fortran_suite "$MPIFC" -fopenmp "${tarn_fortran[@]}"
+        "$MPIFC" "${fortran_checks[@]}" checks.o "$fortran_tests/communicators.f90" "${tarn_fortran[@]}" -o program
         says "^all checks passed" mpi_run 2 ./program
     done
+}
+
+# -Ofast puts temporaries on the stack, and flushes subnormal numbers to zero.
+test_fortran_with_long_default_integers_and_ofast() {
+    use openmpi
+    compile_fortran_suite gfortran -fopenmp -fdefault-integer-8 -Ofast -I"$prefix/include"
+    ulimit -s 8192
+    run_fortran_suite "$MPIFC" -fopenmp -Ofast "${tarn_fortran[@]}"
+    "$MPIFC" -fdefault-integer-8 checks.o "$fortran_tests/communicators.f90" "${tarn_fortran[@]}" -o program
+    says "^all checks passed" mpi_run 2 ./program
+}
+
+# From the source that sites compile themselves. Without OpenMP, since Debian's runtimes for it exclude each other.
+test_fortran_with_flang() {
+    use openmpi
+    "$root/scripts/fortran-source.sh" source
+    "$MPICC" -O2 -I"$prefix/include" -c source/tarn_glue.c
+    flang-22 -Werror -c source/tarn.f90
+    compile_fortran_suite flang-22
+    OMPI_FC=flang-22 run_fortran_suite "$MPIFC" tarn.o tarn_glue.o "${tarn[@]}"
+}
+
+test_fortran_law() {
+    use openmpi
+    "$MPICC" -c "$fortran_tests/world.c" -o world_c.o
+    "$MPIFC" -fopenmp "${fortran_checks[@]}" "$fortran_tests"/{checks,world,law}.f90 world_c.o "${tarn_fortran[@]}" \
+        -o program
+    OMP_WAIT_POLICY=passive says "^all checks passed" mpi_run 2 ./program
+}
+
+# An mpi.h that looks like the standard ABI's: it has MPI_Comm_fromint, and no MPI_Comm_f2c.
+test_fortran_with_the_standard_abi_of_mpi_5() {
+    use mpich
+    printf '%s\n' '#include <mpi.h>' '#undef MPI_Comm_f2c' '#pragma GCC poison MPI_Comm_f2c MPI_Fint' \
+        '#undef MPI_ABI_VERSION' '#define MPI_ABI_VERSION 1' \
+        '#define MPI_Comm_fromint(handle) (MPI_Comm)(handle)' >abi.h
+    "$root/scripts/fortran-source.sh" source
+    "$MPICC" -std=c99 "${strict[@]}" -include abi.h -I"$prefix/include" -c source/tarn_glue.c
+    "$MPIFC" "$programs/two_ranks.f90" tarn_glue.o "${tarn_fortran[@]}" -o program
+    runs_on_two_ranks ./program
+}
+
+test_fortran_stored_programs_keep_working() {
+    use openmpi
+    local program
+    for program in "$root"/tests/compat/*/program.f90; do
+        "$MPIFC" -std=f2018 "${strict[@]}" "$program" "${tarn_fortran[@]}" -o program
+        says "^all calls work" mpi_run 2 ./program
+    done
+}
+
+test_fortran_benchmark_compiles() {
+    use openmpi
+    "$MPIFC" -std=f2018 "${strict[@]}" "$root/experiments/fortran_arrays.f90" "${tarn_fortran[@]}" -o program
 }
 
 test_fortran_without_mpi() {
@@ -33,12 +110,12 @@ test_fortran_constants_equal_the_c_macros() {
 # gfortran prints the C structs that the module's types stand for.
 test_fortran_types_lie_like_the_c_structs() {
     use openmpi
-    local generated=$TEST_DIR/build-openmpi/fortran/header.inc
-    printf 'module types\nuse iso_c_binding\n%s\nend\n' "$(<"$generated")" >types.f90
+    cc -E -dD "$prefix/include/tarn.h" | awk -f "$root/ffi/fortran/header.awk" >header.inc
+    printf 'module types\nuse iso_c_binding\n%s\nend\n' "$(<header.inc)" >types.f90
     gfortran -fsyntax-only -fc-prototypes types.f90 >prototypes.h
     cc -E -P prototypes.h | same_layouts "$prefix/include/tarn.h" exact
     local name
-    for name in config batch item estimate stats; do grep "sizeof(tarn_$name) ==" layouts.c; done
+    for name in config batch item estimate stats match; do grep "sizeof(tarn_$name) ==" layouts.c; done
 }
 
 test_fortran_manual_example() {

@@ -1,5 +1,5 @@
-/* What the Fortran module cannot do in Fortran. Compiled by the MPI compiler with TARN_FORTRAN_MPI if there is one. */
-#ifdef TARN_FORTRAN_MPI
+/* tarn_init for a Fortran communicator. Where there is no MPI, define TARN_FORTRAN_NO_MPI. */
+#ifndef TARN_FORTRAN_NO_MPI
 #include "tarn_mpi.h"
 
 /* An Open MPI program links without complaint against code compiled for MPICH, whose handles are plain numbers, and
@@ -14,12 +14,21 @@ static int runs_on_another_mpi(void) {
 #endif
 }
 
+/* The standard ABI of MPI 5 has no MPI_Comm_f2c. Its Fortran handles are those of MPI_Comm_toint. */
+static MPI_Comm communicator_of(int handle) {
+#if defined(MPI_ABI_VERSION) && MPI_ABI_VERSION >= 1
+    return MPI_Comm_fromint(handle);
+#else
+    return MPI_Comm_f2c((MPI_Fint)handle);
+#endif
+}
+
 tarn_status tarn_fortran_init(int comm, const tarn_config *config, tarn_sampler **out) {
     if (runs_on_another_mpi()) {
         return tarn_fail_init(TARN_ERR_MISMATCH, "the program uses Open MPI, but Tarn was built for MPICH", out);
     }
-    /* MPI_Comm_f2c aborts unless MPI is running; tarn_init reports that instead. */
-    return tarn_init(tarn_private_mpi_running(NULL) ? MPI_Comm_f2c((MPI_Fint)comm) : MPI_COMM_NULL, config, out);
+    /* The conversion aborts unless MPI is running; tarn_init reports that instead. */
+    return tarn_init(tarn_private_mpi_running(NULL) ? communicator_of(comm) : MPI_COMM_NULL, config, out);
 }
 #else
 #include "tarn.h"
@@ -30,12 +39,3 @@ tarn_status tarn_fortran_init(int comm, const tarn_config *config, tarn_sampler 
     return tarn_fail_init(TARN_ERR_STATE, "the Fortran module was built without MPI: rebuild Tarn with MPICC", out);
 }
 #endif
-
-/* The first two members of CFI_cdesc_t, which Fortran 2018 (18.5.3) fixes. ISO_Fortran_binding.h itself belongs to
- * the Fortran compiler, and the C compiler may not have it. */
-typedef struct descriptor {
-    void *base_addr;
-    size_t elem_len;
-} descriptor;
-
-size_t tarn_fortran_element_size(const descriptor *array) { return array->elem_len; }

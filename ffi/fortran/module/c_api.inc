@@ -1,17 +1,5 @@
-! The functions of tarn.h and glue.c that the module calls.
+! The functions of tarn.h that the module calls itself.
 interface
-    integer(c_int32_t) function c_init(comm, config, out) bind(c, name="tarn_fortran_init")
-        import
-        integer(c_int), value :: comm
-        type(tarn_config), intent(in) :: config
-        type(c_ptr), intent(out) :: out
-    end function
-
-    integer(c_size_t) function element_size(array) bind(c, name="tarn_fortran_element_size")
-        import
-        type(*), intent(in) :: array(..)
-    end function
-
     integer(c_int32_t) function c_init_local(config, out) bind(c, name="tarn_init_local")
         import
         type(tarn_config), intent(in) :: config
@@ -34,15 +22,18 @@ interface
         type(c_ptr), value :: sampler
     end subroutine
 
-    integer(c_int32_t) function c_insert(sampler, batch) bind(c, name="tarn_insert")
+!#for CALL in insert process_batch feeder_insert
+    integer(c_int32_t) function c_@CALL@(handle, batch) bind(c, name="tarn_@CALL@")
         import
-        type(c_ptr), value :: sampler
+        type(c_ptr), value :: handle
         type(tarn_batch), intent(in) :: batch
     end function
+!#end
 
-    integer(c_int32_t) function c_fail_insert(sampler, message) bind(c, name="tarn_fail_insert")
+    integer(c_int32_t) function c_fail(sampler, status, message) bind(c, name="tarn_private_fail")
         import
         type(c_ptr), value :: sampler
+        integer(c_int32_t), value :: status
         character(kind=c_char), intent(in) :: message(*)
     end function
 
@@ -61,47 +52,9 @@ interface
         type(c_ptr), value :: sampler
     end function
 
-    pure integer(c_size_t) function c_payload_size(sampler) bind(c, name="tarn_payload_size")
-        import
-        type(c_ptr), value :: sampler
-    end function
-
     pure integer(c_int) function c_rank(sampler) bind(c, name="tarn_rank")
         import
         type(c_ptr), value :: sampler
-    end function
-
-    integer(c_int32_t) function c_local_sample(sampler, items, payloads, capacity, count) &
-        bind(c, name="tarn_local_sample")
-        import
-        type(c_ptr), value :: sampler, items, payloads
-        integer(c_size_t), value :: capacity
-        integer(c_size_t), intent(out) :: count
-    end function
-
-    integer(c_int32_t) function c_gather_sample(sampler, root, items, payloads, capacity, count) &
-        bind(c, name="tarn_gather_sample")
-        import
-        type(c_ptr), value :: sampler, items, payloads
-        integer(c_int), value :: root
-        integer(c_size_t), value :: capacity
-        integer(c_size_t), intent(out) :: count
-    end function
-
-    integer(c_int32_t) function c_estimate_total(sampler, values, count, out) bind(c, name="tarn_estimate_total")
-        import
-        type(c_ptr), value :: sampler
-        real(c_double), intent(in) :: values(*)
-        integer(c_size_t), value :: count
-        type(tarn_estimate), intent(inout) :: out
-    end function
-
-    integer(c_int32_t) function c_estimate_items(items, values, count, out) bind(c, name="tarn_estimate_items")
-        import
-        type(tarn_item), intent(in) :: items(*)
-        real(c_double), intent(in) :: values(*)
-        integer(c_size_t), value :: count
-        type(tarn_estimate), intent(inout) :: out
     end function
 
     integer(c_size_t) function c_checkpoint_size(sampler) bind(c, name="tarn_checkpoint_size")
@@ -120,6 +73,67 @@ interface
         type(c_ptr), value :: sampler
         type(c_ptr), intent(in) :: parts(*)
         integer(c_size_t), intent(in) :: sizes(*)
+        integer(c_size_t), value :: count
+    end function
+
+    integer(c_int32_t) function c_get_filter(sampler, out) bind(c, name="tarn_get_filter")
+        import
+        type(c_ptr), value :: sampler
+        type(tarn_filter), intent(inout) :: out
+    end function
+
+    integer(c_int32_t) function c_tracker_init(out) bind(c, name="tarn_tracker_init")
+        import
+        type(c_ptr), intent(out) :: out
+    end function
+
+    pure integer(c_int64_t) function c_tracker_size(tracker) bind(c, name="tarn_tracker_size")
+        import
+        type(c_ptr), value :: tracker
+    end function
+
+    pure integer(c_int64_t) function c_tracker_find(tracker, id) bind(c, name="tarn_tracker_find")
+        import
+        type(c_ptr), value :: tracker
+        integer(c_int64_t), value :: id
+    end function
+
+    subroutine c_tracker_free(tracker) bind(c, name="tarn_tracker_free")
+        import
+        type(c_ptr), value :: tracker
+    end subroutine
+
+    integer(c_int32_t) function c_init_beside(other, config, out) bind(c, name="tarn_init_beside")
+        import
+        type(c_ptr), value :: other
+        type(tarn_config), intent(in) :: config
+        type(c_ptr), intent(out) :: out
+    end function
+
+    integer(c_int32_t) function c_select_many(samplers, count) bind(c, name="tarn_select_many")
+        import
+        type(c_ptr), intent(in) :: samplers(*)
+        integer(c_size_t), value :: count
+    end function
+
+    integer(c_int32_t) function c_absorb(into, from) bind(c, name="tarn_absorb")
+        import
+        type(c_ptr), value :: into, from
+    end function
+
+!#for CALL in save load
+    integer(c_int32_t) function c_@CALL@(sampler, path) bind(c, name="tarn_@CALL@")
+        import
+        type(c_ptr), value :: sampler
+        character(kind=c_char), intent(in) :: path(*)
+    end function
+
+!#end
+    integer(c_int32_t) function c_write(sampler, path, fields, count) bind(c, name="tarn_write")
+        import
+        type(c_ptr), value :: sampler
+        character(kind=c_char), intent(in) :: path(*)
+        type(c_field), intent(in) :: fields(*)
         integer(c_size_t), value :: count
     end function
 

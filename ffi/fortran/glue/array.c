@@ -1,0 +1,169 @@
+#include "array.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A CFI_cdesc_t. Fortran 2018 (18.5.3) fixes its first two members, and that it ends in an array of structs, one for
+ * each dimension, with the stride among their members. All else differs between compilers, and each has its own
+ * ISO_Fortran_binding.h, which the C compiler may lack or, worse, may have from another Fortran compiler. */
+typedef struct descriptor {
+    void *base_addr;
+    size_t elem_len;
+    ptrdiff_t rest[];
+} descriptor;
+
+/* The two strides of the probe in module/arrays.inc: numbers that no other member of its descriptor holds. */
+enum { PROBE_STEP = 1009, PROBE_HEIGHT = 2017 };
+
+static size_t place_of(ptrdiff_t stride, const descriptor *probe) {
+    size_t place = 0;
+    while (probe->rest[place] != stride) place++;
+    return place;
+}
+
+/* Completes an array that has its rank and extents. The descriptor of a known array shows where strides are kept. */
+void tarn_fortran_locate(const descriptor *actual, const descriptor *probe, fortran_array *array) {
+    size_t first_stride = place_of(PROBE_STEP, probe);
+    size_t per_dimension = place_of(PROBE_HEIGHT, probe) - first_stride;
+    array->first = actual->base_addr;
+    array->element_size = (int64_t)actual->elem_len;
+    for (int64_t d = 0; d < array->rank; d++) array->strides[d] = actual->rest[first_stride + d * per_dimension];
+}
+
+bool tarn_fortran_refuse(message *problem, const char *format, ...) {
+    va_list values;
+    va_start(values, format);
+    vsnprintf(problem->text, sizeof problem->text, format, values);
+    va_end(values);
+    return false;
+}
+
+message tarn_fortran_shape(const fortran_array *array) {
+    message shape = {"("};
+    for (int64_t d = 0; d < array->rank; d++) {
+        size_t used = strlen(shape.text);
+        const char *comma = d > 0 ? "," : "";
+        if (array->extents[d] < 0) {
+            snprintf(shape.text + used, sizeof shape.text - used, "%s*", comma);
+        } else {
+            snprintf(shape.text + used, sizeof shape.text - used, "%s%" PRId64, comma, array->extents[d]);
+        }
+    }
+    strncat(shape.text, ")", sizeof shape.text - strlen(shape.text) - 1);
+    return shape;
+}
+
+/* The last extent of an array of assumed size is -1. gfortran also gives an empty range such as 1:-1 a negative extent,
+ * and if that is the last and is -1, the two cannot be told apart. */
+bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem) {
+    bool assumed = array->rank > 0 && array->extents[array->rank - 1] == -1;
+    for (int64_t d = 0; d + 1 < array->rank; d++) assumed = assumed && array->extents[d] > 0;
+    if (assumed && needed) {
+        return tarn_fortran_refuse(problem, "the size of %s%s is unknown: pass a section that ends in 1:n, with n >= 0",
+                                   name, tarn_fortran_shape(array).text);
+    }
+    for (int64_t d = 0; d < array->rank; d++) {
+        if (array->extents[d] < 0) array->extents[d] = 0;
+    }
+    return true;
+}
+
+int64_t tarn_fortran_elements(const fortran_array *array) {
+    int64_t elements = 1;
+    for (int64_t d = 0; d < array->rank; d++) elements *= array->extents[d];
+    return elements;
+}
+
+int64_t tarn_fortran_bytes(const fortran_array *array) { return tarn_fortran_elements(array) * array->element_size; }
+
+void tarn_fortran_join_dimensions(fortran_array *array) {
+    int64_t rank = 0;
+    for (int64_t d = 0; d < array->rank; d++) {
+        if (array->extents[d] == 1) continue;
+        bool continues_last = rank > 0 && array->strides[d] == array->extents[rank - 1] * array->strides[rank - 1];
+        if (continues_last) {
+            array->extents[rank - 1] *= array->extents[d];
+        } else {
+            array->extents[rank] = array->extents[d];
+            array->strides[rank] = array->strides[d];
+            rank++;
+        }
+    }
+    array->rank = rank;
+}
+
+void tarn_fortran_join_runs(fortran_array *array) {
+    tarn_fortran_join_dimensions(array);
+    if (array->rank == 0 || array->strides[0] != array->element_size) return;
+    array->element_size *= array->extents[0];
+    array->extents[0] = 1;
+    tarn_fortran_join_dimensions(array);
+}
+
+/* Walks over the elements of an array, like the wheels of an odometer. */
+typedef struct cursor {
+    int64_t indices[MAX_RANK];
+    int64_t distance; /* in bytes, from the array's first element */
+} cursor;
+
+static void seek(const fortran_array *array, int64_t element, cursor *at) {
+    at->distance = 0;
+    for (int64_t d = 0; d < array->rank; d++) {
+        at->indices[d] = element % array->extents[d];
+        at->distance += at->indices[d] * array->strides[d];
+        element /= array->extents[d];
+    }
+}
+
+static void advance(const fortran_array *array, cursor *at) {
+    for (int64_t d = 0; d < array->rank; d++) {
+        at->distance += array->strides[d];
+        if (++at->indices[d] < array->extents[d]) return;
+        at->distance -= array->extents[d] * array->strides[d];
+        at->indices[d] = 0;
+    }
+}
+
+/* One of `to` and `from` is null. */
+static void copy(const fortran_array *array, int64_t offset, int64_t size, char *to, const char *from) {
+    if (size == 0) return;
+    cursor at;
+    seek(array, offset / array->element_size, &at);
+    int64_t skipped = offset % array->element_size;
+    for (int64_t done = 0; done < size; advance(array, &at)) {
+        char *element = array->first + at.distance + skipped;
+        int64_t piece = array->element_size - skipped;
+        if (piece > size - done) piece = size - done;
+        if (to) memcpy(to + done, element, (size_t)piece);
+        if (from) memcpy(element, from + done, (size_t)piece);
+        done += piece;
+        skipped = 0;
+    }
+}
+
+void tarn_fortran_read(const fortran_array *array, int64_t offset, int64_t size, void *to) {
+    copy(array, offset, size, to, NULL);
+}
+
+void tarn_fortran_write(const fortran_array *array, int64_t offset, int64_t size, const void *from) {
+    copy(array, offset, size, NULL, from);
+}
+
+packed tarn_fortran_room_for(fortran_array *array, size_t size) {
+    packed room = {NULL, NULL};
+    if (size == 0) return room;
+    tarn_fortran_join_runs(array);
+    if (array->rank > 0) room.copy = malloc(size);
+    room.data = array->rank > 0 ? room.copy : array->first;
+    return room;
+}
+
+packed tarn_fortran_contents_of(fortran_array *array, size_t count) {
+    size_t size = count * (size_t)array->element_size;
+    packed contents = tarn_fortran_room_for(array, size);
+    if (contents.copy) tarn_fortran_read(array, 0, (int64_t)size, contents.copy);
+    return contents;
+}

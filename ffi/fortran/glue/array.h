@@ -1,0 +1,66 @@
+/* A Fortran array where it lies: any rank, and strides of either sign. */
+#ifndef TARN_FORTRAN_ARRAY_H
+#define TARN_FORTRAN_ARRAY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    MAX_RANK = 15,     /* Fortran's limit */
+    ABSENT = -1,       /* the rank of an optional argument that was left out */
+    MESSAGE_SIZE = 160 /* about what the library keeps of a message */
+};
+
+/* module/glue_types.inc has the same fields. */
+typedef struct fortran_array {
+    int64_t rank;
+    char *first;
+    int64_t element_size;
+    int64_t extents[MAX_RANK]; /* the first index runs fastest */
+    int64_t strides[MAX_RANK]; /* in bytes */
+} fortran_array;
+
+/* Why arguments are refused, or the shape of an array in words. */
+typedef struct message {
+    char text[MESSAGE_SIZE];
+} message;
+
+/* Writes the problem as printf would, and gives false. */
+#ifdef __GNUC__
+__attribute__((format(printf, 2, 3)))
+#endif
+bool tarn_fortran_refuse(message *problem, const char *format, ...);
+
+/* Such as "(1000,3)". */
+message tarn_fortran_shape(const fortran_array *array);
+
+/* Refuses an array of assumed size, unless nothing of it is `needed`. Afterwards no extent is negative, as all other
+ * functions here expect. */
+bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem);
+
+int64_t tarn_fortran_elements(const fortran_array *array);
+int64_t tarn_fortran_bytes(const fortran_array *array);
+
+/* The same elements in the same order, in as few dimensions as can be. */
+void tarn_fortran_join_dimensions(fortran_array *array);
+
+/* The same bytes in the same order, as the longest runs without a gap: each run becomes one element. A contiguous array
+ * gets the rank 0. */
+void tarn_fortran_join_runs(fortran_array *array);
+
+/* Copy `size` bytes, which start at `offset` if the array is thought of as packed in array element order. */
+void tarn_fortran_read(const fortran_array *array, int64_t offset, int64_t size, void *to);
+void tarn_fortran_write(const fortran_array *array, int64_t offset, int64_t size, const void *from);
+
+/* Memory without gaps that stands for the start of an array. */
+typedef struct packed {
+    void *data; /* null if nothing is needed, or if the copy could not be allocated */
+    void *copy; /* null if `data` is the array itself; the caller frees it */
+} packed;
+
+/* Room for the first `size` bytes, and the first `count` elements as they are now. Both join the array's runs. */
+packed tarn_fortran_room_for(fortran_array *array, size_t size);
+packed tarn_fortran_contents_of(fortran_array *array, size_t count);
+
+#endif

@@ -1,0 +1,24 @@
+! The structs of glue/array.h and glue/batch.h, which explain the fields.
+
+integer, parameter :: max_rank = 15, max_payload_arrays = 9, absent = -1
+
+type, bind(c) :: fortran_array
+    integer(c_int64_t) :: rank
+    type(c_ptr) :: first
+    integer(c_int64_t) :: element_size
+    integer(c_int64_t) :: extents(max_rank)
+    integer(c_int64_t) :: strides(max_rank)
+end type
+
+type, bind(c) :: fortran_batch
+    type(fortran_array) :: weights, count, ids, records
+    type(fortran_array) :: payloads(max_payload_arrays)
+    integer(c_int64_t) :: id_offset
+end type
+
+! tarn_field of tarn.h.
+type, bind(c) :: c_field
+    type(c_ptr) :: name
+    integer(c_size_t) :: offset
+    integer(c_int32_t) :: type, count
+end type

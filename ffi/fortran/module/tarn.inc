@@ -1,0 +1,76 @@
+! Tarn for Fortran: the C API of tarn.h on ordinary arrays. docs/fortran.md is the manual.
+!
+! Whatever takes a default integer exists for 32 and for 64 bits, so that one build of the module also serves programs
+! that are compiled with a flag such as -fdefault-integer-8.
+module tarn
+use, intrinsic :: iso_c_binding
+use, intrinsic :: iso_fortran_env, only: int8, int32, int64, real32, real64
+implicit none
+private
+
+public :: tarn_memory_required, tarn_free, tarn_size, tarn_local_size, tarn_last_error, tarn_version
+public :: tarn_tracker_size, tarn_tracker_free
+
+!#include header.inc
+
+! A handle: a copy names the same sampler.
+type, public :: tarn_sampler
+    type(c_ptr) :: handle = c_null_ptr
+end type
+
+! One rank's part of a checkpoint.
+type, public :: tarn_part
+    integer(c_int8_t), allocatable :: bytes(:)
+end type
+
+! One thread's way into a sampler: `fortran_feeder` of glue/feeder.c.
+type, bind(c), public :: tarn_feeder
+    type(c_ptr) :: handle = c_null_ptr
+    type(c_ptr), private :: place = c_null_ptr
+    integer(c_size_t), private :: payload_size = 0
+end type
+
+! A handle, as tarn_sampler is.
+type, public :: tarn_tracker
+    type(c_ptr) :: handle = c_null_ptr
+end type
+
+! The struct of tarn_filter.h, whose fields are not for the caller.
+type, bind(c), public :: tarn_filter
+    integer(c_int64_t), private :: words(4) = 0
+end type
+
+! A column of a file. Without an offset it starts where the field before it ends.
+integer(c_int64_t), parameter :: after_last_field = -1
+type, public :: tarn_field
+    character(128) :: name
+    integer(c_int32_t) :: type
+    integer(c_int32_t) :: count = 1
+    integer(c_int64_t) :: offset = after_last_field
+end type
+
+! Interoperable types with the same name and components are one type, so this is mpi_f08's without needing that
+! module, which not every MPI has.
+type, bind(c) :: MPI_Comm
+    integer(c_int) :: MPI_VAL
+end type
+
+!#include glue_types.inc
+!#include c_api.inc
+!#include glue_api.inc
+!#generics
+
+contains
+
+!#include arrays.inc
+!#include lifecycle.inc
+!#include checkpoints.inc
+!#include input.inc
+!#include feeders.inc
+!#include filter.inc
+!#include results.inc
+!#include tracker.inc
+!#include several.inc
+!#include files.inc
+!#include information.inc
+end module

@@ -1,0 +1,71 @@
+! Checkpoint files and tables, in the working directory.
+module files
+    use world
+    implicit none
+    private
+    public :: test_files
+
+    type(tarn_config), parameter :: config = tarn_config(k=5, seed=6, payload_size=37)
+    type(tarn_item), allocatable :: items(:)
+contains
+    subroutine test_files()
+        integer(int32) :: ids(8), i
+        ids = [(8_int32 * int(my_rank, int32) + i, i=1, 8)]
+        call start(config)
+        call tarn_process_batch(sampler, real(ids), ids, status, int(ids, int8), -ids, &
+            spread(ids / 4.0_real64, 1, 3), ids * 2_int64**40)
+        items = gathered(sampler)
+        call save_and_load()
+        call tables()
+    end subroutine
+
+    subroutine save_and_load()
+        character(64), parameter :: padded = "run.tarn"
+        call tarn_save(sampler, padded, status)
+        call succeeded()
+        call start(config)
+        call tarn_load(sampler, "missing.tarn", status)
+        call check_error(sampler, status, TARN_ERR_FILE, "missing.tarn")
+        call check_ranks_agree(tarn_last_error(sampler))
+        call tarn_load(sampler, "run.tarn", status)
+        call succeeded()
+        call check(same(gathered(sampler), items), "the loaded sample")
+    end subroutine
+
+    subroutine tables()
+        type(tarn_field), parameter :: fields(4) = [tarn_field("flag", TARN_FIELD_U8), &
+            tarn_field("tag", TARN_FIELD_I32), tarn_field("x", TARN_FIELD_F64, count=3), &
+            tarn_field("big", TARN_FIELD_I64)]
+        call tarn_write(sampler, "sample.csv  ", status, fields)
+        call check_columns([1d0, -1d0, 0.25d0, 0.25d0, 0.25d0, 2d0**40], "inclusion,flag,tag,x")
+        call tarn_write(sampler, "sample.csv", status, [tarn_field("z", TARN_FIELD_F64, offset=21), fields(4), &
+            tarn_field("tag", TARN_FIELD_I32, offset=1)])
+        call check_columns([0.25d0, 2d0**40, -1d0], "inclusion,z,big,tag")
+        call tarn_write(sampler, "sample.csv", status)
+        call check_columns([real(real64) ::], "id,weight,inclusion")
+        call tarn_write(sampler, "sample.csv", status, [fields, tarn_field("more", TARN_FIELD_U8)])
+        call refused("more")
+        call tarn_write(sampler, "sample.csv", status, [tarn_field("before", TARN_FIELD_U8, offset=-2)])
+        call refused("before")
+    end subroutine
+
+    ! Each column of the fields is the ID times its factor.
+    subroutine check_columns(factors, names)
+        real(real64), intent(in) :: factors(:)
+        character(*), intent(in) :: names
+        character(200) :: heading
+        type(tarn_item) :: item
+        real(real64) :: values(size(factors))
+        integer :: unit, i
+        call succeeded()
+        if (my_rank /= 0) return
+        open (newunit=unit, file="sample.csv", action="read", status="old")
+        read (unit, "(a)") heading
+        call check(index(heading, names) > 0, "the heading "//trim(heading))
+        do i = 1, size(items)
+            read (unit, *) item, values
+            call check(same([item], items(i:i)) .and. all(values == factors * item%id), "a row under "//names)
+        end do
+        close (unit)
+    end subroutine
+end module
