@@ -51,13 +51,26 @@ restarts() (
     rm -rf run && mkdir run && cd run &&
         ! mpi_run "$1" ../monte_carlo 23 >killed 2>&1 && grep -q 'signal 9' killed &&
         mpi_run "$2" ../monte_carlo >../output && grep -q 'restarting after cycle 20' ../output &&
-        estimates_agree 2 ../output && grep estimate ../output | diff - ../whole
+        estimates_agree 2 ../output && grep -v restarting ../output | diff - ../whole
 )
 
 test_monte_carlo_survives_a_kill_on_another_rank_count() {
     if [ "$MPI_FAMILY" = openmpi ]; then more=3; else more=1; fi # MPICH spins with more ranks than cores
     build "$MPICC" monte_carlo && rm -rf run && mkdir run && (cd run && mpi_run 1 ../monte_carlo >../whole) &&
         restarts 2 "$more" && restarts "$more" 2
+}
+
+# The runs differ in length and in ranks.
+test_ensemble_unites_files_and_restarts_with_a_smaller_k() {
+    build "$MPICC" ensemble
+    rm -rf run && mkdir run && cd run
+    mpi_run 1 ../ensemble run 1 1
+    mpi_run 2 ../ensemble run 2 9
+    says '^5000 of 1000000 crossings kept' mpi_run 2 ../ensemble combine 2
+    estimates_agree 2 output
+    says '^1000 of 1200000 crossings kept' mpi_run 1 ../ensemble shrink 2 3
+    estimates_agree 2 output
+    refuses 'run-3.tarn: No such file' mpi_run 1 ../ensemble combine 3
 }
 
 # filters_on_a_device BACKEND.o LINKER...: the first slices let 4,000 and then about 1,000 pass for each doubling of the
