@@ -92,10 +92,10 @@ test_cpp_files_of_a_program_may_differ() {
 
 test_cpp_stored_programs_keep_working() {
     use openmpi
-    local release headers
-    for release in "$root"/tests/compat/*/; do
-        for headers in "$prefix/include" "$release"; do
-            "$MPICXX" "${cpp17[@]}" -I"$headers" "$release/program.cpp" "${tarn[@]}" -o program
+    local stored headers
+    for stored in "$root"/tests/compat/*/program.cpp; do
+        for headers in "$prefix/include" "${stored%/*}"; do
+            "$MPICXX" "${cpp17[@]}" -I"$headers" "$stored" "${tarn[@]}" -o program
             says "^all calls work" mpi_run 2 ./program
         done
     done

@@ -47,13 +47,17 @@ test_stored_constants_and_layouts_are_unchanged() {
     done
 }
 
+# Private functions are called by the stored headers and Fortran modules, so they must stay too.
 test_stored_programs_call_every_function_of_their_header() {
     use openmpi
     local release
     for release in "$root"/tests/compat/*/; do
         "$MPICC" -I"$release" -c "$release/program.c"
-        nm --undefined-only --format=posix program.o | awk '/^tarn_/ { print $1 }' | sort >called
-        diff called <(declared_functions "$release/tarn.h")
+        nm --undefined-only --format=posix program.o | awk '/^tarn_/ { print $1 }' >>called
+        declared_functions "$release/tarn.h" >declared
+        grep -x tarn_insert declared
+        fails grep -vxFf called <(grep -v ^tarn_private_ declared)
+        fails grep -vxFf <(defined_symbols --dynamic "$prefix/lib/libtarn.so") declared
     done
 }
 
