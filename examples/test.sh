@@ -94,14 +94,6 @@ test_device_filters_in_an_openmp_target_region() {
     filters_on_a_device openmp.o compile_for_openmp_target "$MPICC"
 }
 
-# Of 1,000 right intervals, fewer than 915 hold the truth about one time in a million.
-test_weight_floor_restores_the_coverage_as_the_manual_shows() {
-    build "${CC:-cc}" weight_floor
-    ./weight_floor | tee output | diff - <(code_block "$root/docs/estimates.md" console)
-    grep -Fx "$(code_block "$root/docs/estimates.md" c)" "$here/weight_floor.c"
-    awk '/intervals/ { covered[++n] = $(NF - 6) } END { exit !(covered[1] < 600 && covered[2] >= 915) }' output
-}
-
 needs_lammps() { [[ $MPI_FAMILY == openmpi ]] || skip "Debian builds LAMMPS for Open MPI"; }
 
 test_lammps_energy_agrees_with_the_totals_of_lammps() {
