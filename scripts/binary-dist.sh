@@ -22,6 +22,9 @@ ZIG_GLOBAL_CACHE_DIR=$work/zig ZIG_LOCAL_CACHE_DIR=$work/zig link_shared "$top/l
     "${zig[@]}" cc -target "$processor-linux-gnu.$glibc" -O2 -s "$work/build/tarn.o" \
     "$("${cc[@]}" -print-file-name=libgcc_s.so.1)"
 
+# A compiled module would suit only one compiler.
+CC=$CC scripts/fortran-source.sh "$top/share/tarn/fortran"
+
 # shellcheck disable=SC2016 # pkg-config expands this
 sed -i '1s|.*|prefix=${pcfiledir}/../..|' "$top/lib/pkgconfig/tarn.pc"
 pack "$work" "$name"

@@ -31,7 +31,7 @@ test_binary_archive_needs_only_an_old_glibc() {
 
 test_binary_archive_serves_each_language_under_both_mpis() {
     unpack_binary_archive
-    local mpi
+    local mpi program source=$unpacked/share/tarn/fortran
     for mpi in openmpi mpich; do
         use callbacks "$mpi"
         read -ra tarn < <(PKG_CONFIG_PATH=$unpacked/lib/pkgconfig pkg-config --cflags --libs tarn)
@@ -39,7 +39,10 @@ test_binary_archive_serves_each_language_under_both_mpis() {
         says "$unpacked/.*libtarn" ldd c
         "$MPICC" "$programs/two_ranks.c" -I"$unpacked/include" "$unpacked/lib/libtarn.a" -lpthread -ldl -lm -o static
         "$MPICXX" -std=c++17 "$programs/two_ranks.cpp" "${tarn[@]}" -o cpp
-        for program in c static cpp; do runs_on_two_ranks "./$program"; done
+        "$MPICC" -I"$unpacked/include" -c "$source/tarn_glue.c"
+        "$MPIFC" -c "$source/tarn.f90"
+        "$MPIFC" "$programs/two_ranks.f90" tarn.o tarn_glue.o "${tarn[@]}" -o fortran
+        for program in c static cpp fortran; do runs_on_two_ranks "./$program"; done
     done
 }
 
