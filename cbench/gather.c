@@ -5,6 +5,7 @@
 #include <tarn_mpi.h>
 
 #include "record.h"
+#include "run.h"
 #include "sample.h"
 #include "series.h"
 #include "world.h"
@@ -51,16 +52,10 @@ static void check_gathered(const bench *b) {
     }
 }
 
-static tarn_stats stats_of(const bench *b) {
-    tarn_stats stats = tarn_stats_of();
-    if (tarn_get_stats(b->sampler, &stats) != TARN_OK) fail_alone("%s", tarn_last_error(b->sampler));
-    return stats;
-}
-
 /* Collective. `before` are the stats before the gathers. */
 static void report_gather(const bench *b, series *times, tarn_stats before) {
     const options *o = b->o;
-    const tarn_stats after = stats_of(b);
+    const tarn_stats after = run_stats(b->sampler);
     const double own_bytes = (double)(after.bytes_sent - before.bytes_sent), gathers = (double)o->batches;
     double own_seconds[STEPS], seconds[STEPS], bytes = 0;
     for (int i = 0; i < STEPS; i++) own_seconds[i] = series_median(&times[i]);
@@ -95,7 +90,7 @@ void time_gather(const options *o) {
     b.part = touched(b.part_size);
 
     for (uint64_t repetition = 0; repetition < o->warmup; repetition++) time_step(&b, GATHER);
-    const tarn_stats before = stats_of(&b);
+    const tarn_stats before = run_stats(b.sampler);
     series *times = allocate(STEPS, sizeof *times);
     for (uint64_t repetition = 0; repetition < o->batches; repetition++) {
         for (int i = 0; i < STEPS; i++) series_add(&times[i], time_step(&b, (step)i));

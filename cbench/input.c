@@ -4,7 +4,6 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
-#include <tarn.h>
 
 #include "world.h"
 
@@ -49,6 +48,21 @@ static void draw_skewed(input *in, double chunk[CHUNK], uint64_t batch, double s
     }
 }
 
+/* Turns weights in 0..100 into those of the other inputs. `first` is the index of the chunk's first item. */
+static void reshape(const input *in, double chunk[CHUNK], uint64_t first, double scale) {
+    const uint32_t kind = in->o->input;
+    for (uint64_t i = 0; i < CHUNK; i++) {
+        const double weight = chunk[i];
+        if (kind == INPUT_HEAVY) {
+            chunk[i] = scale * 100 / weight;
+        } else if (kind == INPUT_MASKED) {
+            chunk[i] = weight > 50 ? scale * (weight - 50) : -0.0;
+        } else {
+            chunk[i] = first + i == in->o->batch_size / 2 ? scale * weight : 0;
+        }
+    }
+}
+
 static void draw_normal_pool(input *in) {
     for (int i = 0; i < INPUT_NORMALS; i++) {
         unit_lanes u = next_units(in->state[0]);
@@ -89,14 +103,28 @@ void input_open(input *in, const options *o, int rank) {
 
 void input_fill(input *in, uint64_t count, uint64_t batch, double scale) {
     double chunk[CHUNK];
+    scale *= in->o->scale;
     for (uint64_t done = 0; in->weights && done < count; done += CHUNK) {
         if (in->o->input == INPUT_SKEWED) {
             draw_skewed(in, chunk, batch, scale);
-        } else {
+        } else if (in->o->input == INPUT_UNIFORM) {
             draw_uniform(in, chunk, 100 * scale);
+        } else {
+            draw_uniform(in, chunk, 100);
+            reshape(in, chunk, done, scale);
         }
         store(in->o, in->weights + done * in->o->stride, chunk, count - done < CHUNK ? count - done : CHUNK);
     }
+}
+
+tarn_batch input_batch(const input *in, uint64_t count, uint64_t first_id) {
+    tarn_batch batch = tarn_batch_of(NULL, count, first_id);
+    if (in->weights) {
+        batch.weights = in->weights;
+        batch.weight_type = in->o->weight_type;
+        batch.weight_stride = in->o->stride;
+    }
+    return batch;
 }
 
 void input_close(input *in) { free(in->weights); }

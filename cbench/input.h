@@ -1,6 +1,8 @@
-/* One rank's buffer of weights, and the paper's two ways to fill it. */
+/* One rank's buffer of weights, and the ways to fill it. */
 #ifndef CBENCH_INPUT_H
 #define CBENCH_INPUT_H
+
+#include <tarn.h>
 
 #include "options.h"
 
@@ -17,8 +19,10 @@ typedef struct {
 } input;
 
 void input_open(input *in, const options *o, int rank);
-/* Writes `count` fresh weights, all positive, as for batch number `batch` and multiplied by `scale`. */
+/* Writes `count` fresh weights, as for batch number `batch` and multiplied by `scale`. */
 void input_fill(input *in, uint64_t count, uint64_t batch, double scale);
+/* The first `count` weights. */
+tarn_batch input_batch(const input *in, uint64_t count, uint64_t first_id);
 void input_close(input *in);
 
 #endif

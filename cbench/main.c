@@ -1,9 +1,11 @@
 /* cbench: times Tarn through its public C API. docs/cbench.md is the manual. */
 #include <tarn_mpi.h>
 
+#include "feeding.h"
 #include "files.h"
 #include "gather.h"
 #include "report.h"
+#include "snapshot.h"
 #include "tracker.h"
 #include "world.h"
 
@@ -64,6 +66,10 @@ int main(int argc, char **argv) {
         time_files(&o);
     } else if (o.mode == MODE_GATHER) {
         time_gather(&o);
+    } else if (o.mode == MODE_SNAPSHOT) {
+        time_snapshots(&o);
+    } else if (options_time_feeding(&o)) {
+        time_feeding(&o);
     } else {
         single_run(&o);
     }

@@ -3,6 +3,7 @@
 
 #include <ctype.h>
 #include <errno.h>
+#include <float.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdlib.h>
@@ -13,9 +14,12 @@ const char *const keys_names[] = {"jump", "id", NULL};
 const char *const selection_names[] = {"auto", "pivots", "gather", "sampled", "shuffled", NULL};
 const char *const kernel_names[] = {"auto", "portable", "avx2", "avx512", NULL};
 const char *const type_names[] = {"double", "float", NULL};
-const char *const input_names[] = {"uniform", "skewed", NULL};
-static const char *const mode_names[] = {"run", "sweep", "candidate", "tracker", "files", "gather", NULL};
+const char *const input_names[] = {"uniform", "skewed", "masked", "lone", "heavy", NULL};
+const char *const mode_names[] = {"run",      "sweep", "candidate", "tracker", "files", "gather",
+                                  "snapshot", "offer", "insert",    "threads", "fill",  NULL};
 static const char *const progress_names[] = {"auto", "always", "never", NULL};
+
+#define FEEDING " --sample-size --keys --kernel --seed --batch-size --input --scale --batches --history --warmup "
 
 /* The options that a mode takes besides those for the output, each between spaces. Null for a mode that times a
  * stream, and so takes all that describe one. */
@@ -23,9 +27,15 @@ static const char *const options_of_mode[sizeof mode_names / sizeof *mode_names]
     [MODE_TRACKER] = " --sample-size --seed --batch-size --batches ",
     [MODE_FILES] = " --sample-size --seed --payload-size --batches ",
     [MODE_GATHER] = " --sample-size --seed --payload-size --batches --warmup --to-all ",
+    [MODE_SNAPSHOT] = " --sample-size --k-max --sampling --keys --selection --pivots --kernel --seed --batch-size "
+                      "--input --scale --type --stride --reuse --batches --warmup ",
+    [MODE_OFFER] = FEEDING,
+    [MODE_INSERT] = FEEDING "--piece --type --stride ",
+    [MODE_THREADS] = FEEDING "--threads --type --stride ",
+    [MODE_FILL] = FEEDING "--type --stride ",
 };
 
-typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, CHOICE } value_kind;
+typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, FACTOR, CHOICE } value_kind;
 
 typedef struct {
     const char *name, *short_name;
@@ -48,7 +58,8 @@ static const option table[] = {
     {"--to-all", NULL, FLAG, AT(to_all), NULL, "in --mode gather: to all ranks, not to rank 0"},
     {"--seed", NULL, COUNT, AT(seed), NULL, "for the sampler and the input (1)"},
     {"--batch-size", "-b", POSITIVE_COUNT, AT(batch_size), NULL, "items a batch on each rank (1e5; sweep: up to 2^25)"},
-    {"--input", NULL, CHOICE, AT(input), input_names, "weights in 0..100, or rising with batch and rank"},
+    {"--input", NULL, CHOICE, AT(input), input_names, "the weights; uniform is 0..100"},
+    {"--scale", NULL, FACTOR, AT(scale), NULL, "multiply the weights by N (1)"},
     {"--type", NULL, CHOICE, AT(weight_type), type_names, "of the weights"},
     {"--stride", NULL, POSITIVE_COUNT, AT(stride), NULL, "bytes from one weight to the next (packed)"},
     {"--reuse", NULL, FLAG, AT(reuse), NULL, "generate the weights once, not for each batch"},
@@ -57,6 +68,8 @@ static const option table[] = {
     {"--history", NULL, COUNT, AT(history), NULL, "start as if N batches had passed (0; sweep: 1e6)"},
     {"--warmup", NULL, COUNT, AT(warmup), NULL, "untimed batches before the timed ones (0; 5 with history)"},
     {"--mode", NULL, CHOICE, AT(mode), mode_names, "what is timed"},
+    {"--piece", NULL, POSITIVE_COUNT, AT(piece), NULL, "in --mode insert: items an insert (16)"},
+    {"--threads", NULL, POSITIVE_COUNT, AT(threads), NULL, "in --mode threads: those that feed (2)"},
     {"--no-sum", NULL, FLAG, AT(no_sum), NULL, "do not time the plain sum"},
     {"--csv", NULL, FLAG, AT(csv), NULL, "print CSV, not a table"},
     {"--progress", NULL, CHOICE, AT(progress), progress_names, "auto shows it on a terminal"},
@@ -126,6 +139,12 @@ static bool parse_value(parser *p, const option *entry, const char *text) {
         if (!*end && seconds > 0 && seconds <= 1e9) return true;
         return refuse(p, "%s takes a number above 0 and up to 1e9, not '%s'", entry->name, text);
     }
+    if (entry->kind == FACTOR) {
+        char *end;
+        double factor = *(double *)field = strtod(text, &end);
+        if (!*end && factor > 0 && factor <= DBL_MAX) return true;
+        return refuse(p, "%s takes a finite number above 0, not '%s'", entry->name, text);
+    }
     unsigned least = entry->kind == POSITIVE_COUNT;
     if (parse_count(text, field) && *(uint64_t *)field >= least) return true;
     return refuse(p, "%s takes a whole number from %u to 2^64 - 1, not '%s'", entry->name, least, text);
@@ -166,17 +185,32 @@ static void fill_defaults(parser *p) {
         if (!given(p, "--history")) o->history = 1000000;
         if (!o->batches && !o->seconds) o->seconds = 0.2;
     }
+    if (o->mode == MODE_SNAPSHOT) {
+        if (!o->batches) o->batches = 21;
+        if (!given(p, "--warmup")) o->warmup = 1;
+    }
+    if (o->mode == MODE_THREADS) {
+        /* Some 10 ms, against the 0.1 ms that it may take to start a thread. */
+        o->passes = 100000000 / o->batch_size + 1;
+        if (!given(p, "--threads")) o->threads = 2;
+    }
+    if (options_time_feeding(o)) {
+        o->reuse = o->no_sum = true;
+        if (!o->batches) o->batches = 101;
+        if (!given(p, "--history")) o->history = 100000;
+    }
     if (!o->batches && !o->seconds) o->batches = 1000;
     if (o->history && !given(p, "--warmup")) o->warmup = 5;
     if (o->sampling == TARN_UNIFORM || o->mode == MODE_CANDIDATE) o->no_sum = true;
 }
 
 static bool check_uniform_sampling(parser *p) {
-    static const char *const about_weights[] = {"--input", "--type", "--stride", "--reuse"};
+    static const char *const about_weights[] = {"--input", "--scale", "--type", "--stride", "--reuse"};
     for (size_t i = 0; i < sizeof about_weights / sizeof *about_weights; i++) {
         if (given(p, about_weights[i])) return refuse(p, "%s: uniform sampling has no weights", about_weights[i]);
     }
-    if (p->o->mode != MODE_RUN) return refuse(p, "--mode %s needs weighted sampling", mode_names[p->o->mode]);
+    if (p->o->mode != MODE_RUN && p->o->mode != MODE_SNAPSHOT)
+        return refuse(p, "--mode %s needs weighted sampling", mode_names[p->o->mode]);
     if (p->o->keys == TARN_KEYS_BY_ID && p->o->history) {
         return refuse(p, "--history needs weights to scale or jumps to skip by; use --warmup with these options");
     }
@@ -188,7 +222,7 @@ static bool mode_takes(uint32_t mode, const char *name) {
     snprintf(word, sizeof word, " %s ", name);
     if (strstr(" --mode --csv --progress ", word)) return true;
     return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL
-                                 : !strstr(" --payload-size --to-all ", word);
+                                 : !strstr(" --piece --threads --payload-size --to-all ", word);
 }
 
 static bool check_together(parser *p, int ranks) {
@@ -202,6 +236,7 @@ static bool check_together(parser *p, int ranks) {
     if (o->mode == MODE_FILES && (o->payload_size < 24 || o->payload_size % 8)) {
         return refuse(p, "--mode files needs a --payload-size of three or more doubles");
     }
+    if (o->threads > TARN_MAX_FEEDERS) return refuse(p, "--threads is at most %d", TARN_MAX_FEEDERS);
     if (o->k > TARN_MAX_K || o->k_max > TARN_MAX_K) return refuse(p, "k and --k-max are at most %d", TARN_MAX_K);
     if (o->k_max && o->k_max < o->k) return refuse(p, "--k-max is below k = %" PRIu64, o->k);
     if (o->pivots > TARN_MAX_PIVOTS) return refuse(p, "--pivots is at most %d", TARN_MAX_PIVOTS);
@@ -220,7 +255,7 @@ static bool check_together(parser *p, int ranks) {
 
 bool options_parse(options *parsed, int argc, char **argv, int ranks, char refusal[REFUSAL_SIZE]) {
     parser p = {.o = parsed, .refusal = refusal};
-    *parsed = (options){.k = 1000, .seed = 1, .passes = 1};
+    *parsed = (options){.k = 1000, .seed = 1, .passes = 1, .scale = 1, .piece = 16, .threads = 1};
     if (!parse_words(&p, argc, argv)) return false;
     if (parsed->help || parsed->version) return true;
     fill_defaults(&p);
@@ -247,5 +282,11 @@ void options_print_help(FILE *out) {
 uint64_t options_weight_size(const options *o) { return o->weight_type == TARN_F32 ? sizeof(float) : sizeof(double); }
 
 uint64_t options_batch_limit(const options *o, int ranks) {
-    return UINT64_MAX / (uint64_t)ranks / o->batch_size / o->passes;
+    return UINT64_MAX / (uint64_t)ranks / o->batch_size / o->passes / o->threads;
+}
+
+uint64_t options_items_a_batch(const options *o) { return o->batch_size * o->passes * o->threads; }
+
+bool options_time_feeding(const options *o) {
+    return o->mode == MODE_OFFER || o->mode == MODE_INSERT || o->mode == MODE_THREADS || o->mode == MODE_FILL;
 }

@@ -6,8 +6,20 @@
 #include <stdint.h>
 #include <stdio.h>
 
-enum { MODE_RUN, MODE_SWEEP, MODE_CANDIDATE, MODE_TRACKER, MODE_FILES, MODE_GATHER };
-enum { INPUT_UNIFORM, INPUT_SKEWED };
+enum {
+    MODE_RUN,
+    MODE_SWEEP,
+    MODE_CANDIDATE,
+    MODE_TRACKER,
+    MODE_FILES,
+    MODE_GATHER,
+    MODE_SNAPSHOT,
+    MODE_OFFER,
+    MODE_INSERT,
+    MODE_THREADS,
+    MODE_FILL
+};
+enum { INPUT_UNIFORM, INPUT_SKEWED, INPUT_MASKED, INPUT_LONE, INPUT_HEAVY };
 enum { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER };
 
 typedef struct {
@@ -16,8 +28,10 @@ typedef struct {
     uint64_t batch_size;
     uint64_t stride; /* bytes, never 0 after parsing */
     uint32_t weight_type, input;
+    double scale;
+    uint64_t piece, threads;
     bool reuse;
-    uint64_t passes;  /* over the buffer in one batch: the sweep needs more than one to outlast the clock's overhead */
+    uint64_t passes; /* over the buffer in one batch: more than one outlast the clock's overhead, or a thread's start */
     uint64_t batches; /* 0 if `seconds` ends the run */
     double seconds;
     uint64_t history, warmup;
@@ -27,7 +41,7 @@ typedef struct {
 
 /* The words for each option's values, in the order of its constants and ending with null. */
 extern const char *const sampling_names[], *const keys_names[], *const selection_names[];
-extern const char *const kernel_names[], *const type_names[], *const input_names[];
+extern const char *const kernel_names[], *const type_names[], *const input_names[], *const mode_names[];
 
 enum { REFUSAL_SIZE = 256 };
 
@@ -36,6 +50,10 @@ bool options_parse(options *parsed, int argc, char **argv, int ranks, char refus
 void options_print_help(FILE *out);
 
 uint64_t options_weight_size(const options *o);
+/* On one rank, with all passes and threads. */
+uint64_t options_items_a_batch(const options *o);
+/* Whether the mode times a way of feeding. */
+bool options_time_feeding(const options *o);
 /* How many batches, history included, the run can take before its 64-bit IDs are used up. */
 uint64_t options_batch_limit(const options *o, int ranks);
 

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <tarn_mpi.h>
 
+#include "feed.h"
 #include "input.h"
 #include "plain_sum.h"
 #include "progress.h"
@@ -14,6 +15,7 @@ typedef struct {
     int rank, ranks;
     tarn_sampler *sampler;
     input in;
+    feed way;
     plain_sum *sum;
     uint64_t batch; /* number of the next one, history included */
     uint64_t items; /* given to this rank, and as many to each other */
@@ -23,14 +25,14 @@ typedef struct {
 
 static uint64_t least(uint64_t a, uint64_t b) { return a < b ? a : b; }
 
-static tarn_stats stats_of(const stream *s) {
+tarn_stats run_stats(const tarn_sampler *sampler) {
     tarn_stats stats = tarn_stats_of();
-    if (tarn_get_stats(s->sampler, &stats) != TARN_OK) fail_alone("%s", tarn_last_error(s->sampler));
+    if (tarn_get_stats(sampler, &stats) != TARN_OK) fail_alone("%s", tarn_last_error(sampler));
     return stats;
 }
 
-static void open_sampler(stream *s) {
-    const options *o = s->o;
+tarn_sampler *run_sampler(const options *o) {
+    tarn_sampler *sampler;
     tarn_config config = tarn_config_of(o->k, o->seed);
     config.k_max = o->k_max;
     config.sampling = o->sampling;
@@ -38,30 +40,35 @@ static void open_sampler(stream *s) {
     config.selection = o->selection;
     config.pivots = (uint32_t)o->pivots;
     config.kernel = o->kernel;
-    if (tarn_init(MPI_COMM_WORLD, &config, &s->sampler) != TARN_OK) fail_together(1, "%s", tarn_last_error(NULL));
+    if (o->mode == MODE_THREADS) config.feeders = (uint32_t)o->threads;
+    if (o->mode == MODE_FILL) config.payload_size = FEED_ARRAYS * sizeof(double);
+    if (tarn_init(MPI_COMM_WORLD, &config, &sampler) != TARN_OK) fail_together(1, "%s", tarn_last_error(NULL));
+    return sampler;
 }
 
-/* An error comes back from the next select, on all ranks. */
-static void insert(stream *s, uint64_t count) {
-    const uint64_t ids_a_rank = UINT64_MAX / (uint64_t)s->ranks;
-    tarn_batch batch = tarn_batch_of(NULL, count, (uint64_t)s->rank * ids_a_rank + s->items);
-    if (s->in.weights) {
-        batch.weights = s->in.weights;
-        batch.weight_type = s->o->weight_type;
-        batch.weight_stride = s->o->stride;
+void run_check_size(const options *o, const tarn_sampler *sampler, uint64_t items) {
+    const uint64_t offered = items * (uint64_t)world_ranks(), size = tarn_size(sampler);
+    const bool has_zeros = o->input == INPUT_MASKED || o->input == INPUT_LONE;
+    const uint64_t low = has_zeros ? 0 : least(offered, o->k), high = least(offered, o->k_max ? o->k_max : o->k);
+    if (size < low || size > high) {
+        fail_alone("rank %d: wrong sample size %" PRIu64 " after %" PRIu64 " items; expected %" PRIu64 " to %" PRIu64,
+                   world_rank(), size, offered, low, high);
     }
-    tarn_insert(s->sampler, &batch);
+}
+
+static tarn_batch next_batch(const stream *s, uint64_t count) {
+    const uint64_t ids_a_rank = UINT64_MAX / (uint64_t)s->ranks;
+    return input_batch(&s->in, count, (uint64_t)s->rank * ids_a_rank + s->items);
+}
+
+static void insert(stream *s, uint64_t count) {
+    feed_whole(&s->way, next_batch(s, count));
     s->items += count;
 }
 
 static void check_selection(const stream *s, tarn_status status) {
     if (status != TARN_OK) fail_together(1, "%s", tarn_last_error(s->sampler));
-    const uint64_t offered = s->items * (uint64_t)s->ranks, size = tarn_size(s->sampler);
-    const uint64_t low = least(offered, s->o->k), high = s->o->k_max ? least(offered, s->o->k_max) : low;
-    if (size < low || size > high) {
-        fail_alone("rank %d: wrong sample size %" PRIu64 " after %" PRIu64 " items; expected %" PRIu64 " to %" PRIu64,
-                   s->rank, size, offered, low, high);
-    }
+    run_check_size(s->o, s->sampler, s->items);
 }
 
 /* The threshold depends on the total weight alone, as long as few of the items are sampled. So one batch with 32
@@ -69,7 +76,7 @@ static void check_selection(const stream *s, tarn_status status) {
  * the threshold is about 2% higher. Uniform sampling can simply be given the real count. */
 static void feed_history(stream *s) {
     const options *o = s->o;
-    const uint64_t real = o->history * o->passes * o->batch_size;
+    const uint64_t real = o->history * options_items_a_batch(o);
     if (o->sampling == TARN_UNIFORM) {
         insert(s, real);
     } else {
@@ -106,11 +113,12 @@ static void process_batch(stream *s, bool timed) {
     if (s->ranks > 1 && (fresh || !o->no_sum)) MPI_Barrier(MPI_COMM_WORLD);
 
     const double start = MPI_Wtime();
-    for (uint64_t pass = 0; pass < o->passes; pass++) insert(s, o->batch_size);
+    feed_passes(&s->way, next_batch(s, o->batch_size));
     const double inserted = MPI_Wtime();
     const tarn_status status = tarn_select(s->sampler);
     const double end = MPI_Wtime();
 
+    s->items += options_items_a_batch(o);
     check_selection(s, status);
     s->batch++;
     if (!timed) return;
@@ -142,7 +150,7 @@ static uint64_t process_timed_batches(stream *s) {
 }
 
 static void complete_figures(stream *s, const tarn_stats *before) {
-    const tarn_stats after = stats_of(s);
+    const tarn_stats after = run_stats(s->sampler);
     s->own.median_batch_seconds = series_median(&s->batch_times);
     s->own.median_sum_seconds = series_median(&s->sum_times);
     s->own.insertions = (double)(after.insertions - before->insertions);
@@ -170,9 +178,10 @@ static void reduce_figures(const stream *s, result *r) {
 
 result run_stream(const options *o) {
     stream s = {.o = o, .rank = world_rank(), .ranks = world_ranks()};
-    open_sampler(&s);
+    s.sampler = run_sampler(o);
+    feed_open(&s.way, o, s.sampler);
     input_open(&s.in, o, s.rank);
-    result r = {.kernel = stats_of(&s).kernel};
+    result r = {.kernel = run_stats(s.sampler).kernel};
     s.sum = plain_sum_for(r.kernel, o->weight_type, o->stride);
 
     if (o->history) feed_history(&s);
@@ -180,12 +189,13 @@ result run_stream(const options *o) {
     MPI_Barrier(MPI_COMM_WORLD);
     for (uint64_t i = 0; i < o->warmup; i++) process_batch(&s, false);
 
-    const tarn_stats before = stats_of(&s);
+    const tarn_stats before = run_stats(s.sampler);
     r.batches = process_timed_batches(&s);
     r.size = tarn_size(s.sampler);
     complete_figures(&s, &before);
     reduce_figures(&s, &r);
 
+    feed_close(&s.way);
     input_close(&s.in);
     tarn_free(s.sampler);
     return r;

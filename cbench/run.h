@@ -2,6 +2,8 @@
 #ifndef CBENCH_RUN_H
 #define CBENCH_RUN_H
 
+#include <tarn.h>
+
 #include "options.h"
 
 /* Over the timed batches. Only doubles, so that the ranks can reduce it as an array. */
@@ -20,5 +22,11 @@ typedef struct {
 
 /* Collective. Ends the program if the sampler fails or its size is wrong. */
 result run_stream(const options *o);
+
+/* Collective: a sampler with these options. Like the next two, it ends the job if it fails. */
+tarn_sampler *run_sampler(const options *o);
+tarn_stats run_stats(const tarn_sampler *sampler);
+/* For a stream that has had so many items on each rank. */
+void run_check_size(const options *o, const tarn_sampler *sampler, uint64_t items);
 
 #endif

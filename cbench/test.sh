@@ -89,6 +89,30 @@ test_the_gather_mode_counts_what_is_sent() {
     columns_are_in_the_manual gather.csv
 }
 
+test_a_snapshot_inserts_little_more_than_k_in_four_collectives() {
+    local variant
+    for variant in "--input uniform" "--input skewed" "--keys id" "--sampling uniform"; do
+        # shellcheck disable=SC2086 # a list of options
+        bench 3 --mode snapshot -k 1000 -b 2e4 -n 5 $variant | tee snapshot.csv |
+            rows 1 'v("insertions") > 1000 && v("most_insertions") <= 1500 && v("most_collectives") <= 4'
+    done
+    columns_are_in_the_manual snapshot.csv
+}
+
+test_each_way_of_feeding_is_timed() {
+    local mode
+    for mode in offer insert threads fill; do
+        bench 1 --mode $mode -n 2 | tee feeding.csv | rows 1 '(v("speed") * v("item_ns") / v("plain_ns") - 1) ^ 2 < 1e-6'
+    done
+    columns_are_in_the_manual feeding.csv
+}
+
+test_the_other_inputs_and_a_scale_reach_the_library() {
+    bench 1 -n 7 --input lone | rows 1 'v("size") == 7'
+    bench 1 -n 1 -k 5000 --input masked | rows 1 '(v("size") - 1000) ^ 2 < 120 ^ 2'
+    fails_with 1 "is inf" bench 1 -n 1 --input heavy --scale 1e308
+}
+
 test_a_wrong_size_fails_the_run() {
     FAULT=size fails_with 1 "wrong sample size 1001" mpi_run 1 ./faulty -n 1
     FAULT=local_size fails_with 1 "the ranks hold 999 items" mpi_run 1 ./faulty -n 1
