@@ -135,13 +135,26 @@ impl<'a, T: Number> Column<'a, T> {
         unsafe { self.address(index).cast::<T>().read_unaligned() }
     }
 
+    /// The same column if it has no gaps, with a stride that the compiler knows.
+    #[inline(always)]
+    pub(crate) fn as_packed(&self) -> Option<Self> {
+        self.is_packed().then_some(Self { stride: size_of::<T>(), ..*self })
+    }
+
+    /// The values four at a time, without those that are left over.
+    #[inline(always)]
+    pub(crate) fn fours(self) -> impl Iterator<Item = [T; 4]> {
+        // SAFETY: the invariant of the type, as the index is below the length, and any bits are a `Number`.
+        let get = move |index| unsafe { self.address(index).cast::<T>().read_unaligned() };
+        (0..self.len / 4).map(move |four| core::array::from_fn(|place| get(4 * four + place)))
+    }
+
     /// Converts the first values into `out`. Panics if there are too few.
     #[inline]
     pub(crate) fn convert_into<U>(&self, out: &mut [U], convert: impl Fn(T) -> U) {
         let values = self.slice(0, out.len());
         // With the stride a constant, the loop is vectorized.
-        let packed = Self { stride: size_of::<T>(), ..values };
-        if values.is_packed() {
+        if let Some(packed) = values.as_packed() {
             out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(packed.get(index)));
         } else {
             out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(values.get(index)));

@@ -40,12 +40,16 @@ fn compose(value: f64, exponent: i32) -> u64 {
 }
 
 /// The key `exponential / weight`, correctly rounded, for a positive finite weight.
-#[inline]
+#[inline(always)]
 pub fn quotient(exponential: f64, weight: f64) -> u64 {
-    let (normal, shift) = if weight < f64::MIN_POSITIVE { (weight * power_of_two(64), 64) } else { (weight, 0) };
-    let bits = normal.to_bits();
+    // Without a branch and in 64 bits throughout, so that a loop over it is vectorized.
+    const LIFT: i32 = 64;
+    let subnormal = weight < f64::MIN_POSITIVE;
+    let bits = (weight * if subnormal { power_of_two(LIFT) } else { 1.0 }).to_bits();
     let exponential = if exponential > SMALLEST_EXPONENTIAL { exponential } else { SMALLEST_EXPONENTIAL };
-    compose(exponential / mantissa(bits), shift + 1023 - (bits >> MANTISSA_BITS) as i32)
+    let raise = |exponent: i32| (exponent as u64) << MANTISSA_BITS;
+    let bias = if subnormal { raise(BIAS + LIFT) } else { raise(BIAS) };
+    (exponential / mantissa(bits)).to_bits().wrapping_add(bias).wrapping_sub(bits & !MANTISSA)
 }
 
 /// The key `value` · 2^`exponent`, for a positive finite `value`.

@@ -96,6 +96,7 @@ pub mod for_ffi {
     pub use crate::array::Grid;
     pub use crate::feeder::OfferHead;
     pub use crate::sampler::{Others, RawFeeder};
+    pub use crate::scan::FEW;
 }
 
 /// For this crate's tests, fuzzers and benchmarks. No part of it is stable.
@@ -104,7 +105,8 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::comm::{Link, Wire};
     pub use crate::kernel::{
-        BLOCK, CHUNK, Engine, Filter, FilterIds, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Sum, Summarize, Sums,
+        BLOCK, CHUNK, Engine, Filter, FilterIds, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum, Summarize,
+        Sums,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};

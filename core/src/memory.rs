@@ -62,6 +62,18 @@ pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
     capacity
 }
 
+/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages.
+#[cfg(all(feature = "std", target_os = "linux"))]
+fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    const HUGE_PAGE: usize = 2 << 20;
+    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+    let whole = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
+    if whole > 0 {
+        // SAFETY: this advice changes no contents, and it is fine if it is refused.
+        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+    }
+}
+
 /// A vector that never grows by itself, so that every allocation can be reported when it fails.
 ///
 /// `start` is aligned and owns room for `capacity` elements, of which the first `len` are initialized.
@@ -116,6 +128,8 @@ impl<T> Buffer<'_, T> {
             self.capacity = vec.capacity();
             self.start = NonNull::new(vec.as_mut_ptr()).ok_or(OutOfMemory)?;
         }
+        #[cfg(all(feature = "std", target_os = "linux"))]
+        advise_huge_pages(self.start.as_ptr().cast(), self.bytes());
         Ok(())
     }
 

@@ -115,6 +115,26 @@ impl tarn_batch {
         take(parsed.as_ref())
     }
 
+    /// Whether it has packed doubles and consecutive IDs.
+    #[inline(always)]
+    pub(crate) fn is_plain(&self) -> bool {
+        (self.weight_type, self.id_type, self.weight_stride) == (TARN_F64, TARN_U64, 0) && self.ids.is_null()
+    }
+
+    /// The batch, if nothing is wrong with it. Its payloads must not be asked for.
+    ///
+    /// # Safety
+    /// As [`Self::parse`].
+    #[inline(always)]
+    pub(crate) unsafe fn parse_without_payloads<'a>(&self, payload_size: usize) -> Option<Batch<'a>> {
+        // SAFETY: the caller vouches for it.
+        let parsed = unsafe { self.parse(payload_size) }.ok()?;
+        match self.fill {
+            None => Some(parsed),
+            Some(_) => self.payloads.is_null().then(|| parsed.fill(&|_, _: &mut [u8]| ())),
+        }
+    }
+
     /// # Safety
     /// The header's rule for pointers. An array with a grid must have all its elements.
     unsafe fn on_grids<'a>(

@@ -5,10 +5,11 @@ use crate::batch::{Grids, tarn_batch, tarn_private_grid};
 use crate::feeders::{FeederHandle, null_feeder_error, overlap_error};
 use crate::float_mode;
 use crate::handle::{null_sampler, tarn_sampler};
-use crate::pointers::text;
+use crate::pointers::{Versioned, text};
 use crate::status::{TARN_OK, WITHOUT_SAMPLER, error, tarn_status};
 use core::ffi::{c_char, c_void};
 use core::ptr::null_mut;
+use tarn_core::for_ffi::FEW;
 use tarn_core::{Error, Feeder, Result};
 
 /// One thread's way into a sampler, valid until `tarn_free`. Different feeders work at once with no lock. None may be
@@ -17,66 +18,105 @@ pub struct tarn_feeder {
     _stands_for_a_feeder_handle: (),
 }
 
-/// Runs a call on a feeder in the default floating-point mode. A panic loses the stream.
+/// Runs a call on a feeder in the default floating-point mode, unless `shortcut` has done its work. A panic loses the
+/// stream. `keep` is shown an error.
 #[inline(always)]
-fn feed(handle: &FeederHandle, call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>) -> tarn_status {
-    #[cold]
-    fn fail(handle: &FeederHandle, error: Error) -> tarn_status {
-        handle.last_error().keep(Err(error))
+fn feed(
+    handle: &FeederHandle,
+    shortcut: impl FnOnce(&mut Feeder<'_, 'static>) -> bool,
+    call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
+    keep: fn(&FeederHandle, Error) -> tarn_status,
+) -> tarn_status {
+    #[inline(never)]
+    fn fully(
+        handle: &FeederHandle,
+        feeder: &mut Feeder<'_, 'static>,
+        call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
+        keep: fn(&FeederHandle, Error) -> tarn_status,
+    ) -> tarn_status {
+        let result = catch(|| call(feeder)).unwrap_or_else(|panic| Err(feeder.report(panic)));
+        result.map_or_else(|error| keep(handle, error), |()| TARN_OK)
     }
-    float_mode::with_default(|| {
-        let status = handle.try_with(|feeder| {
-            let attempt = catch(|| call(feeder).map_or_else(|error| fail(handle, error), |()| TARN_OK));
-            attempt.unwrap_or_else(|panic| fail(handle, feeder.report(panic)))
-        });
-        status.unwrap_or_else(|| fail(handle, overlap_error()))
+    float_mode::with_default(move || {
+        let status =
+            handle.try_with(|feeder| if shortcut(feeder) { TARN_OK } else { fully(handle, feeder, call, keep) });
+        status.unwrap_or_else(|| keep(handle, overlap_error()))
     })
 }
 
-/// As [`feed`], and also keeps an error's text where no other thread can change it.
+fn keep_in_sampler(handle: &FeederHandle, error: Error) -> tarn_status {
+    handle.last_error().keep(Err(error))
+}
+
+/// No other thread can change this text.
+fn keep_in_thread_too(handle: &FeederHandle, error: Error) -> tarn_status {
+    WITHOUT_SAMPLER.with(|last_error| last_error.set(error));
+    keep_in_sampler(handle, error)
+}
+
+/// [`feed`] for a feeder that may be null.
 ///
 /// # Safety
 /// The header's rule for pointers.
 #[inline(always)]
 unsafe fn feed_through(
     feeder: *mut tarn_feeder,
+    shortcut: impl FnOnce(&mut Feeder<'_, 'static>) -> bool,
     call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
 ) -> tarn_status {
     // SAFETY: the caller vouches for it.
     let Some(handle) = (unsafe { feeder.cast::<FeederHandle>().as_ref() }) else {
         return standalone(|| Err(null_feeder_error()));
     };
-    let keep = |error: &Error| WITHOUT_SAMPLER.with(|last_error| last_error.set(error));
-    let mut entered = false;
-    let status = feed(handle, |feeder| {
-        entered = true;
-        call(feeder).inspect_err(keep)
-    });
-    if !entered {
-        keep(&overlap_error());
-    }
-    status
+    feed(handle, shortcut, call, keep_in_thread_too)
 }
 
-/// As [`feed`], for feeder 0.
+/// [`feed`] for feeder 0.
 ///
 /// # Safety
 /// The header's rule for pointers.
 #[inline(always)]
 unsafe fn feed_first(
     sampler: *mut tarn_sampler,
+    shortcut: impl FnOnce(&mut Feeder<'_, 'static>) -> bool,
     call: impl FnOnce(&mut Feeder<'_, 'static>) -> Result<()>,
 ) -> tarn_status {
     if sampler.is_null() {
         return null_sampler();
     }
     // SAFETY: the caller vouches for it, and this field is only ever borrowed shared.
-    feed(&unsafe { &(*sampler).feeders }.all()[0], call)
+    feed(&unsafe { &(*sampler).feeders }.all()[0], shortcut, call, keep_in_sampler)
+}
+
+/// Inserts a short batch if it is valid and has no candidate. That cannot panic.
+///
+/// # Safety
+/// The header's rule for pointers.
+#[inline(always)]
+unsafe fn pass_few(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch) -> bool {
+    #[inline(always)]
+    unsafe fn pass(feeder: &mut Feeder<'_, '_>, batch: &tarn_batch) -> bool {
+        // SAFETY: the caller vouches for it.
+        unsafe { batch.parse_without_payloads(feeder.payload_size()) }.is_some_and(|batch| feeder.pass_few(&batch))
+    }
+    #[inline(never)]
+    unsafe fn pass_any(feeder: &mut Feeder<'_, '_>, batch: &tarn_batch) -> bool {
+        // SAFETY: the caller vouches for it.
+        unsafe { pass(feeder, batch) }
+    }
+    // SAFETY: the caller vouches for it.
+    unsafe {
+        match tarn_batch::current(batch).filter(|batch| batch.count <= FEW as u64) {
+            // In this copy the compiler drops the checks of other layouts.
+            Some(batch) if batch.is_plain() => pass(feeder, batch),
+            Some(batch) => pass_any(feeder, batch),
+            None => false,
+        }
+    }
 }
 
 /// # Safety
 /// The header's rule for pointers.
-#[inline(always)]
 unsafe fn insert(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch, grids: Option<Grids>) -> Result<()> {
     // SAFETY: the caller vouches for it.
     unsafe {
@@ -100,7 +140,7 @@ unsafe fn refuse(feeder: &mut Feeder<'_, '_>, message: *const c_char) -> Result<
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_first(sampler, |feeder| insert(feeder, batch, None)) }
+    unsafe { feed_first(sampler, move |feeder| pass_few(feeder, batch), move |feeder| insert(feeder, batch, None)) }
 }
 
 /// A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
@@ -119,7 +159,7 @@ pub unsafe extern "C" fn tarn_feeder_of(sampler: *mut tarn_sampler, index: u32) 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_feeder_insert(feeder: *mut tarn_feeder, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_through(feeder, |feeder| insert(feeder, batch, None)) }
+    unsafe { feed_through(feeder, move |feeder| pass_few(feeder, batch), move |feeder| insert(feeder, batch, None)) }
 }
 
 /// `tarn_offer` as a symbol of the library, for languages that cannot inline C.
@@ -140,10 +180,14 @@ unsafe fn offer_fully(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_
     let mut place = null_mut();
     // SAFETY: the caller vouches for it.
     unsafe {
-        feed_through(feeder, |feeder| {
-            place = feeder.offer(weight, id).map_or(null_mut(), |payload| payload.as_mut_ptr().cast());
-            Ok(())
-        })
+        feed_through(
+            feeder,
+            |_| false,
+            |feeder| {
+                place = feeder.offer(weight, id).map_or(null_mut(), |payload| payload.as_mut_ptr().cast());
+                Ok(())
+            },
+        )
     };
     place
 }
@@ -153,14 +197,14 @@ unsafe fn offer_fully(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_fail_insert(sampler: *mut tarn_sampler, message: *const c_char) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_first(sampler, |feeder| refuse(feeder, message)) }
+    unsafe { feed_first(sampler, |_| false, |feeder| refuse(feeder, message)) }
 }
 
 /// As `tarn_fail_insert`, for a feeder.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_feeder_fail(feeder: *mut tarn_feeder, message: *const c_char) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_through(feeder, |feeder| refuse(feeder, message)) }
+    unsafe { feed_through(feeder, |_| false, |feeder| refuse(feeder, message)) }
 }
 
 /// Not for programs. As `tarn_feeder_insert`, where a grid that is not null replaces the batch's stride.
@@ -172,5 +216,5 @@ pub unsafe extern "C" fn tarn_private_insert_grids(
     ids: *const tarn_private_grid,
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_through(feeder, |feeder| insert(feeder, batch, Some(Grids { weights, ids }))) }
+    unsafe { feed_through(feeder, |_| false, |feeder| insert(feeder, batch, Some(Grids { weights, ids }))) }
 }

@@ -178,12 +178,10 @@ impl Feeders {
     /// Enters all gates, after which this thread may borrow the sampler until it calls [`Self::leave`].
     #[inline]
     pub fn enter(&self) -> Result<()> {
-        for (index, handle) in self.all().iter().enumerate() {
-            if !handle.gate.enter() {
-                self.all()[..index].iter().for_each(|entered| entered.gate.leave());
-                return Err(error!(State, "a callback has called its own sampler"));
-            }
+        if self.all().iter().any(|handle| handle.gate.has_this_thread()) {
+            return Err(error!(State, "a callback has called its own sampler"));
         }
+        self.all().iter().for_each(|handle| handle.gate.enter());
         for handle in self.all() {
             // SAFETY: this thread is inside all gates, and has only just entered them.
             unsafe { handle.hand_in_head() };

@@ -6,17 +6,18 @@ use fenv::Saved;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 use registers::Saved;
 
+#[inline(always)]
 pub fn with_default<T>(call: impl FnOnce() -> T) -> T {
-    /// The compiler takes arithmetic to be independent of the mode. A call that it cannot see into keeps it in place.
+    /// The compiler takes arithmetic to be independent of the mode. But it moves no call that touches memory past the
+    /// instructions that set the mode, and `black_box` makes this one such a call.
     #[inline(never)]
-    fn opaque(call: &mut dyn FnMut()) {
-        core::hint::black_box(call)();
+    fn in_place<T>(call: impl FnOnce() -> T) -> T {
+        core::hint::black_box(());
+        call()
     }
 
-    let (mut call, mut result) = (Some(call), None);
     let _restore = Saved::enter();
-    opaque(&mut || result = call.take().map(|call| call()));
-    result.expect("the call was made")
+    in_place(call)
 }
 
 /// Doubles never touch the x87 unit here, so MXCSR is all that matters, and it is far quicker to swap than a `fenv_t`.

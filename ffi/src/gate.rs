@@ -22,16 +22,18 @@ impl Gate {
         self.0.compare_exchange(OPEN, this_thread(), Acquire, Relaxed).is_ok()
     }
 
-    /// Waits for another thread. It fails if this thread is inside already, as it is in a callback.
+    /// As it is in a callback.
     #[inline]
-    pub fn enter(&self) -> bool {
+    pub fn has_this_thread(&self) -> bool {
+        self.0.load(Relaxed) == this_thread()
+    }
+
+    /// Waits for another thread.
+    #[inline]
+    pub fn enter(&self) {
         while !self.try_enter() {
-            if self.0.load(Relaxed) == this_thread() {
-                return false;
-            }
             std::thread::yield_now();
         }
-        true
     }
 
     #[inline(always)]

@@ -83,12 +83,19 @@ pub unsafe trait Versioned: Sized {
     /// As [`Self::size`].
     #[inline(always)]
     unsafe fn read(from: *const Self) -> Result<Self> {
+        // SAFETY: the caller vouches for it.
+        unsafe { if Self::current(from).is_some() { Ok(from.read()) } else { Self::read_other_version(from) } }
+    }
+
+    /// The struct in place, if it has this version's size.
+    ///
+    /// # Safety
+    /// As [`Self::size`], and it must stay constant for `'a`.
+    #[inline(always)]
+    unsafe fn current<'a>(from: *const Self) -> Option<&'a Self> {
         // SAFETY: the caller vouches for the bytes, the struct begins with its size, and any bits are valid.
         unsafe {
-            if !from.is_null() && from.is_aligned() && from.cast::<usize>().read() == size_of::<Self>() {
-                return Ok(from.read());
-            }
-            Self::read_other_version(from)
+            (!from.is_null() && from.is_aligned() && from.cast::<usize>().read() == size_of::<Self>()).then(|| &*from)
         }
     }
 

@@ -19,6 +19,9 @@ const FLOOD: f64 = 2.0;
 /// A batch of at most this many items is not worth a guess.
 const SMALL: u64 = 128;
 
+/// Few keys are above this over the largest weight, even for weights that are a quarter of that.
+const RARE_EXPONENTIAL: f64 = 12.0;
+
 /// Ends the stream if it is dropped by a panic of the caller's `fill`, since half a batch would be a biased sample.
 struct Unwinding<'a, 'm>(&'a mut FeederState<'m>);
 
@@ -49,7 +52,7 @@ impl FeederState<'_> {
     fn insert_fully(&mut self, batch: &Batch<'_>) -> Result<()> {
         self.accept(batch)?;
         let scan = |feeder: &mut Self| {
-            if feeder.would_flood(batch) { feeder.scan_in_layers(batch) } else { feeder.scan(batch) }
+            if feeder.would_flood(batch) { feeder.scan_in_layers(batch, Self::guess) } else { feeder.scan(batch) }
         };
         let tally = self.guarded(batch, scan);
         self.conclude(batch, tally)
@@ -94,11 +97,27 @@ impl FeederState<'_> {
     }
 
     fn scan(&mut self, batch: &Batch<'_>) -> core::result::Result<Tally, OutOfMemory> {
+        if self.reservoir.threshold() == key::INFINITE && batch.count > SMALL {
+            self.foresee(batch)?;
+        }
         let mut sink = BatchSink::new(batch, self.config.payload_size, &mut self.reservoir);
         let tally = self.scanner.scan(batch, 0..batch.count, &mut sink)?;
         let BatchSink { insertions, digest, .. } = sink;
         self.count_insertions(insertions, digest);
         Ok(tally)
+    }
+
+    /// Prepares the reservoir for a batch whose items all get in. Growing step by step would move them again and again.
+    #[cold]
+    fn foresee(&mut self, batch: &Batch<'_>) -> core::result::Result<(), OutOfMemory> {
+        let probed = (0..PROBE).map(|index| batch.weights.get(index));
+        let mut positive = probed.filter(|&weight| weight > 0.0 && weight < f64::INFINITY);
+        let Some(typical) = positive.next() else { return Ok(()) };
+        // Without the first, as one weight says nothing of the others.
+        let (count, largest) = positive.fold((0, typical), |(count, largest), weight| (count + 1, weight.max(largest)));
+        let expected = (batch.count / (PROBE - 1)).saturating_mul(count).min(self.config.k_max);
+        self.reservoir.reserve(self.reservoir.len() + expected as usize)?;
+        if self.reservoir.len() == 0 { self.reservoir.expect(key::quotient(RARE_EXPONENTIAL, largest)) } else { Ok(()) }
     }
 
     /// Whether the batch seems to have far more candidates than can stay. Only the speed depends on the answer.
@@ -122,15 +141,32 @@ impl FeederState<'_> {
         (sum - largest) * batch.count as f64 > flood * (PROBE - 1) as f64
     }
 
-    /// Guesses a threshold, and raises it until this feeder alone has enough keys below it.
+    /// A ceiling under which this many more keys are likely to lie.
+    fn guess(&self, layers: &Layers<'_>, missing: u64) -> u64 {
+        layers.next_ceiling(layers.survey(self), layers.wanted(missing))
+    }
+
+    /// For tests: an insert with these ceilings, at most three, in place of guesses.
+    #[cfg(feature = "internals")]
+    pub fn insert_in_layers(&mut self, batch: &Batch<'_>, ceilings: &[u64]) -> Result<()> {
+        self.accept(batch)?;
+        let mut ceilings = ceilings.iter().copied();
+        let tally = self.scan_in_layers(batch, |_, _, _| ceilings.next().unwrap_or(key::INFINITE));
+        self.conclude(batch, tally)
+    }
+
+    /// Scans under rising ceilings until this feeder alone has enough keys below one.
     #[inline(never)]
-    fn scan_in_layers(&mut self, batch: &Batch<'_>) -> core::result::Result<Tally, OutOfMemory> {
+    fn scan_in_layers(
+        &mut self,
+        batch: &Batch<'_>,
+        mut next_ceiling: impl FnMut(&Self, &Layers<'_>, u64) -> u64,
+    ) -> core::result::Result<Tally, OutOfMemory> {
         let keep = self.config.k_max;
         let mut layers = Layers::new(batch);
         let mut found = 0;
         loop {
-            let survey = layers.survey(self);
-            let ceiling = layers.next_ceiling(survey, layers.wanted(keep + 1 - found));
+            let ceiling = next_ceiling(self, &layers, keep + 1 - found);
             layers.scan(self, ceiling, keep)?;
             if self.reservoir.threshold() <= ceiling {
                 break;

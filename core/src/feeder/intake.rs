@@ -1,6 +1,6 @@
 //! Completes candidates from their batch, and puts them into the reservoir.
 
-use crate::batch::{Batch, Payloads};
+use crate::batch::{Batch, Fill, IdSource, Payloads};
 use crate::memory::OutOfMemory;
 use crate::reservoir::{Record, Reservoir};
 use crate::scan::{Candidate, Sink};
@@ -20,34 +20,40 @@ impl<'a, 'm> BatchSink<'a, 'm> {
         Self { batch, payload_size, reservoir, insertions: 0, digest: 0 }
     }
 
-    /// `add` gets each admitted candidate with its ID, and returns its digest.
-    #[inline(always)]
-    fn take_each(
-        &mut self,
-        candidates: &[Candidate],
-        add: impl Fn(&mut Reservoir<'m>, &Candidate, u64) -> Result<u64, OutOfMemory>,
-    ) -> Result<(), OutOfMemory> {
-        for candidate in candidates {
-            let id = self.batch.ids.get(candidate.index);
-            if self.reservoir.admits(candidate.key, id)? {
-                self.digest = self.digest.wrapping_add(add(self.reservoir, candidate, id)?);
+    #[inline(never)]
+    fn take_filled(&mut self, candidates: &[Candidate], fill: Fill<'_>) -> Result<(), OutOfMemory> {
+        for &Candidate { index, key, weight } in candidates {
+            let id = self.batch.ids.get(index);
+            if self.reservoir.admits(key, id)? {
+                fill.0(index, self.reservoir.blank());
+                self.digest = self.digest.wrapping_add(self.reservoir.add_blank(key, id, weight)?);
                 self.insertions += 1;
             }
         }
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn take_stored<'p>(
         &mut self,
         candidates: &[Candidate],
+        id_of: impl Fn(u64) -> u64,
         payload_of: impl Fn(usize) -> &'p [u8],
     ) -> Result<(), OutOfMemory> {
-        self.take_each(candidates, |reservoir, &Candidate { index, key, weight }, id| {
-            let record = Record { key, id, weight, payload: payload_of(index as usize) };
-            reservoir.add(record)?;
-            Ok(record.digest())
-        })
+        let records = candidates.iter().map(|&Candidate { index, key, weight }| Record {
+            key,
+            id: id_of(index),
+            weight,
+            payload: payload_of(index as usize),
+        });
+        let (mut insertions, mut digest) = (self.insertions, self.digest);
+        self.reservoir.extend_and_show(records, |record| {
+            insertions += 1;
+            digest = digest.wrapping_add(record.digest());
+        })?;
+        self.insertions = insertions;
+        self.digest = digest;
+        Ok(())
     }
 }
 
@@ -57,17 +63,17 @@ impl Sink for BatchSink<'_, '_> {
         self.reservoir.threshold()
     }
 
-    #[inline(never)]
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
-        let size = self.payload_size;
-        match self.batch.payloads {
-            Payloads::Packed(bytes) if size > 0 => self.take_stored(candidates, |index| &bytes[index * size..][..size]),
-            Payloads::Strided(records) if size > 0 => self.take_stored(candidates, |index| records.record(index)),
-            Payloads::Filled(fill) if size > 0 => self.take_each(candidates, |reservoir, candidate, id| {
-                fill.0(candidate.index, reservoir.blank());
-                reservoir.add_blank(candidate.key, id, candidate.weight)
-            }),
-            _ => self.take_stored(candidates, |_| &[]),
+        let (size, ids) = (self.payload_size, &self.batch.ids);
+        let id_of = |index| ids.get(index);
+        match (self.batch.payloads, ids.source) {
+            (Payloads::Packed(all), _) if size > 0 => {
+                self.take_stored(candidates, id_of, |at| &all[at * size..][..size])
+            }
+            (Payloads::Strided(all), _) if size > 0 => self.take_stored(candidates, id_of, |at| all.record(at)),
+            (Payloads::Filled(fill), _) if size > 0 => self.take_filled(candidates, fill),
+            (_, IdSource::From(first)) => self.take_stored(candidates, move |index| first + index, |_| &[]),
+            _ => self.take_stored(candidates, id_of, |_| &[]),
         }
     }
 }

@@ -110,25 +110,28 @@ impl<'a> Layers<'a> {
     /// The feeder's threshold must be above the floor. Then it has never cut an earlier layer short.
     pub fn scan(&mut self, feeder: &mut FeederState<'_>, ceiling: u64, expected: u64) -> Result<(), OutOfMemory> {
         let replay = Replay { scanner: feeder.scanner.clone(), height: key::difference(ceiling, self.floor) };
+        let result = feeder.guarded(self.batch, |feeder| self.take_in(feeder, ceiling, expected));
+        if let Some(place) = self.done.get_mut(self.count) {
+            *place = Some(replay);
+        }
+        // Also after a failure, so that all ranks go on with the same ceilings.
+        self.skip(ceiling);
+        result
+    }
+
+    fn take_in(&mut self, feeder: &mut FeederState<'_>, ceiling: u64, expected: u64) -> Result<(), OutOfMemory> {
         if ceiling < feeder.reservoir.threshold() {
             feeder.reservoir.reserve(expected as usize)?;
             feeder.reservoir.expect(ceiling)?;
         }
-        feeder.guarded(self.batch, |feeder| {
-            let mut sink = BatchSink::new(self.batch, feeder.config.payload_size, &mut feeder.reservoir);
-            let tally = self.scan_layer(&mut feeder.scanner, &mut sink, ceiling)?;
-            let BatchSink { insertions, digest, .. } = sink;
-            feeder.count_insertions(insertions, digest);
-            self.found += insertions;
-            if self.count == 0 {
-                self.tally = tally;
-            }
-            Ok(())
-        })?;
-        if let Some(place) = self.done.get_mut(self.count) {
-            *place = Some(replay);
+        let mut sink = BatchSink::new(self.batch, feeder.config.payload_size, &mut feeder.reservoir);
+        let tally = self.scan_layer(&mut feeder.scanner, &mut sink, ceiling)?;
+        let BatchSink { insertions, digest, .. } = sink;
+        feeder.count_insertions(insertions, digest);
+        self.found += insertions;
+        if self.count == 0 {
+            self.tally = tally;
         }
-        self.skip(ceiling);
         Ok(())
     }
 

@@ -68,6 +68,7 @@ impl Vector for Avx2 {
         fn shift_right(a: Register, bits: u32) -> Register { _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm256_min_epu32(a, b) }
+        fn max_halves(a: Register, b: Register) -> Register { _mm256_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm256_add_epi64(a, b) }
         // AVX2 multiplies halves only.
         fn wrapping_mul(a: Register, b: Register) -> Register {
@@ -82,6 +83,28 @@ impl Vector for Avx2 {
             let cross = _mm256_mullo_epi32(folded, _mm256_shuffle_epi32::<SWAP_HALVES>(b));
             let both = _mm256_add_epi32(cross, _mm256_shuffle_epi32::<SWAP_HALVES>(cross));
             _mm256_add_epi32(both, _mm256_mul_epu32(folded, b))
+        }
+        // With the lower halves of both registers in one and the upper halves in another, most steps do eight values.
+        fn least_of_two_products(a: Register, b: Register, m: Register) -> Register {
+            const LOWER: i32 = 0b10_00_10_00;
+            const UPPER: i32 = 0b11_01_11_01;
+            macro_rules! halves {
+                ($which:ident, $a:expr, $b:expr) => { from_floats(_mm256_shuffle_ps::<$which>(floats($a), floats($b))) };
+            }
+            let (m_low, m_high) = (halves!(LOWER, m, m), halves!(UPPER, m, m));
+            macro_rules! cross_terms {
+                ($low:expr, $high:expr) => {
+                    _mm256_add_epi32(_mm256_mullo_epi32($low, m_high), _mm256_mullo_epi32($high, m_low))
+                };
+            }
+            let (from_a, from_b) = (_mm256_mul_epu32(a, m), _mm256_mul_epu32(b, m));
+            let cross = cross_terms!(halves!(LOWER, a, b), halves!(UPPER, a, b));
+            let high = _mm256_add_epi32(cross, halves!(UPPER, from_a, from_b));
+            let low = _mm256_xor_si256(halves!(LOWER, from_a, from_b), high);
+
+            let from_a = _mm256_mul_epu32(_mm256_unpacklo_epi32(low, low), m);
+            let from_b = _mm256_mul_epu32(_mm256_unpackhi_epi32(low, low), m);
+            _mm256_add_epi32(cross_terms!(low, high), halves!(UPPER, from_a, from_b))
         }
     }
 }

@@ -87,6 +87,7 @@ impl Vector for Avx512 {
         fn shift_right(a: Register, bits: u32) -> Register { _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm512_min_epu32(a, b) }
+        fn max_halves(a: Register, b: Register) -> Register { _mm512_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm512_add_epi64(a, b) }
         fn wrapping_mul(a: Register, b: Register) -> Register { _mm512_mullo_epi64(a, b) }
     }

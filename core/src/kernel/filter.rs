@@ -5,9 +5,9 @@
 //!
 //! Where near items are rare, a quicker test comes first: if the least hash of a block is not near even with the
 //! block's largest weight, no item is. That test does not care which hash belongs to which item, which saves one of the
-//! three multiplications for consecutive IDs: see [`Filter::least_of_aligned`].
+//! three multiplications for consecutive IDs: see [`AlignedProducts`].
 
-use super::summary::Summary;
+use super::summary::{Summarize, Summary};
 use super::vector::{Task, Vector};
 use super::{LANES, total};
 use crate::column::Column;
@@ -74,26 +74,24 @@ impl Filter<'_> {
         if self.sparse {
             let aligned = !LISTED && self.near.len() * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64);
             let (least, summary) = if aligned {
-                self.least_of_aligned::<V, N>(cpu, salted)
+                self.least_hash::<V, N>(cpu, AlignedProducts::new(cpu, salted))
             } else {
-                self.least::<V, N, LISTED>(cpu, Hashes::new(cpu, salted, ids))
+                self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
             };
-            // Only the upper halves of the least hashes are known.
-            let least = cpu.shift_left(cpu.shift_right(least, 32), 32);
             if summary.is_valid() && near(cpu, least, cpu.splat(summary.largest.to_bits()), self.rate) == 0 {
                 return (summary, false);
             }
         }
 
-        let mut hashes = Hashes::<V, LISTED>::new(cpu, salted, ids);
+        let mut products = Products::<V, LISTED>::new(cpu, salted, ids);
         let mut weights = Weights::<V, N>::new(cpu, self.weights);
         let mut any = 0;
         for row in self.near.iter_mut() {
             let mut mask = 0;
             for register in 0..N {
                 // SAFETY: `run` has checked that the columns are packed and cover the rows.
-                let (hash, weight) = unsafe { (hashes.next(), weights.next(register)) };
-                mask |= near(cpu, hash, weight, self.rate) << (register * V::WIDTH);
+                let (product, weight) = unsafe { (products.next(), weights.next(register)) };
+                mask |= near(cpu, last_two_steps(cpu, product), weight, self.rate) << (register * V::WIDTH);
             }
             *row = mask as u16;
             any |= mask;
@@ -101,45 +99,41 @@ impl Filter<'_> {
         (weights.summary(), any != 0)
     }
 
-    /// The least hash in each lane.
+    /// The upper half of the least hash is that of some lane, and the largest weight is rounded up.
     #[inline(always)]
-    fn least<V: Vector, const N: usize, const LISTED: bool>(
-        &self,
-        cpu: V,
-        mut hashes: Hashes<V, LISTED>,
-    ) -> (V::Register, Summary) {
-        let mut weights = Weights::<V, N>::new(cpu, self.weights);
+    fn least_hash<V: Vector, const N: usize>(&self, cpu: V, mut products: impl FirstStep<V>) -> (V::Register, Summary) {
+        const { assert!(MIX_SHIFTS[2] == 32) };
+        let mut from = self.weights.address(0);
+        let mut sums = [cpu.splat(0); N];
+        let mut top = cpu.splat(0);
         let mut least = cpu.splat(u64::MAX);
         for _ in 0..self.near.len() {
-            for register in 0..N {
-                // SAFETY: `run` has checked that the columns are packed and cover the rows.
-                let (hash, _) = unsafe { (hashes.next(), weights.next(register)) };
-                least = cpu.min_halves(least, hash);
+            for pair in 0..N / 2 {
+                for sum in &mut sums[2 * pair..][..2] {
+                    // SAFETY: `run` has checked that the weights are packed and cover the rows.
+                    let weights = unsafe { cpu.load(from) };
+                    from = from.wrapping_add(8 * V::WIDTH);
+                    *sum = cpu.add(*sum, weights);
+                    top = cpu.max_halves(top, weights);
+                }
+                // SAFETY: likewise the IDs.
+                let (a, b) = unsafe { (products.next(), products.next()) };
+                let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
+                least = cpu.min_halves(least, cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER)));
             }
         }
-        (least, weights.summary())
-    }
+        let least = cpu.min_halves(least, cpu.shift_left(least, 32));
 
-    /// As [`Self::least`], for a whole block of consecutive values that starts at a multiple of its length.
-    ///
-    /// The first step of the hash, x ^ x >> 32, flips the same low bits in all of them. So it maps the block onto
-    /// another such block, in another order. Multiplying consecutive values by a constant is then a matter of adding.
-    #[inline(always)]
-    fn least_of_aligned<V: Vector, const N: usize>(&self, cpu: V, salted: u64) -> (V::Register, Summary) {
-        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
-        let mut products = cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER));
-        let step = cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64));
-        let mut weights = Weights::<V, N>::new(cpu, self.weights);
-        let mut least = cpu.splat(u64::MAX);
-        for _ in 0..BLOCK / LANES {
-            for register in 0..N {
-                // SAFETY: `run` has checked that the weights are packed and cover the rows, which make a block.
-                unsafe { weights.next(register) };
-                least = cpu.min_halves(least, last_two_steps(cpu, products));
-                products = cpu.wrapping_add(products, step);
-            }
-        }
-        (least, weights.summary())
+        // The bits of valid weights are in their order, so one maximum both bounds and checks them, but for -0.
+        let top = cpu.or(top, cpu.splat(u32::MAX.into()));
+        let summary = if cpu.any_negative(top) {
+            Summarize::<f64, true>(self.weights.slice(0, self.near.len() * LANES)).run::<V, N>(cpu)
+        } else {
+            Summary { total: total(cpu.to_row(sums), false), largest: cpu.largest(top) }
+        };
+        // Zeros must not be rounded up, or they would all be near while there is no threshold.
+        let summary = if summary.total == 0.0 { Summary::default() } else { summary };
+        (least, summary)
     }
 }
 
@@ -163,8 +157,13 @@ fn consecutive<V: Vector>(cpu: V, first: u64) -> V::Register {
 }
 
 #[inline(always)]
+fn fold<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
+    cpu.xor(value, cpu.shift_right(value, shift))
+}
+
+#[inline(always)]
 fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
-    cpu.wrapping_mul(cpu.xor(value, cpu.shift_right(value, shift)), cpu.splat(MIX_MULTIPLIER))
+    cpu.wrapping_mul(fold(cpu, value, shift), cpu.splat(MIX_MULTIPLIER))
 }
 
 /// Only the upper half of the result is right, which is more than [`LEADING_BITS_SLACK`] asks for.
@@ -174,22 +173,54 @@ fn last_two_steps<V: Vector>(cpu: V, value: V::Register) -> V::Register {
     cpu.fold_and_mul_upper(mix_step(cpu, value, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
 }
 
-/// Hashes, a register at a time.
-struct Hashes<V: Vector, const LISTED: bool> {
+/// The results of the first step of the hash, a register at a time.
+trait FirstStep<V: Vector> {
+    /// # Safety
+    /// Listed IDs must be packed and have a register's worth left.
+    unsafe fn next(&mut self) -> V::Register;
+}
+
+/// For a whole block of consecutive values that starts at a multiple of its length, in another order than theirs.
+///
+/// The first step flips the same low bits in all of them, so it maps the block onto another such block. Multiplying
+/// consecutive values by a constant is then a matter of adding.
+struct AlignedProducts<V: Vector> {
+    cpu: V,
+    next: V::Register,
+}
+
+impl<V: Vector> AlignedProducts<V> {
+    #[inline(always)]
+    fn new(cpu: V, salted: u64) -> Self {
+        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
+        Self { cpu, next: cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER)) }
+    }
+}
+
+impl<V: Vector> FirstStep<V> for AlignedProducts<V> {
+    #[inline(always)]
+    unsafe fn next(&mut self) -> V::Register {
+        let later = self.cpu.wrapping_add(self.next, self.cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64)));
+        core::mem::replace(&mut self.next, later)
+    }
+}
+
+/// For any IDs, in their order.
+struct Products<V: Vector, const LISTED: bool> {
     cpu: V,
     ids: *const u8,
     /// The salt, and with it the next IDs unless they are listed.
     salted: V::Register,
 }
 
-impl<V: Vector, const LISTED: bool> Hashes<V, LISTED> {
+impl<V: Vector, const LISTED: bool> Products<V, LISTED> {
     #[inline(always)]
     fn new(cpu: V, salted: u64, ids: *const u8) -> Self {
         Self { cpu, ids, salted: if LISTED { cpu.splat(salted) } else { consecutive(cpu, salted) } }
     }
+}
 
-    /// # Safety
-    /// Listed IDs must be packed and have a register's worth left.
+impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
     #[inline(always)]
     unsafe fn next(&mut self) -> V::Register {
         let (cpu, mut value) = (self.cpu, self.salted);
@@ -200,7 +231,7 @@ impl<V: Vector, const LISTED: bool> Hashes<V, LISTED> {
         } else {
             self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
         }
-        last_two_steps(cpu, mix_step(cpu, value, MIX_SHIFTS[0]))
+        mix_step(cpu, value, MIX_SHIFTS[0])
     }
 }
 

@@ -26,16 +26,17 @@ mod sieve;
 mod sum;
 mod summary;
 mod vector;
+mod watch;
 
 pub use filter::{BLOCK, Filter, FilterIds, LEADING_BITS_SLACK};
 pub use log::NegatedLogs;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
-pub use summary::{ROUNDING, STRETCH, Summarize, Summary};
+pub use summary::{ROUNDING, STRETCH, Skip, Summarize, Summary};
+pub use vector::{Task, Vector};
 
 use crate::error::{Result, error};
-use vector::Task;
 
 /// Items are read in rows of this many.
 pub const LANES: usize = 16;

@@ -115,6 +115,11 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
+    fn max_halves(self, a: f64x2, b: f64x2) -> f64x2 {
+        cast(cast::<_, u32x4>(a).max(cast(b)))
+    }
+
+    #[inline(always)]
     fn wrapping_add(self, a: f64x2, b: f64x2) -> f64x2 {
         cast(integers(a) + integers(b))
     }

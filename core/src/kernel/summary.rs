@@ -2,11 +2,12 @@
 //!
 //! In plain form the loop is `total += w; least = min(least, w); largest = max(largest, w)`. A NaN shows in the total,
 //! and a negative weight in `least`. The order of the additions is whatever suits the layout, so the total is *rough*:
-//! it must not decide anything about the sample. The largest weight is exact.
+//! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it may.
 
 use super::portable::Portable;
 use super::sum::load;
 use super::vector::{Task, Vector};
+use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
 use crate::key::power_of_two;
@@ -28,14 +29,14 @@ const HUGE_FLOAT: f64 = power_of_two(119);
 pub struct Summary {
     /// NaN if a weight is NaN or negative. Infinite if a weight is, or if the sum overflows.
     pub total: f64,
-    /// 0 unless it was asked for.
+    /// At least the largest weight, and not finite if that is not. 0 unless it was asked for.
     pub largest: f64,
 }
 
 impl Summary {
     #[inline(always)]
     pub fn and(self, other: Self) -> Self {
-        let largest = if other.largest > self.largest { other.largest } else { self.largest };
+        let largest = f64::from_bits(self.largest.to_bits().max(other.largest.to_bits()));
         Self { total: self.total + other.total, largest }
     }
 
@@ -54,84 +55,112 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
-        let (weights, len) = (self.0, self.0.len());
-        let floats = size_of::<W>() == 4;
-        let (mut summary, done) = match weights.stride() {
-            _ if weights.is_packed() && floats && len > 0 && weights.get(0).into() > HUGE_FLOAT => {
-                rows::<V, N, W, LARGEST>(cpu, weights)
+        // The oldest vectors have no maximum of integers, and they are what reads most strides.
+        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && self.0.is_packed());
+        if try_bits && !starts_with_a_sign(self.0) {
+            let summary = if LARGEST { sum::<V, N, W, Tops>(cpu, self.0) } else { sum::<V, N, W, Signs>(cpu, self.0) };
+            if !summary.total.is_nan() {
+                return summary;
             }
-            _ if weights.is_packed() => packed::<V, N, W, LARGEST>(cpu, weights),
-            // With fewer weights in a register, single loads are quicker.
-            stride @ (8 | 16 | 32) if V::MASKS && stride <= 4 * size_of::<W>() => {
-                spaced::<V, N, W, LARGEST>(cpu, weights)
-            }
-            _ => strided::<W, LARGEST>(weights),
-        };
-        if floats && summary.total == f64::INFINITY && weights.is_packed() {
-            // The sum of the floats may have overflowed where one of doubles does not.
-            summary = rows::<V, N, W, LARGEST>(cpu, weights.slice(0, done)).0;
         }
-        if done < len {
-            summary = summary.and(rest::<W, LARGEST>(weights.slice(done, len - done)));
-        }
-        summary
+        if LARGEST { sum::<V, N, W, Both>(cpu, self.0) } else { sum::<V, N, W, Least>(cpu, self.0) }
     }
 }
 
-/// The running results in each lane. `N` sums keep the adder busy, and two of the others do as well.
-struct Lanes<V: Vector, const N: usize, const LARGEST: bool> {
+/// Masked weights mostly have a -0 among their first few, which saves reading them twice.
+#[inline(always)]
+fn starts_with_a_sign<W: Real>(weights: Column<'_, W>) -> bool {
+    let first = weights.fours().take(2).flatten();
+    first.fold(false, |any, weight| any | weight.into().is_sign_negative())
+}
+
+/// The total is NaN also after a false alarm.
+#[inline(always)]
+fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> Summary {
+    let len = weights.len();
+    let floats = size_of::<W>() == 4;
+    let (mut summary, done) = match weights.stride() {
+        _ if weights.is_packed() && floats && len > 0 && weights.get(0).into() > HUGE_FLOAT => {
+            rows::<V, N, W, X>(cpu, weights)
+        }
+        _ if weights.is_packed() && floats => packed::<V, N, W, X, true>(cpu, weights),
+        _ if weights.is_packed() => packed::<V, N, W, X, false>(cpu, weights),
+        // With fewer weights in a register, single loads are quicker.
+        stride @ (8 | 16 | 32) if V::MASKS && stride <= 4 * size_of::<W>() => spaced::<V, N, W, X>(cpu, weights),
+        _ => strided::<W, X>(weights),
+    };
+    if floats && summary.total == f64::INFINITY && weights.is_packed() {
+        // The sum of the floats may have overflowed where one of doubles does not.
+        summary = rows::<V, N, W, X>(cpu, weights.slice(0, done)).0;
+    }
+    if done < len {
+        summary = summary.and(rest::<W, X>(weights.slice(done, len - done)));
+    }
+    summary
+}
+
+/// Shows `pass` the total of one stretch after another until it refuses one, and gives the number of weights before that.
+pub struct Skip<'a, W, F> {
+    pub weights: Column<'a, W>,
+    pub pass: F,
+}
+
+impl<W: Real, F: FnMut(f64) -> bool> Task for Skip<'_, W, F> {
+    type Output = usize;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> usize {
+        let len = self.weights.len();
+        let mut signed = starts_with_a_sign(self.weights);
+        let mut done = 0;
+        while done < len {
+            let stretch = self.weights.slice(done, STRETCH.min(len - done));
+            let summary =
+                if signed { sum::<V, N, W, Least>(cpu, stretch) } else { sum::<V, N, W, Signs>(cpu, stretch) };
+            if summary.total.is_nan() && !signed {
+                signed = true;
+                continue;
+            }
+            if !(self.pass)(summary.total) {
+                break;
+            }
+            done += stretch.len();
+        }
+        done
+    }
+}
+
+/// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
+struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
     cpu: V,
     sums: [V::Register; N],
-    least: [V::Register; 2],
-    largest: [V::Register; 2],
+    watched: [Watched<V>; 2],
 }
 
-impl<V: Vector, const N: usize, const LARGEST: bool> Lanes<V, N, LARGEST> {
+impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
     fn new(cpu: V) -> Self {
-        let zero = cpu.splat(0);
-        Self { cpu, sums: [zero; N], least: [zero; 2], largest: [zero; 2] }
-    }
-
-    /// Registers go in pairs, which halves the chains of dependent operations.
-    #[inline(always)]
-    fn take_doubles(&mut self, register: usize, a: V::Register, b: V::Register) {
-        let (cpu, half) = (self.cpu, register % 2);
-        self.sums[register] = cpu.add(self.sums[register], cpu.add(a, b));
-        self.least[half] = cpu.min(self.least[half], cpu.min(a, b));
-        if LARGEST {
-            self.largest[half] = cpu.max(self.largest[half], cpu.max(a, b));
-        }
+        Self { cpu, sums: [cpu.splat(0); N], watched: [Watched::new(cpu); 2] }
     }
 
     #[inline(always)]
-    fn take_floats(&mut self, register: usize, a: V::Register, b: V::Register) {
-        let (cpu, half) = (self.cpu, register % 2);
-        self.sums[register] = cpu.add_f32(self.sums[register], cpu.add_f32(a, b));
-        self.least[half] = cpu.min_f32(self.least[half], cpu.min_f32(a, b));
-        if LARGEST {
-            self.largest[half] = cpu.max_f32(self.largest[half], cpu.max_f32(a, b));
-        }
+    fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
+        let (cpu, sum) = (self.cpu, &mut self.sums[register]);
+        *sum = if FLOATS { cpu.add_f32(*sum, cpu.add_f32(a, b)) } else { cpu.add(*sum, cpu.add(a, b)) };
+        self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
     }
 
-    /// Turns results that are floats into doubles.
     #[inline(always)]
-    fn widen(&mut self) {
+    fn summary<X: Watch>(mut self) -> Summary {
         let cpu = self.cpu;
-        for sum in &mut self.sums {
-            let [low, high] = widened(cpu, *sum);
-            *sum = cpu.add(low, high);
+        if FLOATS {
+            for sum in &mut self.sums {
+                let [low, high] = widened(cpu, *sum);
+                *sum = cpu.add(low, high);
+            }
         }
-        self.least = widened(cpu, cpu.min_f32(self.least[0], self.least[1]));
-        self.largest = widened(cpu, cpu.max_f32(self.largest[0], self.largest[1]));
-    }
-
-    #[inline(always)]
-    fn summary(self) -> Summary {
-        let cpu = self.cpu;
-        let negative = cpu.any_negative(cpu.min(self.least[0], self.least[1]));
-        let largest = if LARGEST { cpu.largest(cpu.max(self.largest[0], self.largest[1])) } else { 0.0 };
-        Summary { total: total(cpu.to_row(self.sums), negative), largest }
+        let (alarm, largest) = self.watched[0].finish::<X, FLOATS>(self.watched[1], cpu);
+        Summary { total: total(cpu.to_row(self.sums), alarm), largest }
     }
 }
 
@@ -147,91 +176,90 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
 
 /// Adds floats as floats, since converting them would halve the speed. Also returns how many weights it has read.
 #[inline(always)]
-fn packed<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
-    let floats = size_of::<W>() == 4;
+fn packed<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
+    cpu: V,
+    weights: Column<'_, W>,
+) -> (Summary, usize) {
     let turns = weights.len() * size_of::<W>() / TURN;
-    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
     let mut start = weights.address(0);
     for _ in 0..turns {
         for register in 0..N {
             let from = start.wrapping_add(8 * register * V::WIDTH);
             // SAFETY: both registers lie within a whole turn of the packed column.
             let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(TURN / 2))) };
-            if floats { lanes.take_floats(register, a, b) } else { lanes.take_doubles(register, a, b) }
+            lanes.take::<X>(register, a, b);
         }
         start = start.wrapping_add(TURN);
     }
-    if floats {
-        lanes.widen();
-    }
-    (lanes.summary(), turns * TURN / size_of::<W>())
+    (lanes.summary::<X>(), turns * TURN / size_of::<W>())
 }
 
 /// For packed weights, each read as a double.
 #[inline(always)]
-fn rows<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
     let done = weights.len() - weights.len() % (2 * LANES);
-    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    let mut lanes = Lanes::<V, N, false>::new(cpu);
     for start in (0..done).step_by(2 * LANES) {
         for register in 0..N {
             let first = start + register * V::WIDTH;
             let (a, b) = (weights.address(first), weights.address(first + LANES));
             // SAFETY: both registers lie within two whole rows of the packed column.
             let (a, b) = unsafe { (load::<V, W, true>(cpu, a, 0), load::<V, W, true>(cpu, b, 0)) };
-            lanes.take_doubles(register, a, b);
+            lanes.take::<X>(register, a, b);
         }
     }
-    (lanes.summary(), done)
+    (lanes.summary::<X>(), done)
 }
 
 /// For a stride that divides the length of a register.
 #[inline(always)]
-fn spaced<V: Vector, const N: usize, W: Real, const LARGEST: bool>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+fn spaced<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
     let (stride, bytes) = (weights.stride(), 8 * V::WIDTH);
     let turns = weights.len() * stride / TURN;
-    let mut lanes = Lanes::<V, N, LARGEST>::new(cpu);
+    let mut lanes = Lanes::<V, N, false>::new(cpu);
     let mut from = weights.address(0);
     for _ in 0..turns {
         for register in 0..N {
             let next = from.wrapping_add(bytes);
             // SAFETY: both registers start at a weight, and the weights in them belong to a whole turn.
             let (a, b) = unsafe { (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(next, stride)) };
-            lanes.take_doubles(register, a, b);
+            lanes.take::<X>(register, a, b);
             from = next.wrapping_add(bytes);
         }
     }
-    (lanes.summary(), turns * TURN / stride)
+    (lanes.summary::<X>(), turns * TURN / stride)
 }
 
 /// The loop is short so that the CPU's prefetcher, which follows each load instruction, sees short strides.
 #[inline(never)]
-fn strided<W: Real, const LARGEST: bool>(weights: Column<'_, W>) -> (Summary, usize) {
+fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
     const PAIRS: usize = 2;
     const ITEMS: usize = PAIRS * 2 * Portable::WIDTH;
     let (cpu, stride) = (Portable, weights.stride());
     let step = stride.wrapping_mul(Portable::WIDTH);
-    let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, LARGEST>::new(cpu);
+    let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, false>::new(cpu);
     let mut from = weights.address(0);
     for _ in 0..weights.len() / ITEMS {
         for register in 0..PAIRS {
             let next = from.wrapping_add(step);
             // SAFETY: the items of both registers are in the column.
             let (a, b) = unsafe { (load::<_, W, false>(cpu, from, stride), load::<_, W, false>(cpu, next, stride)) };
-            lanes.take_doubles(register, a, b);
+            lanes.take::<X>(register, a, b);
             from = next.wrapping_add(step);
         }
     }
-    (lanes.summary(), weights.len() - weights.len() % ITEMS)
+    (lanes.summary::<X>(), weights.len() - weights.len() % ITEMS)
 }
 
 /// The few weights that the wide loops leave over.
 #[inline(always)]
-fn rest<W: Real, const LARGEST: bool>(weights: Column<'_, W>) -> Summary {
-    let (mut summary, done) = strided::<W, LARGEST>(weights);
+fn rest<W: Real, X: Watch>(weights: Column<'_, W>) -> Summary {
+    let (mut summary, done) = strided::<W, X>(weights);
     for index in done..weights.len() {
         let weight: f64 = weights.get(index).into();
         let total = if weight < 0.0 { f64::NAN } else { weight };
-        summary = summary.and(Summary { total, largest: if LARGEST { weight } else { 0.0 } });
+        summary = summary.and(Summary { total, largest: if X::LARGEST { round_up(weight) } else { 0.0 } });
     }
     summary
 }

@@ -63,8 +63,9 @@ pub trait Vector: Copy {
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn shift_right(self, a: Self::Register, bits: u32) -> Self::Register;
     fn shift_left(self, a: Self::Register, bits: u32) -> Self::Register;
-    /// Takes each lane as two unsigned halves.
+    /// Takes each lane as two unsigned halves, as does the next.
     fn min_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn max_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
@@ -72,6 +73,15 @@ pub trait Vector: Copy {
     #[inline(always)]
     fn fold_and_mul_upper(self, a: Self::Register, b: Self::Register) -> Self::Register {
         self.wrapping_mul(self.xor(a, self.shift_right(a, 32)), b)
+    }
+
+    /// Forms `fold_and_mul_upper(x * m, m)` for each lane x of `a` and `b`. Taken as halves, the result has the least of
+    /// their upper halves, and nothing less.
+    #[inline(always)]
+    fn least_of_two_products(self, a: Self::Register, b: Self::Register, m: Self::Register) -> Self::Register {
+        let a = self.fold_and_mul_upper(self.wrapping_mul(a, m), m);
+        let b = self.fold_and_mul_upper(self.wrapping_mul(b, m), m);
+        self.or(self.min_halves(a, b), self.splat(u32::MAX.into()))
     }
 
     /// Whether a lane is below 0 or NaN. -0 is not.

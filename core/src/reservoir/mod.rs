@@ -3,7 +3,7 @@
 mod payloads;
 mod records;
 
-pub use records::{Record, Records};
+pub use records::Record;
 
 use crate::key::{self, Rate};
 use crate::memory::{Memory, OutOfMemory, growth};
@@ -182,12 +182,51 @@ impl<'m> Reservoir<'m> {
 
     /// Adds those of the records that are admitted.
     pub fn extend<'a>(&mut self, records: impl Iterator<Item = Record<'a>>) -> Result<(), OutOfMemory> {
-        for record in records {
+        self.extend_and_show(records, |_| ())
+    }
+
+    /// Likewise, and shows them to `added`.
+    #[inline(always)]
+    pub fn extend_and_show<'a>(
+        &mut self,
+        mut records: impl Iterator<Item = Record<'a>>,
+        mut added: impl FnMut(&Record<'a>),
+    ) -> Result<(), OutOfMemory> {
+        while let Some(record) = self.deal(&mut records, &mut added) {
             if self.admits(record.key, record.id)? {
                 self.add(record)?;
+                added(&record);
             }
         }
         Ok(())
+    }
+
+    /// Adds records as long as that is one write to a bucket each, and returns the first for which it is not.
+    #[inline(always)]
+    fn deal<'a>(
+        &mut self,
+        records: &mut impl Iterator<Item = Record<'a>>,
+        added: &mut impl FnMut(&Record<'a>),
+    ) -> Option<Record<'a>> {
+        let mut spare = if self.copies.is_some() { 0 } else { self.room - self.len() };
+        let (threshold, mut least, mut largest) = (self.threshold, self.least, self.largest);
+        let mut dealer = self.store.dealer();
+        let mut left_over = None;
+        for record @ Record { key, id, weight, payload } in records {
+            let place = if spare > 0 && key <= threshold { dealer.place_for(key) } else { None };
+            let Some(place) = place else {
+                left_over = Some(record);
+                break;
+            };
+            *place = Entry { key, id, value: Value { weight, slot: self.payloads.store(payload) } };
+            spare -= 1;
+            least = least.min(key);
+            largest = largest.max(key);
+            added(&record);
+        }
+        self.least = least;
+        self.largest = largest;
+        left_over
     }
 
     /// Grows, or prunes (paper, 5) so that `keep` items are left, the newcomer counted. Tells whether it is among them.

@@ -1,12 +1,12 @@
 //! The payloads of the items that a rank holds. They never move while their item does.
 
 use crate::memory::{Buffer, Memory, OutOfMemory};
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Pod, Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
 /// The number of a slot, or a payload itself if it fits.
-pub type Slot = [u8; 4];
+pub type Slot = u32;
 
-const NONE: Slot = [u8::MAX; 4];
+const NONE: Slot = Slot::MAX;
 
 /// Callers write payloads into places with this alignment, which suits every C type.
 const ALIGNMENT: usize = 16;
@@ -67,15 +67,16 @@ impl<'m> Payloads<'m> {
     }
 
     /// Panics unless the payload has the right size and room was reserved.
-    #[inline]
+    #[inline(always)]
     pub fn store(&mut self, payload: &[u8]) -> Slot {
-        if self.size == 0 { NONE } else { self.copy(payload) }
+        debug_assert_eq!(payload.len(), self.size);
+        if payload.is_empty() { NONE } else { self.copy(payload) }
     }
 
     fn copy(&mut self, payload: &[u8]) -> Slot {
         if !self.has_slots() {
             let mut slot = NONE;
-            slot[..self.size].copy_from_slice(payload);
+            bytes_of_mut(&mut slot)[..self.size].copy_from_slice(payload);
             return slot;
         }
         let slot = self.take();
@@ -86,13 +87,14 @@ impl<'m> Payloads<'m> {
     fn take(&mut self) -> Slot {
         let slot = self.first_free;
         if slot != NONE {
-            self.first_free = *self.get_mut(slot).first_chunk().expect("a payload with a slot is longer than one");
+            self.first_free =
+                Slot::from_ne_bytes(*self.get_mut(slot).first_chunk().expect("a payload is longer than its slot"));
             return slot;
         }
         self.made += 1;
         let blocks = (self.made * self.stride).div_ceil(ALIGNMENT);
         self.slots.resize(blocks.max(self.slots.len()), Block::zeroed());
-        (self.made as u32 - 1).to_ne_bytes()
+        self.made as Slot - 1
     }
 
     fn slots_are_aligned(&self) -> bool {
@@ -119,7 +121,7 @@ impl<'m> Payloads<'m> {
         let draft: &[u8] = &cast_slice(&self.draft)[..self.size];
         if !self.has_slots() {
             let mut slot = NONE;
-            slot[..self.size].copy_from_slice(draft);
+            bytes_of_mut(&mut slot)[..self.size].copy_from_slice(draft);
             return slot;
         }
         let slot = self.take();
@@ -131,7 +133,7 @@ impl<'m> Payloads<'m> {
 
     #[inline]
     pub fn get<'a>(&'a self, slot: &'a Slot) -> &'a [u8] {
-        let bytes = if self.has_slots() { &cast_slice(&self.slots)[self.start(*slot)..] } else { &slot[..] };
+        let bytes = if self.has_slots() { &cast_slice(&self.slots)[self.start(*slot)..] } else { bytes_of(slot) };
         &bytes[..self.size]
     }
 
@@ -143,11 +145,11 @@ impl<'m> Payloads<'m> {
     /// Only if [`Self::has_slots`].
     pub fn release(&mut self, slot: Slot) {
         let next = core::mem::replace(&mut self.first_free, slot);
-        self.get_mut(slot)[..size_of::<Slot>()].copy_from_slice(&next);
+        self.get_mut(slot)[..size_of::<Slot>()].copy_from_slice(&next.to_ne_bytes());
     }
 
     #[inline]
     fn start(&self, slot: Slot) -> usize {
-        u32::from_ne_bytes(slot) as usize * self.stride
+        slot as usize * self.stride
     }
 }

@@ -80,11 +80,24 @@ impl Feeder<'_, '_> {
         self.0.payload_size()
     }
 
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn insert_in_layers(&mut self, batch: &Batch<'_>, ceilings: &[u64]) -> Result<()> {
+        self.0.insert_in_layers(batch, ceilings)
+    }
+
     /// For the C library, and not stable.
     #[doc(hidden)]
     #[inline]
     pub fn head(&mut self) -> &mut OfferHead {
         &mut self.0.head
+    }
+
+    /// For the C library, and not stable: inserts the batch if that is quick. Otherwise it changes nothing.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn pass_few(&mut self, batch: &Batch<'_>) -> bool {
+        self.0.pass_few(batch)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Scanner, Source};
 use crate::array::Array;
-use crate::batch::{Batch, Weights};
+use crate::batch::{Batch, Ids, Weights};
 use crate::column::{Column, Real};
 use crate::kernel::{GROUP, LEADING_BITS_SLACK};
 use crate::key::{Rate, power_of_two};
@@ -15,17 +15,25 @@ pub const FEW: usize = GROUP;
 /// The total of a few weights, added in a fixed order. It is not finite if one is invalid.
 #[inline(always)]
 pub fn total<W: Real>(weights: Column<'_, W>) -> f64 {
-    let pair = |index: usize| f64x2::from_array([weights.get(index).into(), weights.get(index + 1).into()]);
+    // With the stride a constant, neighbours are loaded together.
+    match weights.as_packed() {
+        Some(packed) => add_up(packed),
+        None => add_up(weights),
+    }
+}
+
+#[inline(always)]
+fn add_up<W: Real>(weights: Column<'_, W>) -> f64 {
     let mut sums = [f64x2::ZERO; 2];
     let mut least = f64x2::ZERO;
-    let mut index = 0;
-    while weights.len() - index >= 4 {
-        let (a, b) = (pair(index), pair(index + 2));
-        sums = [sums[0] + a, sums[1] + b];
-        least = least.fast_min(a.fast_min(b));
-        index += 4;
+    let whole = weights.len() - weights.len() % 4;
+    for four in weights.fours() {
+        let [a, b, c, d] = four.map(Into::into);
+        let (left, right) = (f64x2::from_array([a, b]), f64x2::from_array([c, d]));
+        sums = [sums[0] + left, sums[1] + right];
+        least = least.fast_min(left.fast_min(right));
     }
-    for index in index..weights.len() {
+    for index in whole..weights.len() {
         let weight = f64x2::from_array([weights.get(index).into(), 0.0]);
         sums[0] += weight;
         least = least.fast_min(weight);
@@ -50,7 +58,7 @@ impl Scanner {
         let passed = match &mut self.source {
             // This fails if the total is not finite.
             Source::Jumps(jumps) => jumps.pass(rate.times(total)),
-            Source::ById { salt } => none_is_near(batch, *salt, rate.times(total)),
+            Source::ById { salt } => none_is_near(batch.ids, batch.count, *salt, rate.times(total)),
         };
         passed.then_some(total)
     }
@@ -58,8 +66,8 @@ impl Scanner {
 
 /// Whether each hash, as a fraction of 1, is above `length`. That is τ times the total, and so at least any τw.
 #[inline(never)]
-fn none_is_near(batch: &Batch<'_>, salt: u64, length: f64) -> bool {
-    let hashes = (0..batch.count).map(|index| mix_leading_bits(batch.ids.get(index).wrapping_add(salt)));
+fn none_is_near(ids: Ids<'_>, count: u64, salt: u64, length: f64) -> bool {
+    let hashes = (0..count).map(|index| mix_leading_bits(ids.get(index).wrapping_add(salt)));
     let least = hashes.fold(u64::MAX, u64::min);
     (least >> 1) as i64 as f64 * power_of_two(-63) > length + LEADING_BITS_SLACK
 }

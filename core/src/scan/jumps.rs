@@ -19,7 +19,7 @@ use crate::random::Generator;
 pub const SHORT: f64 = power_of_two(-10);
 
 /// Exponentials are drawn this many at a time.
-const STOCK: usize = 32;
+pub const STOCK: usize = 32;
 
 #[derive(Clone)]
 pub struct Jumps {
@@ -53,6 +53,22 @@ impl Jumps {
         self.stock.fill_with(|| self.random.uniform());
         self.engine.run(NegatedLogs(&mut self.stock));
         self.used = 0;
+    }
+
+    /// The distance to the next point, followed by the gaps that are in stock, and where they begin in the array.
+    #[inline]
+    pub fn distances(&mut self) -> (&[f64; STOCK], usize) {
+        // `ahead` came from this place, so it is free.
+        let first = (self.used - 1) % STOCK;
+        self.stock[first] = self.ahead;
+        (&self.stock, first)
+    }
+
+    /// Goes on with the one of the [`distances`](Self::distances) that has this index, or with a new one past their end.
+    #[inline]
+    pub fn resume_at(&mut self, index: usize) {
+        self.used = index;
+        self.restart();
     }
 
     /// Moves over a part of the line if it has no point.

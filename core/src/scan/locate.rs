@@ -2,18 +2,20 @@
 //!
 //! The chunk is laid out lane by lane, because those are the sums that the kernel has at hand.
 
-use super::RUN;
 use crate::array::Array;
 use crate::column::Real;
 use crate::cpu::{WAYS, last_true};
 use crate::kernel::{GROUP, GROUPS, LANES, ROWS, Sums};
 use core::array::from_fn;
 
+/// The most points that are located at once, so that their searches overlap in the CPU.
+pub const POINTS: usize = 32;
+
 /// Points in a chunk. Each lies the weight `offsets[i]` past the start of the item `indices[i]`, at first the item 0.
 #[derive(Default)]
 pub struct Points {
-    pub indices: [u16; RUN],
-    pub offsets: [f64; RUN],
+    pub indices: [u16; POINTS],
+    pub offsets: [f64; POINTS],
 }
 
 pub struct Chunk<'a, W> {

@@ -24,6 +24,7 @@ use crate::memory::OutOfMemory;
 use crate::random::{self, Generator, Purpose};
 pub use by_id::key_of;
 use core::ops::Range;
+pub use few::FEW;
 use jumps::Jumps;
 pub use total::weight_beyond;
 pub use uniform::next_candidate;
@@ -46,7 +47,7 @@ pub trait Sink {
 }
 
 /// Candidates are found and handed on in runs of this many, so that the work on them overlaps in the CPU.
-pub const RUN: usize = 32;
+pub const RUN: usize = 48;
 
 /// What a scan has found: candidates that wait for the sink, and the tally.
 struct Findings<'a> {
@@ -61,9 +62,18 @@ struct Findings<'a> {
 impl Findings<'_> {
     #[inline]
     fn push(&mut self, candidate: Candidate) -> Result<(), OutOfMemory> {
-        self.run[self.len] = candidate;
-        self.len += 1;
-        if self.len == RUN { self.flush() } else { Ok(()) }
+        self.places(1)?[0] = candidate;
+        Ok(())
+    }
+
+    /// Places for the next candidates, at most a run, all of which must be filled.
+    #[inline(always)]
+    fn places(&mut self, count: usize) -> Result<&mut [Candidate], OutOfMemory> {
+        if self.len + count > RUN {
+            self.flush()?;
+        }
+        self.len += count;
+        Ok(&mut self.run[self.len - count..self.len])
     }
 
     fn flush(&mut self) -> Result<(), OutOfMemory> {

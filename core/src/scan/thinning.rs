@@ -11,65 +11,152 @@
 //!
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
-use super::jumps::{Jumps, SHORT, short_exponential};
-use super::{Candidate, Findings, RUN};
+use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
+use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::key;
+use crate::kernel::{Engine, Task, Vector};
+use crate::key::{self, Rate, power_of_two};
 use crate::memory::OutOfMemory;
 
 /// No exponential reaches this, so a longer item is the same as one of this length. It keeps infinity out of the sums.
 const LONGEST: f64 = 64.0;
 
+/// Adding this rounds a smaller positive double to a whole number, which then stands in the low bits of the sum.
+const ROUNDER: f64 = 1.5 * power_of_two(52);
+
+/// A jump is counted up to this many items, which is more than are thinned at once.
+const FARTHEST: f64 = power_of_two(30);
+
 /// Takes the candidates from valid weights of at most `largest`, the first of which has the index `start`.
-#[inline(never)]
+#[inline]
 pub fn thin<W: Real>(
+    engine: Engine,
     jumps: &mut Jumps,
-    weights: Array<'_, W>,
+    weights: &Array<'_, W>,
     start: usize,
     largest: f64,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    let len = weights.len();
-    let mut next = 0;
-    // One run of candidates a turn, since the threshold may fall in between.
-    while next < len && largest > 0.0 {
-        let rate = found.rate;
-        let length = rate.times(largest).min(LONGEST);
-        if jumps.pass(length * (len - next) as f64) {
-            break;
-        }
-        let items_per_length = 1.0 / length;
-        let mut hits = [(0u32, 0.0, 0.0); RUN];
-        let mut count = 0;
-        let mut ahead = jumps.ahead;
-        while count < RUN {
-            let left = length * (len - next) as i32 as f64;
-            if ahead >= left {
-                ahead -= left;
-                next = len;
+    engine.run(Thin { jumps, weights, start, largest, found })
+}
+
+struct Thin<'a, 'f, W> {
+    jumps: &'a mut Jumps,
+    weights: &'a Array<'a, W>,
+    start: usize,
+    largest: f64,
+    found: &'a mut Findings<'f>,
+}
+
+impl<W: Real> Task for Thin<'_, '_, W> {
+    type Output = Result<(), OutOfMemory>;
+
+    /// One stock of jumps a turn. Each step is a loop of its own, which the compiler vectorizes where it can.
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, cpu: V) -> Self::Output {
+        let Self { jumps, weights: all, start, largest, found } = self;
+        let len = all.len();
+        let mut trials = Trials { indices: [0; STOCK], weights: [0.0; STOCK] };
+        let mut next = 0;
+        while next < len {
+            let rate = found.rate;
+            let length = rate.times(largest).min(LONGEST);
+            if jumps.pass(length * (len - next) as f64) {
                 break;
             }
-            let passed = (ahead * items_per_length) as i32;
-            let index = (next + passed as usize).min(len - 1);
-            let exponential = if length >= SHORT {
-                // Rounding can leave it just below 0.
-                (ahead - length * f64::from(passed)).abs()
-            } else {
-                short_exponential(jumps.random.uniform(), length)
+            let (distances, first) = jumps.distances();
+            let (passed, mut exponentials) = divide(distances, length);
+            let end = match *all {
+                Array::Column(column) => trials.find(&passed, first, &mut next, len, |index| column.get(index).into()),
+                Array::Grid(_) => trials.find(&passed, first, &mut next, len, |index| all.get(index).into()),
             };
-            let weight: f64 = weights.get(index).into();
-            // Written in any case and kept only if it is a hit, as a branch on that would often be mispredicted.
-            hits[count] = (index as u32, exponential, weight);
-            count += usize::from(exponential < rate.times(weight));
-            next = index + 1;
-            ahead = jumps.gap();
+            jumps.resume_at(end);
+            if end < STOCK {
+                // This jump leads past the last item. Rounding can leave the rest of it just below 0.
+                jumps.ahead = (jumps.ahead - length * (len - next) as f64).abs();
+                next = len;
+            }
+            if length < SHORT {
+                exponentials[first..end].fill_with(|| short_exponential(jumps.random.uniform(), length));
+            }
+
+            let made = ((1u64 << end) - (1 << first)) as u32;
+            let mut hits = made & below_length(cpu, &exponentials, &trials.weights, rate);
+            let mut keys = [0; STOCK];
+            for trial in 0..STOCK {
+                keys[trial] = key::quotient(exponentials[trial], trials.weights[trial]);
+            }
+            for place in found.places(hits.count_ones() as usize)? {
+                let trial = hits.trailing_zeros() as usize % STOCK;
+                hits &= hits - 1;
+                let index = (start + trials.indices[trial]) as u64;
+                *place = Candidate { index, key: keys[trial], weight: trials.weights[trial] };
+            }
         }
-        jumps.ahead = ahead;
-        for &(index, exponential, weight) in &hits[..count] {
-            let key = key::quotient(exponential, weight);
-            found.push(Candidate { index: (start + index as usize) as u64, key, weight })?;
-        }
+        Ok(())
     }
-    Ok(())
+}
+
+/// The item that each jump of a stock has led to.
+struct Trials {
+    indices: [usize; STOCK],
+    weights: [f64; STOCK],
+}
+
+impl Trials {
+    /// Makes the jumps from the `first` on, starting at the item `next`, and returns the first that leads past `len`.
+    #[inline(always)]
+    fn find(
+        &mut self,
+        passed: &[u64; STOCK],
+        first: usize,
+        next: &mut usize,
+        len: usize,
+        weight_of: impl Fn(usize) -> f64,
+    ) -> usize {
+        for (trial, &passed) in passed.iter().enumerate().skip(first) {
+            let index = *next + passed as usize;
+            if index >= len {
+                return trial;
+            }
+            self.indices[trial] = index;
+            self.weights[trial] = weight_of(index);
+            *next = index + 1;
+        }
+        STOCK
+    }
+}
+
+/// A bit for each trial whose exponential is below τw, where the weight is positive.
+#[inline(always)]
+fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; STOCK], rate: Rate) -> u32 {
+    let [first, second] = rate.factors();
+    let mut wasted = 0;
+    for start in (0..STOCK).step_by(V::WIDTH) {
+        let (exponential, weight) = (&exponentials[start..][..V::WIDTH], &weights[start..][..V::WIDTH]);
+        // SAFETY: both slices have the length of a register.
+        let (exponential, weight) =
+            unsafe { (cpu.load(exponential.as_ptr().cast()), cpu.load(weight.as_ptr().cast())) };
+        let length = cpu.mul(cpu.mul(weight, cpu.splat(first.to_bits())), cpu.splat(second.to_bits()));
+        // With no threshold, the length of a zero weight is NaN.
+        wasted |= (cpu.at_most(length, exponential) | cpu.at_most(weight, cpu.splat(0))) << start;
+    }
+    !wasted
+}
+
+/// For each distance, the whole items of this length that it passes, and the rest.
+#[inline(always)]
+fn divide(distances: &[f64; STOCK], length: f64) -> ([u64; STOCK], [f64; STOCK]) {
+    let items_per_length = 1.0 / length;
+    let (mut passed, mut rests) = ([0; STOCK], [0.0; STOCK]);
+    for index in 0..STOCK {
+        let items = distances[index] * items_per_length;
+        // The comparison also catches a NaN.
+        let items = if items < FARTHEST { items } else { FARTHEST };
+        let rounded = (items - 0.5) + ROUNDER;
+        passed[index] = rounded.to_bits() - ROUNDER.to_bits();
+        rests[index] = (distances[index] - length * (rounded - ROUNDER)).abs();
+    }
+    (passed, rests)
 }

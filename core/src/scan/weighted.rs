@@ -17,13 +17,13 @@
 
 use super::few::{self, FEW};
 use super::jumps::Jumps;
-use super::locate::{Chunk, Points};
+use super::locate::{Chunk, POINTS, Points};
 use super::thinning::thin;
 use super::total::sum_chunk;
-use super::{Candidate, Findings, RUN};
+use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Summarize, Summary, Sums};
+use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Summarize, Summary, Sums};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -34,8 +34,17 @@ const PROBE: usize = 8;
 /// With fewer points in a stretch than this, it is quicker to skip, and to read a stretch with a point twice.
 const SPARSE: f64 = 0.05;
 
+/// Where the probe finds points that rare, this many items are taken to be like it: more than a typical batch.
+const SPAN: usize = 16 * STRETCH;
+
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
 const SPARSE_ENOUGH: f64 = 0.3;
+
+/// With fewer points in a stretch than this, starting to thin it costs more than its trials. So several are thinned at once.
+const FEW_POINTS: f64 = 100.0;
+
+/// The items of those. Their doubles take 256 KiB, which the second-level cache of most CPUs still holds.
+const LONG_STRETCH: usize = 4 * STRETCH;
 
 /// A located point costs as much as this many trials of thinning.
 const TRIALS_A_POINT: f64 = 6.0;
@@ -65,23 +74,26 @@ pub fn scan<W: Real>(
     if indices.len() <= FEW {
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
-    for start in indices.clone().step_by(STRETCH) {
-        let weights = all.slice(start, STRETCH.min(indices.end - start));
-        let mean = probe(weights);
+    let mut next = indices.start;
+    while next < indices.end {
+        let start = next;
+        let mean = probe(&all, start, indices.end);
         let rare = found.rate.times(mean) * (STRETCH as f64) < SPARSE && mean < HUGE;
         // With no positive weight in the probe and no threshold, the product is NaN.
         if rare || mean == 0.0 {
-            if !(*sparse && skip(engine, jumps, weights, found)) {
-                *sparse = search(engine, jumps, weights, start, found)? < SPARSE_ENOUGH;
-            }
-            // See `skip`.
-            jumps.restart();
+            next = indices.end.min(start + SPAN);
+            skim(engine, jumps, &all, start..next, sparse, found)?;
             continue;
         }
-        let summary = summarize::<W, true>(engine, weights);
+        let few_points = found.rate.times(mean) * (STRETCH as f64) < FEW_POINTS;
+        next = indices.end.min(start + if few_points { LONG_STRETCH } else { STRETCH });
+        let weights = all.slice(start, next - start);
+        let stretches = (start..next).step_by(STRETCH).map(|first| all.slice(first, STRETCH.min(next - first)));
+        let summary =
+            stretches.map(|stretch| summarize::<W, true>(engine, stretch)).fold(Summary::default(), Summary::and);
         if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
             found.tally.weight += summary.total;
-            thin(jumps, weights, start, summary.largest, found)?;
+            thin(engine, jumps, &weights, start, summary.largest, found)?;
         } else {
             search(engine, jumps, weights, start, found)?;
         }
@@ -91,9 +103,8 @@ pub fn scan<W: Real>(
 
 /// A guess at the mean weight. Only the speed depends on how good it is.
 #[inline]
-fn probe<W: Real>(weights: Array<'_, W>) -> f64 {
-    let len = PROBE.min(weights.len());
-    (0..len).map(|index| weights.get(index).into() * (1.0 / PROBE as f64)).sum()
+fn probe<W: Real>(all: &Array<'_, W>, start: usize, end: usize) -> f64 {
+    (start..end.min(start + PROBE)).map(|index| all.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 
 fn thinning_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {
@@ -133,22 +144,62 @@ fn summarize_grid<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'
     if copied > 0 { summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
 }
 
-/// Passes a stretch if it surely has no point.
+/// Skips the stretches that surely have no point, and searches the others.
 ///
 /// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the
 /// rough total, which depends on the layout of the weights, has no effect on the sample.
 #[inline]
-fn skip<W: Real>(engine: Engine, jumps: &Jumps, weights: Array<'_, W>, found: &mut Findings<'_>) -> bool {
-    let total = summarize::<W, false>(engine, weights).total;
-    // The second test fails if the total is not finite.
-    let empty = total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING;
-    if empty {
-        found.tally.weight += total;
+fn skim<W: Real>(
+    engine: Engine,
+    jumps: &mut Jumps,
+    all: &Array<'_, W>,
+    mut indices: Range<usize>,
+    sparse: &mut bool,
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    while !indices.is_empty() {
+        if *sparse {
+            indices.start += skip(engine, jumps, all, indices.clone(), found);
+        }
+        if !indices.is_empty() {
+            let stretch = all.slice(indices.start, STRETCH.min(indices.len()));
+            *sparse = search(engine, jumps, stretch, indices.start, found)? < SPARSE_ENOUGH;
+            jumps.restart();
+            indices.start += stretch.len();
+        }
     }
-    empty
+    Ok(())
 }
 
-/// Takes the items with a point from a stretch that begins at the index `start`, and returns its length.
+/// Returns the number of items before the first stretch that may have a point.
+#[inline]
+fn skip<W: Real>(
+    engine: Engine,
+    jumps: &mut Jumps,
+    all: &Array<'_, W>,
+    indices: Range<usize>,
+    found: &mut Findings<'_>,
+) -> usize {
+    let mut pass = |total: f64| {
+        // The second test fails if the total is not finite.
+        let empty = total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING;
+        if empty {
+            found.tally.weight += total;
+            jumps.restart();
+        }
+        empty
+    };
+    if let Array::Column(all) = all {
+        return engine.run(Skip { weights: all.slice(indices.start, indices.len()), pass });
+    }
+    let stretches = indices.clone().step_by(STRETCH).map(|start| all.slice(start, STRETCH.min(indices.end - start)));
+    stretches
+        .take_while(|&stretch| pass(summarize::<W, false>(engine, stretch).total))
+        .map(|stretch| stretch.len())
+        .sum()
+}
+
+/// Takes the items with a point from weights that begin at the index `start`, and returns their length.
 #[inline(never)]
 fn search<W: Real>(
     engine: Engine,
@@ -199,7 +250,7 @@ fn land<W: Real>(
     while ahead < length {
         let mut points = Points::default();
         let mut count = 0;
-        while count < RUN && ahead < length {
+        while count < POINTS && ahead < length {
             points.offsets[count] = ahead * weight_per_length;
             ahead += jumps.gap();
             count += 1;

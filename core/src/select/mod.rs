@@ -153,7 +153,9 @@ impl<'m> Selector<'m> {
             outcome.size = cut.size;
             outcome.rounds = Some(rounds);
         }
-        if let Self::Auto(forecast) = self {
+        if let Self::Auto(forecast) = self
+            && link.ranks > 1
+        {
             forecast.update(goal, total, outcome.size, outcome.threshold);
         }
         Ok(outcome)

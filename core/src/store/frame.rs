@@ -3,45 +3,47 @@
 use super::{SPARE_LEAVES, Store};
 use crate::key::MANTISSA_BITS;
 use crate::memory::OutOfMemory;
-use crate::tree::{CODE_BITS, Pile, Tree};
+use crate::tree::{CODE_BITS, LEAF, Pile, Tree};
 
-/// The octaves that the buckets cover. Each lower octave has half the keys, so about 2% are left for the low tree. More
-/// octaves would have buckets too empty for their leaves.
-const OCTAVES: usize = 6;
+/// The most octaves that the buckets cover. Each lower octave has half the keys, so about 0.5% are left for the low tree.
+const OCTAVES: usize = 8;
 
-/// The most entries that a bucket expects. A full [`Pile`] is then 9 standard deviations away.
+/// The most entries that a bucket expects. A full [`Pile`] is then 6 standard deviations away.
 ///
 /// The density of keys never rises with their value. So of n keys, a bucket that is the fraction δ of its keys wide
 /// expects at most δn, whatever the weights.
-const FULLEST: usize = 768;
+const FULLEST: usize = 850;
 
-/// With fewer buckets in an octave, most keys would fall into the top one, which is in the tree.
-const FEWEST_AN_OCTAVE: usize = 8;
+/// With fewer buckets in an octave, too many keys would fall into the top one, which is in the tree.
+const FEWEST_AN_OCTAVE: usize = 4;
+
+/// Below this many entries the tree is as quick, and needs no spare leaves.
+const FEWEST_ENTRIES: usize = 512;
 
 /// Stray entries below this number are not worth a new layout, however few entries there are.
 const FEWEST_STRAYS: usize = 256;
 
-/// The width of buckets.
+/// The width and the number of buckets.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Frame {
     /// The low bits in which the keys of a bucket differ.
     pub shift: u32,
+    /// 0 for a store that is too small for buckets.
+    pub buckets: usize,
 }
 
 impl Frame {
     /// For a store of at most this many entries.
     pub fn for_room(entries: usize) -> Self {
-        let an_octave = entries.div_ceil(FULLEST).next_power_of_two();
-        Self { shift: (MANTISSA_BITS - an_octave.ilog2()).max(CODE_BITS) }
+        let an_octave = entries.div_ceil(FULLEST).next_power_of_two().max(FEWEST_AN_OCTAVE);
+        let shift = (MANTISSA_BITS - an_octave.ilog2()).max(CODE_BITS);
+        // Each bucket may waste a leaf. Trees can be half empty, so the arena has one to waste for each full one.
+        let octaves = OCTAVES.min(entries / LEAF / an_octave);
+        Self { shift, buckets: if entries < FEWEST_ENTRIES { 0 } else { octaves << (MANTISSA_BITS - shift) } }
     }
 
     fn an_octave(self) -> usize {
         1 << (MANTISSA_BITS - self.shift)
-    }
-
-    /// 0 for a store that is too small for buckets.
-    pub fn buckets(self) -> usize {
-        if self.an_octave() < FEWEST_AN_OCTAVE { 0 } else { OCTAVES * self.an_octave() }
     }
 }
 
@@ -54,7 +56,7 @@ impl<V: Copy + Default> Store<'_, V> {
     /// Whether the buckets miss so many keys that a new layout, which moves all entries, has been paid for.
     #[inline]
     pub(super) fn has_drifted(&self) -> bool {
-        self.strays > self.len / 2 + FEWEST_STRAYS && self.frame.buckets() > 0
+        self.strays > self.len / 2 + FEWEST_STRAYS && self.frame.buckets > 0
     }
 
     /// Puts new buckets below `top`, or else where most of the entries are.
@@ -68,7 +70,7 @@ impl<V: Copy + Default> Store<'_, V> {
         self.frame = frame;
         self.floor = 0;
         self.strays = 0;
-        if frame.buckets() == 0 || (top.is_none() && self.len == 0) {
+        if frame.buckets == 0 || (top.is_none() && self.len == 0) {
             return Ok(());
         }
 
@@ -92,7 +94,7 @@ impl<V: Copy + Default> Store<'_, V> {
     #[inline]
     pub(super) fn lower_floor(&mut self) {
         let open = self.buckets.len();
-        if open > 0 && open + self.frame.an_octave() <= self.frame.buckets() && self.floor > 0 {
+        if open > 0 && open + self.frame.an_octave() <= self.frame.buckets && self.floor > 0 {
             self.open_buckets_below().expect("nodes are kept spare while there are buckets");
         }
     }
@@ -104,7 +106,7 @@ impl<V: Copy + Default> Store<'_, V> {
             return Ok(());
         }
         let open = self.buckets.len();
-        let added = ((self.frame.buckets() - open) as u64).min(self.floor) as usize;
+        let added = ((self.frame.buckets - open) as u64).min(self.floor) as usize;
         let floor = self.floor - added as u64;
         let staying = self.arena.count_below(&self.low, floor << self.frame.shift);
         let moving: Tree = self.arena.split(&mut self.low, staying)?;

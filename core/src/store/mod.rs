@@ -26,7 +26,7 @@ pub use iter::Entries;
 pub use key_set::{KeySet, Sorted, TiedKeys};
 
 use crate::memory::{Buffer, Memory, OutOfMemory};
-use crate::tree::{Arena, Entry, Nodes, PILE, PILE_LEAVES, Pile, Tree};
+use crate::tree::{Arena, Entry, Nodes, PILE, PILE_LEAVES, Pile, PileEnds, Tree};
 use frame::Frame;
 
 /// While there are buckets this many leaves stay spare: enough to sort one, and for a split and an insertion after
@@ -47,6 +47,26 @@ pub struct Store<'m, V: Copy> {
     strays: usize,
 }
 
+/// Adds entries to buckets that have room in their last leaf. All that it needs fits the CPU's registers.
+pub struct Dealer<'a, V> {
+    shift: u32,
+    floor: u64,
+    buckets: &'a mut [Pile],
+    ends: PileEnds<'a, V>,
+    len: &'a mut usize,
+}
+
+impl<V: Copy> Dealer<'_, V> {
+    /// The place for an entry with this key, which must then be filled. Without one, use [`Store::insert`].
+    #[inline(always)]
+    pub fn place_for(&mut self, key: u64) -> Option<&mut Entry<V>> {
+        let index = usize::try_from((key >> self.shift).wrapping_sub(self.floor)).ok()?;
+        let bucket = self.buckets.get_mut(index).filter(|bucket| !bucket.is_at_edge())?;
+        *self.len += 1;
+        Some(self.ends.next_place(bucket))
+    }
+}
+
 /// Where a key belongs.
 enum Home {
     Low,
@@ -55,7 +75,7 @@ enum Home {
 }
 
 fn nodes_for(entries: usize) -> Nodes {
-    if Frame::for_room(entries).buckets() == 0 {
+    if Frame::for_room(entries).buckets == 0 {
         return Nodes::for_trees(1, entries);
     }
     // The low and the high tree, and one on its way into or out of the buckets.
@@ -69,7 +89,7 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         Self {
             arena: Arena::new(memory, nodes_for(limit)),
             low: Tree::default(),
-            buckets: memory.buffer(Frame::for_room(limit).buckets() as u64),
+            buckets: memory.buffer(Frame::for_room(limit).buckets as u64),
             high: Tree::default(),
             floor: 0,
             frame: Frame::for_room(0),
@@ -82,7 +102,7 @@ impl<'m, V: Copy + Default> Store<'m, V> {
     pub fn reserve(&mut self, entries: usize) -> Result<(), OutOfMemory> {
         let frame = Frame::for_room(entries);
         self.arena.reserve(nodes_for(entries))?;
-        self.buckets.reserve(frame.buckets())?;
+        self.buckets.reserve(frame.buckets)?;
         if frame != self.frame {
             self.lay_out(frame, None)?;
         }
@@ -111,29 +131,35 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         }
     }
 
-    /// Adds an entry after all that are equal to it in key and ID. Its room must have been reserved.
-    #[inline]
-    pub fn insert(&mut self, entry: Entry<V>) -> Result<(), OutOfMemory> {
-        if let Home::Bucket(index) = self.home(entry.key)
-            && !self.buckets[index].is_at_edge()
-        {
-            self.arena.push(&mut self.buckets[index], entry);
-            self.len += 1;
-            return Ok(());
-        }
-        self.insert_slowly(entry)
+    #[inline(always)]
+    pub fn dealer(&mut self) -> Dealer<'_, V> {
+        let Self { frame, floor, buckets, arena, len, .. } = self;
+        Dealer { shift: frame.shift, floor: *floor, buckets, ends: arena.pile_ends(), len }
     }
 
+    /// Adds an entry after all that are equal to it in key and ID. Its room must have been reserved.
+    #[inline(always)]
+    pub fn insert(&mut self, entry: Entry<V>) -> Result<(), OutOfMemory> {
+        if let Some(place) = self.dealer().place_for(entry.key) {
+            *place = entry;
+            return Ok(());
+        }
+        self.insert_slowly(entry.key, entry.id, entry.value)
+    }
+
+    /// It takes the fields one by one, so that they stay in registers. Copying an entry that has just been put together
+    /// in memory would wait for all earlier stores, which mostly miss the cache.
     #[inline(never)]
-    fn insert_slowly(&mut self, entry: Entry<V>) -> Result<(), OutOfMemory> {
-        self.place(entry)?;
+    fn insert_slowly(&mut self, key: u64, id: u64, value: V) -> Result<(), OutOfMemory> {
+        self.place(Entry { key, id, value })?;
         self.len += 1;
         if self.has_drifted() { self.lay_out(self.frame, None) } else { Ok(()) }
     }
 
     /// Puts an entry where it belongs, without counting it.
+    #[inline(always)]
     fn place(&mut self, entry: Entry<V>) -> Result<(), OutOfMemory> {
-        if self.arena.spare_leaves() <= SPARE_LEAVES {
+        if self.arena.spare_leaves() <= SPARE_LEAVES && !self.buckets.is_empty() {
             // Many buckets are nearly empty. Trees waste less.
             self.promote_from(0);
         }

@@ -5,6 +5,7 @@ use crate::memory::OutOfMemory;
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// Adds an entry after all that are equal to it in key and ID. A failure changes nothing.
+    #[inline(always)]
     pub fn insert(&mut self, tree: &mut Tree, entry: Entry<V>) -> Result<(), OutOfMemory> {
         self.check_room(tree.height)?;
         if tree.is_empty() {

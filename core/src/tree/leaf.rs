@@ -50,8 +50,8 @@ impl<V: Copy> Leaf<V> {
 
     /// For a leaf of a [`Pile`](super::Pile), which keeps the length itself. So are the next two.
     #[inline]
-    pub fn put(&mut self, index: usize, entry: Entry<V>) {
-        self.entries[index] = entry;
+    pub fn place(&mut self, index: usize) -> &mut Entry<V> {
+        &mut self.entries[index]
     }
 
     #[inline]

@@ -21,7 +21,7 @@ mod rebalance;
 mod split_join;
 mod spread;
 
-pub use pile::{CODE_BITS, PILE, PILE_LEAVES, Pile, PileOrder};
+pub use pile::{CODE_BITS, PILE, PILE_LEAVES, Pile, PileEnds, PileOrder};
 pub use query::Iter;
 
 use crate::memory::{Memory, OutOfMemory};
@@ -30,7 +30,7 @@ use leaf::Leaf;
 use pool::Pool;
 
 /// The most entries of a leaf.
-const LEAF: usize = 64;
+pub const LEAF: usize = 64;
 /// The most children of an inner node. Two levels then serve a few hundred thousand entries.
 const FANOUT: usize = 128;
 

@@ -4,6 +4,7 @@
 //! becomes a tree by getting a root.
 
 use super::inner::Child;
+use super::leaf::Leaf;
 use super::rebalance::Side;
 use super::{Arena, Entry, LEAF, NONE, Tree};
 
@@ -46,6 +47,19 @@ impl Pile {
     }
 }
 
+/// The leaves of an arena, for adding to piles whose last leaf has room.
+pub struct PileEnds<'a, V>(&'a mut [Leaf<V>]);
+
+impl<V: Copy> PileEnds<'_, V> {
+    /// Lengthens the pile by a place, which must then be filled.
+    #[inline(always)]
+    pub fn next_place(&mut self, pile: &mut Pile) -> &mut Entry<V> {
+        let index = pile.len() % LEAF;
+        pile.len += 1;
+        self.0[pile.last as usize].place(index)
+    }
+}
+
 /// The order of a pile, which leaves the pile itself as it is.
 #[derive(Clone)]
 pub struct PileOrder {
@@ -62,7 +76,7 @@ impl Default for PileOrder {
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// Panics if the pile is full, or if it needs a leaf and there is none spare.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, pile: &mut Pile, entry: Entry<V>) {
         if pile.is_at_edge() {
             assert!(pile.len() < PILE, "the pile is full");
@@ -70,8 +84,12 @@ impl<V: Copy + Default> Arena<'_, V> {
             self.leaves[leaf].previous = pile.last;
             pile.last = leaf;
         }
-        self.leaves[pile.last].put(pile.len() % LEAF, entry);
-        pile.len += 1;
+        *self.pile_ends().next_place(pile) = entry;
+    }
+
+    #[inline(always)]
+    pub fn pile_ends(&mut self) -> PileEnds<'_, V> {
+        PileEnds(self.leaves.all())
     }
 
     /// The leaves of a pile, first to last.

@@ -16,13 +16,15 @@ pub trait Node: Copy {
 
 pub struct Pool<'m, N: Copy> {
     nodes: Buffer<'m, N>,
+    /// The nodes from this one on have not been used since the pool was cleared.
+    fresh: usize,
     first_free: u32,
     used: usize,
 }
 
 impl<'m, N: Node> Pool<'m, N> {
     pub fn new(memory: &mut Memory<'m>, limit: usize) -> Self {
-        Self { nodes: memory.buffer(limit as u64), first_free: NONE, used: 0 }
+        Self { nodes: memory.buffer(limit as u64), fresh: 0, first_free: NONE, used: 0 }
     }
 
     pub fn reserve(&mut self, nodes: usize) -> Result<(), OutOfMemory> {
@@ -41,11 +43,11 @@ impl<'m, N: Node> Pool<'m, N> {
     /// The nodes in use, and the nodes ever made.
     #[cfg(feature = "internals")]
     pub fn census(&self) -> (usize, usize) {
-        (self.used, self.nodes.len())
+        (self.used, self.fresh)
     }
 
     pub fn clear(&mut self) {
-        self.nodes.truncate(0);
+        self.fresh = 0;
         self.first_free = NONE;
         self.used = 0;
     }
@@ -53,12 +55,16 @@ impl<'m, N: Node> Pool<'m, N> {
     /// An empty node. Panics if there is none spare.
     pub fn take(&mut self) -> u32 {
         self.used += 1;
-        let node = self.first_free;
-        if node == NONE {
-            self.nodes.push(N::empty());
-            return (self.nodes.len() - 1) as u32;
+        let mut node = self.first_free;
+        if node != NONE {
+            self.first_free = *self[node].link();
+        } else {
+            if self.fresh == self.nodes.len() {
+                self.nodes.push(N::empty());
+            }
+            node = self.fresh as u32;
+            self.fresh += 1;
         }
-        self.first_free = *self[node].link();
         self[node].reset();
         node
     }
@@ -67,6 +73,11 @@ impl<'m, N: Node> Pool<'m, N> {
         *self[node].link() = self.first_free;
         self.first_free = node;
         self.used -= 1;
+    }
+
+    #[inline(always)]
+    pub fn all(&mut self) -> &mut [N] {
+        &mut self.nodes
     }
 
     pub fn pair(&mut self, first: u32, second: u32) -> [&mut N; 2] {

@@ -4,7 +4,9 @@ use super::guarded::{Gap, Guarded};
 use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
-use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, GROUP, LANES, ROUNDING, STRETCH, Sum, Summarize, Sums};
+use tarn_core::internals::{
+    CHUNK, Engine, Filter, FilterIds, GROUP, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
+};
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
 
@@ -12,10 +14,17 @@ fn engines() -> impl Iterator<Item = Engine> {
     Kernel::available().map(|kernel| Engine::new(Some(kernel)).unwrap())
 }
 
-/// The rough total and the largest weight. Asking for the latter must not change the former.
+/// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping.
 fn summarize<W: Weight>(engine: Engine, weights: Column<'_, W>) -> (f64, f64) {
     let (with, without) = (engine.run(Summarize::<W, true>(weights)), engine.run(Summarize::<W, false>(weights)));
     assert!(with.total == without.total || (with.total.is_nan() && without.total.is_nan()));
+    let mut skipped = 0.0;
+    let pass = |total| {
+        skipped = total;
+        true
+    };
+    assert_eq!(engine.run(Skip { weights, pass }), weights.len());
+    assert!(skipped == with.total || (skipped.is_nan() && with.total.is_nan()));
     (with.total, with.largest)
 }
 
@@ -50,7 +59,8 @@ fn check_summary<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f6
     let exact: f64 = values.iter().sum();
     let slack = if size_of::<W>() == 8 { 1.0 + 1e-12 } else { ROUNDING };
     assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", engine.kernel());
-    assert_eq!(largest, values.iter().copied().fold(0.0, f64::max), "{:?}", engine.kernel());
+    let expected = values.iter().copied().fold(0.0, f64::max).abs().to_bits() | u64::from(u32::MAX);
+    assert_eq!(largest.to_bits(), expected, "{:?}", engine.kernel());
 }
 
 fn doubles(count: usize) -> Vec<f64> {
@@ -74,6 +84,16 @@ fn rough_totals_are_within_their_bound() {
 }
 
 #[test]
+fn skipping_stops_at_the_stretch_that_is_refused() {
+    let weights = [1.0; 5 * STRETCH];
+    for (engine, stretches) in engines().flat_map(|engine| (0..5).map(move |stretches| (engine, stretches))) {
+        let mut shown = 0..;
+        let passed = engine.run(Skip { weights: (&weights).into(), pass: |_| shown.next() < Some(stretches) });
+        assert_eq!((passed, shown.start), (stretches * STRETCH, stretches + 1));
+    }
+}
+
+#[test]
 fn a_summary_of_any_length_has_the_last_weight() {
     let mut memory = Guarded::new();
     for (len, stride) in (1..4 * GROUP).flat_map(|len| [8, 13, 16].map(|stride| (len, stride))) {
@@ -86,11 +106,14 @@ fn a_summary_of_any_length_has_the_last_weight() {
 
 #[test]
 fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
-    let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 2 == 0 { -0.0 } else { 1.0 }));
+    let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 100 == 99 { -0.0 } else { 1.0 }));
     let huge = Vec::from_iter((0..CHUNK).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
     for engine in engines() {
         check_sum(engine, (&masked).into(), &masked);
-        check_summary(engine, (&masked).into(), &masked);
+        for masked in [&masked[..], &masked[99..]] {
+            check_summary(engine, masked.into(), masked);
+            check_summary(engine, (&Vec::from_iter(masked.iter().map(|&weight| weight as f32))).into(), masked);
+        }
         for huge in [&huge[..], &huge[1..]] {
             check_summary(engine, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
         }
