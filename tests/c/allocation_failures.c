@@ -81,3 +81,16 @@ TEST(a_load_that_runs_out_of_memory_changes_nothing, ON_FEW) {
     parts_free(p);
     tarn_free(source.sampler);
 }
+
+/* The other rank finds nothing, so the first batch goes through all its guesses. */
+TEST(memory_may_run_out_on_the_only_rank_with_items_in_a_first_batch, ON_2) {
+    enum { COUNT = 20000 };
+    static double weights[COUNT];
+    for (int i = 0; i < COUNT; i++) weights[i] = ordinary_weight(i);
+    tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, tarn_config_of(100, 1));
+    tarn_batch batch = tarn_batch_of(weights, rank == 0 ? COUNT : 0, 0);
+    heap_watch(rank == 0 ? 1 : 0);
+    RETURNS(TARN_ERR_MEMORY, tarn_process_batch(sampler, &batch));
+    heap_watch(0);
+    tarn_free(sampler);
+}

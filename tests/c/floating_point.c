@@ -1,32 +1,8 @@
 /* Results do not depend on the host's floating-point mode, and the mode is left as found. */
 #include <fenv.h>
 
+#include "support/float_modes.h"
 #include "support/suite.h"
-
-#if defined(__x86_64__)
-#include <xmmintrin.h>
-static const uint64_t flush_to_zero = 0x8040; /* FTZ and DAZ */
-static uint64_t control(void) { return _mm_getcsr() & ~0x3fu; }
-static void set_control(uint64_t bits) { _mm_setcsr((unsigned)bits); }
-#elif defined(__aarch64__)
-static const uint64_t flush_to_zero = 1 << 24;
-static uint64_t control(void) {
-    uint64_t bits;
-    __asm__ volatile("mrs %0, fpcr" : "=r"(bits));
-    return bits;
-}
-static void set_control(uint64_t bits) { __asm__ volatile("msr fpcr, %0" : : "r"(bits)); }
-#else
-static const uint64_t flush_to_zero = 0;
-static uint64_t control(void) { return (uint64_t)fegetexcept() << 32 | (uint64_t)fegetround(); }
-static void set_control(uint64_t bits) { (void)bits; }
-#endif
-
-enum { FAULTS = FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW };
-
-typedef struct {
-    int traps, rounding, flush;
-} mode;
 
 static double extreme_weight(uint64_t id) {
     static const double weights[] = {0, 1e-320, 0, 5e-324, 1e-310, 0, 3e-320};
@@ -49,14 +25,10 @@ static uint64_t digest_of_bad_bits(tarn_sampler *sampler) {
     return digest ^ digest_of(sampler);
 }
 
-static uint64_t digest_in_mode(tarn_config config, mode m) {
+static uint64_t digest_in_mode(tarn_config config, float_mode m) {
     weight_of *const weights[] = {ordinary_weight, any_weight, extreme_weight};
     uint64_t all = 0, digest;
-    fesetround(m.rounding);
-    feclearexcept(FE_ALL_EXCEPT);
-    feenableexcept(m.traps);
-    if (m.flush) set_control(control() | flush_to_zero);
-    uint64_t before = control();
+    const uint64_t control = enter_mode(m);
 
     stream s = stream_open(MPI_COMM_WORLD, config);
     for (size_t i = 0; i < LENGTH(weights); i++) {
@@ -70,18 +42,15 @@ static uint64_t digest_in_mode(tarn_config config, mode m) {
     if (config.sampling == TARN_WEIGHTED) all ^= digest_of_bad_bits(s.sampler);
     tarn_free(s.sampler);
 
-    CHECK(control() == before && fegetround() == m.rounding && !fetestexcept(FAULTS));
-    fesetenv(FE_DFL_ENV);
+    leave_mode(m, control);
     return all;
 }
 
 TEST(the_floating_point_mode_changes_nothing_and_is_not_changed, ON_1 | ON_2 | NATIVE) {
-    const mode modes[] = {{FAULTS, FE_TONEAREST, 0}, {0, FE_TONEAREST, 1},  {0, FE_UPWARD, 0},
-                          {0, FE_DOWNWARD, 0},       {0, FE_TOWARDZERO, 0}, {FAULTS | FE_UNDERFLOW, FE_UPWARD, 1}};
     FOR_VARIANTS(config, tarn_config_of(100, 1), ranks == 1 ? KERNELS | MODES : METHODS | KEYS) {
-        uint64_t expected = digest_in_mode(config, (mode){0, FE_TONEAREST, 0});
-        for (size_t i = 0; i < LENGTH(modes); i++) {
-            mode m = modes[(i + rank) % LENGTH(modes)]; /* ranks need not agree on it either */
+        uint64_t expected = digest_in_mode(config, default_float_mode);
+        for (size_t i = 0; i < FLOAT_MODES; i++) {
+            float_mode m = float_modes[(i + rank) % FLOAT_MODES]; /* ranks need not agree on it either */
             CHECK_THAT(digest_in_mode(config, m) == expected, "mode %zu on rank 0", i);
         }
     }

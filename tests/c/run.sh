@@ -31,10 +31,15 @@ build() (
     rm -f ./*.o
     # shellcheck disable=SC2086 # $flags is a list
     printf '%s\0' "$here"/*.c "$here"/support/*.c | xargs -0 -n 8 -P 2 "$MPICC" $flags -I"$prefix/include" -c
+    # shellcheck disable=SC2086
+    "$MPICC" $flags -O3 -ffast-math -I"$prefix/include" -c -o fast_math.o "$here/fast_math/offers.c"
     "$MPICC" -o tests ./*.o "$prefix/lib/libtarn.a" -pthread -ldl -lm \
         -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free
     # shellcheck disable=SC2086
     "$MPICC" $flags -I"$prefix/include" -o outside_mpi "$here/programs/outside_mpi.c" check.o \
+        -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn
+    # shellcheck disable=SC2086
+    "$MPICC" $flags -I"$prefix/include" -o feeding_threads "$here/programs/feeding_threads.c" \
         -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn
 )
 
@@ -70,6 +75,14 @@ test_spy_sees_all_mpi_calls() {
 
 # shellcheck disable=SC2086
 test_tarn_outside_of_mpi() { mpi_run 2 $wrapper ./outside_mpi; }
+
+test_threads_feed_without_a_race() {
+    local helgrind=(valgrind --tool=helgrind --quiet --error-exitcode=9 --exit-on-first-error=yes)
+    ./feeding_threads
+    [[ -n $wrapper ]] || return 0
+    "${helgrind[@]}" ./feeding_threads
+    fails_with 9 "Possible data race" "${helgrind[@]}" ./feeding_threads on-one-feeder
+}
 
 build
 # shellcheck disable=SC2181 # under || the shell would ignore set -e

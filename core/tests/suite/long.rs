@@ -1,10 +1,11 @@
 //! The statistical tests at a size that sees a bias of 0.5%. docs/testing.md has the command.
 
-use crate::law::{ordered, streams, wide};
+use crate::law::{layers, ordered, streams, ways, wide};
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{accept, reject};
+use crate::support::ways::Way;
 use crate::{by_id, estimates, model};
 
 const BIAS: f64 = 0.005;
@@ -52,6 +53,22 @@ fn jumps_over_many_batches() {
         let input = Input::repeated(setup, &pattern, 300);
         Clocks::of(&input, |id| id as usize % 4).test(setup, &input.biased(bias, |place| place % 4 == 3), 170_000)
     });
+}
+
+#[test]
+#[ignore = "long"]
+fn one_feeder_of_two() {
+    let base = Setup { feeders: 2, ..Setup::new(1, 10_000) };
+    let setups = [Way::Offers, Way::Pieces, Way::Fill].map(|way| Setup { way, ..base });
+    check(&setups, |setup, bias| ways::feeder_test(setup, 1000, bias));
+}
+
+#[test]
+#[ignore = "long"]
+fn layers_after_low_guesses() {
+    let base = Setup::new(1, 10_000);
+    check(&base.across(&[Every::Sampling]), |setup, bias| layers::long_batch(setup, (70_000, 0), 1500, bias));
+    check(&[Setup { ranks: 2, ..base }], |setup, bias| layers::behind_giants(setup, &[2.0], 1500, bias));
 }
 
 #[test]

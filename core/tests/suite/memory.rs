@@ -48,6 +48,8 @@ fn allocations<'m>(setup: Setup, make: impl FnOnce() -> Sampler<'m>) -> u64 {
     let mut sampler = make();
     let batch = if setup.sampling == Sampling::Uniform { Batch::uniform(3000) } else { Batch::weighted(&weights) };
     for step in 0..3 {
+        let describe = |&(id, &weight): &(u64, &f64)| (weight, id);
+        sampler.feeder(1).unwrap().offer_each((10_000..).zip(&weights), describe, |_, payload| payload.fill(7));
         sampler.process_batch(&batch.first_id(3000 * step).payloads(&payloads)).unwrap();
         assert_eq!(sampler.process_batch(&batch).unwrap_err().kind(), ErrorKind::Argument);
         sampler.gather_into(Root::All, &mut items, Some(&mut bytes)).unwrap();
@@ -64,7 +66,7 @@ fn allocations<'m>(setup: Setup, make: impl FnOnce() -> Sampler<'m>) -> u64 {
 
 #[test]
 fn a_sampler_in_a_buffer_never_allocates() {
-    for setup in (Setup { payload_size: 4, ..Setup::new(1, 100) }).across(OPTIONS) {
+    for setup in (Setup { payload_size: 4, feeders: 2, ..Setup::new(1, 100) }).across(OPTIONS) {
         let config = setup.config(1);
         let mut memory = dirty(config.memory_required().unwrap());
         assert_eq!(allocations(setup, || Sampler::in_memory(config, Local, &mut memory).unwrap()), 0, "{setup:?}");
@@ -74,9 +76,9 @@ fn a_sampler_in_a_buffer_never_allocates() {
 
 #[test]
 fn a_buffer_of_the_required_size_at_any_alignment_gives_the_sample_of_the_heap() {
-    for (ranks, k) in [(1, 1), (1, 33), (1, 5000), (4, 2), (4, 700)] {
+    for (ranks, feeders, k) in [(1, 1, 1), (1, 3, 33), (1, 1, 5000), (1, 2, 3500), (4, 1, 2), (4, 1, 700)] {
         for (offset, setup) in
-            (Setup { payload_size: 7, ..Setup::new(ranks, k) }).across(OPTIONS).into_iter().enumerate()
+            (Setup { payload_size: 7, feeders, ..Setup::new(ranks, k) }).across(OPTIONS).into_iter().enumerate()
         {
             let (input, config) = (Input::ragged(setup, &rising(20_000), 2), setup.config(1));
             let in_buffer = Threads::run(ranks, |threads| {
@@ -100,13 +102,17 @@ fn a_buffer_one_byte_short_on_one_rank_is_refused_on_all() {
 }
 
 fn bound(setup: Setup) -> u64 {
-    (96 + 3 * setup.payload_size as u64 / 2) * setup.k.max(setup.k_max) + 256 * 1024
+    let (items, feeders) =
+        ((96 + 3 * setup.payload_size as u64 / 2) * setup.k.max(setup.k_max), u64::from(setup.feeders));
+    feeders * items + (256 + 64 * (feeders - 1)) * 1024
 }
 
 #[test]
 fn the_required_memory_is_within_the_bound() {
     for (k, payload_size) in (0..19).flat_map(|step| [0, 2, 64, 100_000].map(|size| (3u64.pow(step), size))) {
-        let setups = Setup { payload_size, ..Setup::new(1, k) }.across(&[Every::Method, Every::Size]);
+        let setups = [1, 2, 100]
+            .map(|feeders| Setup { payload_size, feeders, ..Setup::new(1, k) }.across(&[Every::Method, Every::Size]))
+            .concat();
         for setup in setups.into_iter().filter(|setup| setup.selection != Selection::Gather) {
             let required = setup.config(1).memory_required().unwrap() as u64;
             assert!(required <= bound(setup), "{required} bytes: {setup:?}");

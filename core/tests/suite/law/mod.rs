@@ -1,10 +1,12 @@
 //! The distribution of samples and keys.
 
 mod calibration;
+pub mod layers;
 mod magnitudes;
 pub mod ordered;
 mod sizes;
 mod small;
 pub mod streams;
 mod unions;
+pub mod ways;
 pub mod wide;

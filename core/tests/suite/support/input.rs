@@ -2,6 +2,7 @@
 
 use super::random;
 use super::setup::Setup;
+use super::ways::{Way, feed_all};
 use rand::RngExt;
 use rand::seq::SliceRandom;
 use std::ops::{Range, RangeBounds};
@@ -78,6 +79,11 @@ impl Input {
         for pieces in &self.batches[(batches.start_bound().cloned(), batches.end_bound().cloned())] {
             let (ids, size) = (pieces[sampler.rank() as usize].clone(), setup.payload_size);
             let start = ids.start % self.pattern.len();
+            if setup.feeders > 1 || setup.way != Way::Batch {
+                feed_all(sampler.feeders(), setup, &self.pattern[start..][..ids.len()], ids.start as u64);
+                sampler.select().unwrap();
+                continue;
+            }
             let batch = match setup.sampling {
                 Sampling::Uniform => Batch::uniform(ids.len() as u64),
                 _ if setup.floats => Batch::weighted(&self.floats[start..][..ids.len()]),

@@ -8,6 +8,7 @@ pub mod part;
 pub mod setup;
 pub mod statistics;
 pub mod urn;
+pub mod ways;
 
 use proptest::strategy::Strategy;
 use proptest::test_runner::{Config, RngSeed, TestRunner};

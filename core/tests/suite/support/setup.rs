@@ -1,5 +1,6 @@
 //! The options under test, and samplers that run with them on threads.
 
+use super::ways::{WAYS, Way};
 use tarn_core::{Config, Kernel, Keys, Sampler, Sampling, Selection, Threads};
 
 pub type Rank = Sampler<'static, Threads>;
@@ -22,6 +23,8 @@ pub struct Setup {
     /// Whether the weights are given as `f32`.
     pub floats: bool,
     pub payload_size: usize,
+    pub feeders: u32,
+    pub way: Way,
 }
 
 /// An option that a test goes through.
@@ -34,12 +37,25 @@ pub enum Every {
     Size,
     Kernel,
     Precision,
+    Way,
 }
 
 impl Setup {
     pub fn new(ranks: u32, k: u64) -> Self {
         let (sampling, keys, selection) = Default::default();
-        Self { ranks, k, k_max: 0, sampling, keys, selection, kernel: None, floats: false, payload_size: 0 }
+        Self {
+            ranks,
+            k,
+            k_max: 0,
+            sampling,
+            keys,
+            selection,
+            kernel: None,
+            floats: false,
+            payload_size: 0,
+            feeders: 1,
+            way: Way::Batch,
+        }
     }
 
     pub fn by_id(self) -> Self {
@@ -59,6 +75,7 @@ impl Setup {
             Every::Method => METHODS.map(|selection| Self { selection, ..self }).into(),
             Every::Size => vec![self, Self { k_max: self.k + self.k.div_ceil(2), ..self }],
             Every::Kernel => Kernel::available().map(|kernel| Self { kernel: Some(kernel), ..self }).collect(),
+            Every::Way => WAYS.map(|way| Self { way, ..self }).into(),
             Every::Precision => vec![self, Self { floats: true, ..self }],
         };
         setups.into_iter().flat_map(|setup| setup.across(rest)).collect()
@@ -72,7 +89,7 @@ impl Setup {
 
     pub fn config(self, seed: u64) -> Config {
         let config = Config::new(self.k, seed).k_max(self.k_max).payload_size(self.payload_size);
-        let config = config.sampling(self.sampling).keys(self.keys).selection(self.selection);
+        let config = config.sampling(self.sampling).keys(self.keys).selection(self.selection).feeders(self.feeders);
         self.kernel.map_or(config, |kernel| config.kernel(kernel))
     }
 
