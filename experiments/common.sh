@@ -42,6 +42,20 @@ counts() {
 # link_with_tarn PREFIX OUTPUT COMPILER ARGUMENT...
 link_with_tarn() { "${@:3}" -O2 -I "$1/include" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm; }
 
+functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }
+
+# link_with_baseline PREFIX OUTPUT COMPILER ARGUMENT...: builds today's sources for an earlier release. They get today's
+# tarn.h, since a library accepts longer structs whose new fields are 0. A function that the release lacks is a trap.
+link_with_baseline() {
+    local folder=$BUILD_DIR/baseline
+    mkdir -p "$folder"
+    cp "$root"/include/*.h "$folder"
+    cp "$1/include/tarn_mpi.h" "$folder"
+    comm -23 <(functions_in "$folder/tarn.h") <(functions_in "$1/include/tarn.h") |
+        sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"
+    "${@:3}" "$folder/missing.c" -O2 -I "$folder" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm
+}
+
 # Sets $cbench.
 build_cbench() {
     cbench=$BUILD_DIR/cbench
