@@ -40,7 +40,8 @@ int main(void) {
     double total = 0;
     for (int step = 0; step < STEPS; step++) {
         total += move_atoms(&c, rank, step);
-        CHECK(sample_step(sampler, &c, step) == TARN_OK);
+        offer_atoms(sampler, &c, step);
+        if (step % 5 == 4) CHECK(tarn_select(sampler) == TARN_OK);
     }
 
     CHECK(tarn_gather_sample(sampler, TARN_ALL_RANKS, items, kept, K, NULL) == TARN_OK);
