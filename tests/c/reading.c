@@ -70,7 +70,8 @@ TEST(stats_describe_this_ranks_stream, ON_FEW) {
         OK(tarn_select(sampler));
         tarn_stats stats = stats_of(sampler);
         CHECK(stats.items_seen == 6 && stats.weight_seen == 7 + rank && stats.selects == 2);
-        CHECK(stats.insertions >= 2 && stats.insertions <= 3 && stats.selections <= 1);
+        CHECK(tarn_size(sampler) == 2 && stats.selections <= 1);
+        CHECK(stats.insertions >= tarn_local_size(sampler) && stats.insertions <= 3);
         CHECK(stats.threshold > 0 && isfinite(stats.threshold) && stats.kernel == config.kernel);
         tarn_free(sampler);
     }
