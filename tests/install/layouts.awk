@@ -15,6 +15,7 @@ END {
         print other " {" parts[2] "};"
         count = split(parts[2], fields, ";")
         for (i = 1; i < count; i++) {
+            sub(/\[.*/, "", fields[i]) # the length of an array
             # The name of a function pointer, or else the last word.
             if (!match(fields[i], /[(][*][a-z_0-9]+/)) match(fields[i], /[ *][a-z_0-9]+ *$/)
             name = substr(fields[i], RSTART, RLENGTH)
