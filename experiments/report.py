@@ -82,7 +82,7 @@ KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
 
 @table
 def peer(rows: pd.DataFrame) -> Iterator[Row]:
-    """Rates in 10⁹ items/s a rank, with their range. The peer's is that of its best variant in the cell."""
+    """Rates in 10⁹ items/s per rank, with their range. The peer's is that of its best variant in the cell."""
     layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs"}
     ratios: list[dict[str, float]] = []
     for (batch_size, k), cell in groups(rows, "batch_size", "k"):
@@ -137,8 +137,8 @@ def uniform(rows: pd.DataFrame) -> Iterator[Row]:
     for (batch_size,), runs in groups(rows[rows.part == "uniform"], "batch_size"):
         yield {
             "b": count(batch_size),
-            "Insertions a batch": f"{(runs.insertions / runs.batches).median():.1f}",
-            "Microseconds a batch": spread(runs.batch_us, ".2f"),
+            "Insertions per batch": f"{(runs.insertions / runs.batches).median():.1f}",
+            "Microseconds per batch": spread(runs.batch_us, ".2f"),
         }
 
 
@@ -176,7 +176,7 @@ def longest_steady_run(rows: pd.DataFrame, method: str, k: int) -> Any:
 
 @table
 def batch_times(rows: pd.DataFrame) -> Iterator[Row]:
-    """Microseconds a batch on the most ranks."""
+    """Microseconds per batch on the most ranks."""
     runs = on_most_ranks(of(rows, "weak", "strong"))
     runs = runs.sort_values(list(SERIES), ascending=[False, True, True], kind="stable")
     order = ["auto", "pivots1", "pivots8", "gather"]
@@ -188,7 +188,7 @@ def batch_times(rows: pd.DataFrame) -> Iterator[Row]:
 
 @table
 def histories(rows: pd.DataFrame) -> Iterator[Row]:
-    """Microseconds a batch after other numbers of batches."""
+    """Microseconds per batch after other numbers of batches."""
     for (history,), runs in groups(rows[rows.experiment == "history"], "history"):
         yield {"History": count(history)} | times_by_method(runs)
 
@@ -223,7 +223,7 @@ def depths(rows: pd.DataFrame) -> Iterator[Row]:
             "Method": run.method,
             "Ranks": count(run.ranks),
             "k": count(run.k),
-            "Collectives a batch": f"{run.collectives:.2f}",
+            "Collectives per batch": f"{run.collectives:.2f}",
             "Depth": shown(run.depth, ".2f"),
             "With idle batches as 1": shown(with_idle, ".2f"),
             "Paper": str(PAPER_DEPTHS.get(run.method, {}).get(run.k, "")),
@@ -232,7 +232,7 @@ def depths(rows: pd.DataFrame) -> Iterator[Row]:
 
 @table
 def insertions(rows: pd.DataFrame) -> Iterator[Row]:
-    """Insertions a rank from an empty reservoir."""
+    """Insertions per rank from an empty reservoir."""
     first = {(run.ranks, run.k): run.insertions for run in records(of(rows, "first"))}
     for run in records(of(rows[rows.method == "auto"], "empty")):
         items = run.ranks * run.batch_size * run.batches
@@ -251,7 +251,7 @@ def insertions(rows: pd.DataFrame) -> Iterator[Row]:
 
 @table
 def steady_insertions(rows: pd.DataFrame) -> Iterator[Row]:
-    """Insertions a rank in the longest run after the history."""
+    """Insertions per rank in the longest run after the history."""
     for k in sorted(set(rows.k)):
         if run := longest_steady_run(rows, "auto", k):
             growth = k / run.ranks * math.log(1 + run.batches / (run.history + run.warmup))
@@ -362,7 +362,7 @@ def speedups(rows: pd.DataFrame) -> Figure | None:
 
 @figure
 def weak_time(rows: pd.DataFrame) -> Figure | None:
-    return against_ranks(of(rows, "weak"), "batch_us", "microseconds a batch")
+    return against_ranks(of(rows, "weak"), "batch_us", "microseconds per batch")
 
 
 @figure
@@ -377,7 +377,7 @@ def strong_speedup(rows: pd.DataFrame) -> Figure | None:
 
 @figure
 def strong_rate(rows: pd.DataFrame) -> Figure | None:
-    return against_ranks(of(rows, "strong"), "rate", "items/s a rank")
+    return against_ranks(of(rows, "strong"), "rate", "items/s per rank")
 
 
 @figure
