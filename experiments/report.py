@@ -121,17 +121,6 @@ def steady_state(rows: pd.DataFrame) -> Iterator[Row]:
 
 
 @table
-def candidates(rows: pd.DataFrame) -> Iterator[Row]:
-    """The cost of a candidate."""
-    for (history,), runs in groups(rows[rows.part == "candidate"], "history"):
-        yield {
-            "Batches of history": count(history),
-            "Candidates": f"{runs.insertions.median():,.0f}",
-            "Nanoseconds each": spread(runs.candidate_ns, ".0f"),
-        }
-
-
-@table
 def uniform(rows: pd.DataFrame) -> Iterator[Row]:
     """Uniform sampling."""
     for (batch_size,), runs in groups(rows[rows.part == "uniform"], "batch_size"):
@@ -140,6 +129,82 @@ def uniform(rows: pd.DataFrame) -> Iterator[Row]:
             "Insertions per batch": f"{(runs.insertions / runs.batches).median():.1f}",
             "Microseconds per batch": spread(runs.batch_us, ".2f"),
         }
+
+
+# Tables of compare.sh.
+
+KEYS = {"jump": "jump", "id": "by ID"}
+
+
+def cases(rows: pd.DataFrame, part: str) -> Iterator[tuple[str, str, dict[str, pd.Series]]]:
+    """Each case and kind of keys of a part, with the runs of each program."""
+    for (case, keys), cell in groups(rows[rows.part == part], "case", "keys"):
+        yield case, KEYS[keys], {program: runs.value for (program,), runs in groups(cell, "program")}
+
+
+def gain(runs: dict[str, pd.Series]) -> float:
+    return float(runs["baseline"].median() / runs["tarn"].median())
+
+
+def before_and_after(runs: dict[str, pd.Series], form: str) -> Row:
+    times = {"Baseline": spread(runs["baseline"], form), "Tarn": spread(runs["tarn"], form)}
+    return times | {"Times as fast": f"{gain(runs):.2f}"}
+
+
+@table
+def feeding(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds an item."""
+    for case, keys, runs in cases(rows, "feeding"):
+        if "baseline" in runs:
+            yield {"Way": case, "Keys": keys} | before_and_after(runs, ".3g")
+
+
+@table
+def speed_of_feeding(rows: pd.DataFrame) -> Iterator[Row]:
+    """The speed against whole batches without payloads on one thread."""
+    for case, _, runs in cases(rows, "feeding"):
+        if "baseline" not in runs:
+            yield {"Way": case, "Speed": spread(runs["tarn"], ".2f")}
+
+
+@table
+def candidates_compared(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds a candidate."""
+    for case, _, runs in cases(rows, "candidate"):
+        yield {"1,000 batches": case} | before_and_after(runs, ".0f")
+
+
+@table
+def snapshots_compared(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds a snapshot."""
+    gains = []
+    for case, keys, runs in cases(rows, "snapshot"):
+        n, k = (count(int(word)) for word in case.split())
+        times = {program: f"{values.median() / 1e3:.3g}" for program, values in runs.items()}
+        gains.append(gain(runs))
+        row = {"n": n, "k": k, "Keys": keys, "Baseline": times["baseline"], "Tarn": times["tarn"]}
+        others = {"`rand`": times.get("rand", ""), "NumPy": times.get("numpy", "")}
+        yield row | {"Times as fast": f"{gains[-1]:.2f}"} | others
+    if gains:
+        yield {"n": "geometric mean", "Times as fast": f"{geometric_mean(gains):.2f}"}
+        yield {"n": "least", "Times as fast": f"{min(gains):.2f}"}
+
+
+@table
+def weights(rows: pd.DataFrame) -> Iterator[Row]:
+    """The time of a batch against that of ordinary weights."""
+    rates = rows[rows.part == "weights"].groupby(["case", "keys"], sort=False).value.median()
+    for case in rates.index.unique("case").drop("ordinary", errors="ignore"):
+        ratios = {f"Keys: {name}": f"{rates['ordinary', keys] / rates[case, keys]:.2f}" for keys, name in KEYS.items()}
+        yield {"Weights": case} | ratios
+
+
+@table
+def steady_compared(rows: pd.DataFrame) -> Iterator[Row]:
+    """The share of a plain sum in the steady state."""
+    for kernel, keys, runs in cases(rows, "steady"):
+        shares = {"Baseline": spread(100 * runs["baseline"], ".0f", "%"), "Tarn": spread(100 * runs["tarn"], ".0f", "%")}
+        yield {"Kernel": KERNELS[kernel], "Keys": keys} | shares | {"Times as fast": f"{1 / gain(runs):.2f}"}
 
 
 # Tables of scaling.sh. A run's "items" is b in weak scaling, b·p in strong scaling, and else the history.

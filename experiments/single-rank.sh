@@ -1,21 +1,21 @@
 #!/usr/bin/env bash
-# Tarn on one rank of this machine: its share of a plain sum, the cost of a candidate, uniform sampling, and the sweep
-# of kernel against buffer size. Writes single-rank.csv, sweep.csv and sweep.png, and prints ratios of medians.
+# Tarn on one rank of this machine: its share of a plain sum, uniform sampling, and the sweep of kernel against
+# buffer size. Writes single-rank.csv, sweep.csv and sweep.png, and prints ratios of medians.
 #
 # Usage: experiments/single-rank.sh [OPTION VALUE]...
 #   --out DIRECTORY       default: build/performance
 #   --runs N              of each case, interleaved, 5
 #   --seconds S           of each run against the plain sum, 0.3; a point of the sweep takes as long
 #   --large N             items in the buffer that is larger than the caches, 64e6
-#   --parts LIST          "sum candidate uniform sweep"
+#   --parts LIST          "sum uniform sweep"
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
 
-out=$root/build/performance runs=5 seconds=0.3 large=64e6 parts="sum candidate uniform sweep"
+out=$root/build/performance runs=5 seconds=0.3 large=64e6 parts="sum uniform sweep"
 parse_options "out runs seconds large parts" "$@"
 runs=$(counts --runs "$runs")
 large=$(($(counts --large "$large")))
-[[ "$parts " =~ ^((sum|candidate|uniform|sweep)\ +)+$ ]] || die "--parts takes sum, candidate, uniform and sweep"
+[[ "$parts " =~ ^((sum|uniform|sweep)\ +)+$ ]] || die "--parts takes sum, uniform and sweep"
 wanted() { [[ " $parts " == *" $1 "* ]]; }
 use_local_mpi
 build_cbench
@@ -48,9 +48,6 @@ kernels=$(bench --mode sweep -b 1 -n 1 | column_of kernel | tac)
 for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"
     if wanted sum; then shares_of_the_sum; fi
-    if wanted candidate; then
-        for history in 0 100; do measure candidate --mode candidate -k 1e5 -b 1e5 --history $history; done
-    fi
     if wanted uniform; then
         # A batch has k / history insertions, whatever its size.
         for size in 1e6 1e9; do measure uniform --sampling uniform -k 1e5 -b $size --history 1000 -n 1e4; done
@@ -66,5 +63,5 @@ if wanted sweep; then
     report "$out/sweep.csv" sweep
 fi
 if [[ -s $csv ]]; then
-    { describe_machine $((runs)) && report "$csv" steady_state candidates uniform; } | tee "$out/single-rank.md"
+    { describe_machine $((runs)) && report "$csv" steady_state uniform; } | tee "$out/single-rank.md"
 fi

@@ -64,6 +64,11 @@ test_one_rank() {
     grep -E '^\| 10⁹ \| 2[34]\.[0-9] \|' tables # 10^5 ln(11,005 / 1,005) / 10^4 = 23.9 insertions a batch
 }
 
+test_a_comparison_with_itself() {
+    "$experiments/compare.sh" "$TARN_PREFIX" --out results --runs 1 --parts snapshot --items 1e4 | tee tables
+    [[ $(grep -cE '^\| 10⁴ \| (100|10³) \| (jump|by ID)( \| [0-9.]+){3} ' tables) == 4 ]]
+}
+
 # The medians are 2 and 4 for the peer's variants, and 12 and 3 for Tarn in its two cells.
 test_the_peer_table_takes_the_best_median() {
     {

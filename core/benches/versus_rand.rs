@@ -2,6 +2,8 @@
 //!
 //! Both get the same weights and the same generator, xoshiro256++, and both are timed from nothing to a vector of
 //! indices. `rand` asks a closure for each weight, so it reads a batch in cache through a mask and needs no copy.
+//!
+//! With the arguments `snapshot N K` it prints only the microseconds that `rand` takes for K of N weights.
 
 mod support;
 
@@ -50,9 +52,26 @@ fn compare(input: &str, weights: &[f64], weight: impl Fn(usize) -> f64 + Copy) {
     }
 }
 
+fn time_snapshot(count: usize, k: usize) {
+    let weights = support::weights(count, 1);
+    let mut times = [0, 1, 2].map(|seed| {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let start = Instant::now();
+        black_box(rand::seq::index::sample_weighted(&mut random, count, |index| weights[index], k).unwrap());
+        start.elapsed()
+    });
+    times.sort();
+    println!("{}", times[1].as_micros());
+}
+
 fn main() {
     // `cargo test --benches` and `cargo bench -- FILTER` start this program too.
     let arguments: Vec<String> = std::env::args().skip(1).collect();
+    if let [mode, count, k, ..] = &arguments[..]
+        && mode == "snapshot"
+    {
+        return time_snapshot(count.parse().unwrap(), k.parse().unwrap());
+    }
     let wanted = |argument: &String| argument == "--bench" || "versus_rand".contains(argument);
     if arguments.is_empty() || !arguments.iter().all(wanted) {
         return;

@@ -23,7 +23,8 @@ TEST(memory_is_flat_over_ten_million_batches, ON_1 | NATIVE) { check_flat_memory
 TEST(memory_is_flat_while_ranks_communicate, ON_2 | NATIVE) { check_flat_memory(100000); }
 
 /* Work is counted and not timed. The paper expects k (1 + ln(n / k)) insertions if every item sees a fresh threshold;
- * a reservoir that is pruned only when it is full may take up to twice that. */
+ * a reservoir that is pruned only when it is full may take up to twice that. A guessed threshold can at best make each
+ * batch count as k items. */
 TEST(work_and_memory_grow_as_the_algorithm_says, ON_1 | NATIVE) {
     enum { LONGEST = 10000000 };
     double *weights = test_alloc(LONGEST, sizeof *weights);
@@ -40,8 +41,9 @@ TEST(work_and_memory_grow_as_the_algorithm_says, ON_1 | NATIVE) {
                 OK(tarn_process_batch(sampler, &batch));
             }
             double expected = config.k * (1 + log((double)(runs[i].batch * runs[i].batches) / config.k));
+            double least = config.k * (1 + log((double)runs[i].batches));
             double insertions = (double)stats_of(sampler).insertions;
-            CHECK_THAT(insertions > expected / 2 && insertions < 2 * expected, "%g for %g", insertions, expected);
+            CHECK_THAT(insertions > least / 2 && insertions < 2 * expected, "%g for %g", insertions, expected);
             CHECK(heap.peak <= 96 * config.k + 256 * KIB);
             tarn_free(sampler);
         }
