@@ -10,7 +10,8 @@
 #
 # Both programs draw fresh weights in 0..100 for each batch, wait at a barrier, and then time insertion and selection.
 # A rate is the items of one rank over that time, summed over the batches and averaged over the ranks. The peer reads
-# 16-byte pairs of weight and ID, so Tarn is timed on that layout as well as on packed weights.
+# 16-byte pairs of weight and ID, so Tarn is timed on that layout as well as on packed weights. The median rate of a
+# plain sum of packed weights, with no communication, shows what no sampler can pass.
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
 
@@ -35,11 +36,11 @@ time_peer() {
         sed -n 's/.*type=agg .* tpp=\([^ ]*\) .* selection=\([^ ]*\).*/\2,\1/p' | grep .
 }
 
-# time_tarn BATCH_SIZE K SEED VARIANT STRIDE
+# time_tarn BATCH_SIZE K SEED VARIANT STRIDE COLUMN CBENCH_OPTION...
 time_tarn() {
     echo variant,rate
-    mpi_run 2 "$cbench" -b "$1" -k "$2" --seed "$3" -n $((batches)) --stride "$5" --no-sum --csv --progress never |
-        column_of rate | sed "s/^/$4,/"
+    mpi_run 2 "$cbench" -b "$1" -k "$2" --seed "$3" --stride "$5" --csv --progress never "${@:7}" |
+        column_of "$6" | sed "s/^/$4,/"
 }
 
 for ((run = 1; run <= runs; run++)); do
@@ -50,8 +51,9 @@ for ((run = 1; run <= runs; run++)); do
             values=$run,$batch_size,$sample_size
             # The peer aborts if the first batch does not fill the sample.
             if ((sample_size <= 2 * batch_size)); then record "$csv" $columns "$values,peer" time_peer "${cell[@]}"; fi
-            record "$csv" $columns "$values,tarn" time_tarn "${cell[@]}" packed 8
-            record "$csv" $columns "$values,tarn" time_tarn "${cell[@]}" pairs 16
+            record "$csv" $columns "$values,tarn" time_tarn "${cell[@]}" packed 8 rate -n $((batches)) --no-sum
+            record "$csv" $columns "$values,tarn" time_tarn "${cell[@]}" pairs 16 rate -n $((batches)) --no-sum
+            record "$csv" $columns "$values,sum" time_tarn "${cell[@]}" sum 8 sum_rate -n 100
         done
     done
 done

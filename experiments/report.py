@@ -82,8 +82,9 @@ KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
 
 @table
 def peer(rows: pd.DataFrame) -> Iterator[Row]:
-    """Rates in 10⁹ items/s per rank, with their range. The peer's is that of its best variant in the cell."""
-    layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs"}
+    """Rates in 10⁹ items/s a rank, with their range. The peer's is that of its best variant in the cell."""
+    layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs", "sum": "Plain sum / peer"}
+    layouts = {variant: title for variant, title in layouts.items() if variant in set(rows.variant)}
     ratios: list[dict[str, float]] = []
     for (batch_size, k), cell in groups(rows, "batch_size", "k"):
         rates = {variant: runs.rate / 1e9 for (variant,), runs in groups(cell, "variant")}

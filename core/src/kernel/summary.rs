@@ -47,7 +47,7 @@ impl Summary {
     }
 }
 
-/// Gives the [`Summary`] of at most [`STRETCH`] weights, with the largest if `LARGEST` is set.
+/// Gives the [`Summary`] of the weights, with the largest if `LARGEST` is set. [`ROUNDING`] holds for a stretch.
 pub struct Summarize<'a, W, const LARGEST: bool>(pub Column<'a, W>);
 
 impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
@@ -56,7 +56,7 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
         // The oldest vectors have no maximum of integers, and they are what reads most strides.
-        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && self.0.is_packed());
+        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && (self.0.is_packed() || is_spaced::<V, W>(self.0)));
         if try_bits && !starts_with_a_sign(self.0) {
             let summary = if LARGEST { sum::<V, N, W, Tops>(cpu, self.0) } else { sum::<V, N, W, Signs>(cpu, self.0) };
             if !summary.total.is_nan() {
@@ -65,6 +65,12 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
         }
         if LARGEST { sum::<V, N, W, Both>(cpu, self.0) } else { sum::<V, N, W, Least>(cpu, self.0) }
     }
+}
+
+/// Whether masked loads read them. With fewer than a quarter of a register in use, single loads are quicker.
+#[inline(always)]
+fn is_spaced<V: Vector, W: Real>(weights: Column<'_, W>) -> bool {
+    V::MASKS && matches!(weights.stride(), 8 | 16 | 32) && weights.stride() <= 4 * size_of::<W>()
 }
 
 /// Masked weights mostly have a -0 among their first few, which saves reading them twice.
@@ -79,15 +85,14 @@ fn starts_with_a_sign<W: Real>(weights: Column<'_, W>) -> bool {
 fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> Summary {
     let len = weights.len();
     let floats = size_of::<W>() == 4;
-    let (mut summary, done) = match weights.stride() {
-        _ if weights.is_packed() && floats && len > 0 && weights.get(0).into() > HUGE_FLOAT => {
-            rows::<V, N, W, X>(cpu, weights)
-        }
-        _ if weights.is_packed() && floats => packed::<V, N, W, X, true>(cpu, weights),
-        _ if weights.is_packed() => packed::<V, N, W, X, false>(cpu, weights),
-        // With fewer weights in a register, single loads are quicker.
-        stride @ (8 | 16 | 32) if V::MASKS && stride <= 4 * size_of::<W>() => spaced::<V, N, W, X>(cpu, weights),
-        _ => strided::<W, X>(weights),
+    let (mut summary, done) = if !weights.is_packed() {
+        if is_spaced::<V, W>(weights) { spaced::<V, N, W, X>(cpu, weights) } else { strided::<W, X>(weights) }
+    } else if !floats {
+        packed::<V, N, W, X, false>(cpu, weights)
+    } else if len > 0 && weights.get(0).into() > HUGE_FLOAT {
+        rows::<V, N, W, X>(cpu, weights)
+    } else {
+        packed::<V, N, W, X, true>(cpu, weights)
     };
     if floats && summary.total == f64::INFINITY && weights.is_packed() {
         // The sum of the floats may have overflowed where one of doubles does not.

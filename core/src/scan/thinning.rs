@@ -38,6 +38,9 @@ pub fn thin<W: Real>(
     largest: f64,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
+    if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
+        return Ok(());
+    }
     engine.run(Thin { jumps, weights, start, largest, found })
 }
 

@@ -88,9 +88,10 @@ pub fn scan<W: Real>(
         let few_points = found.rate.times(mean) * (STRETCH as f64) < FEW_POINTS;
         next = indices.end.min(start + if few_points { LONG_STRETCH } else { STRETCH });
         let weights = all.slice(start, next - start);
-        let stretches = (start..next).step_by(STRETCH).map(|first| all.slice(first, STRETCH.min(next - first)));
-        let summary =
-            stretches.map(|stretch| summarize::<W, true>(engine, stretch)).fold(Summary::default(), Summary::and);
+        // Sums of floats would lose more digits in longer pieces.
+        let piece = if size_of::<W>() == 4 { STRETCH } else { LONG_STRETCH };
+        let pieces = (start..next).step_by(piece).map(|first| all.slice(first, piece.min(next - first)));
+        let summary = pieces.map(|piece| summarize::<W, true>(engine, piece)).fold(Summary::default(), Summary::and);
         if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
             found.tally.weight += summary.total;
             thin(engine, jumps, &weights, start, summary.largest, found)?;
