@@ -38,6 +38,12 @@ pub fn exponential_of(bits: u64) -> f64 {
     if bits >> 63 == 0 { -libm::log1p(-fraction(bits)) } else { -libm::log(fraction(!bits)) }
 }
 
+/// The odd multiple of 2^-53 in (0, 1) that the leading 52 bits pick. It needs no conversion, which most vectors lack.
+#[inline(always)]
+pub fn uniform_of(bits: u64) -> f64 {
+    f64::from_bits(bits >> 12 | 1f64.to_bits()) - (1.0 - power_of_two(-53))
+}
+
 /// Selection has a generator of its own, so that the method has no effect on the keys.
 #[derive(Clone, Copy)]
 pub enum Purpose {
@@ -70,7 +76,12 @@ impl Generator {
     /// Uniform in (0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        ((self.0.next_u64() >> 11) | 1) as i64 as f64 * power_of_two(-53)
+        uniform_of(self.bits())
+    }
+
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
     }
 
     /// Exponential with mean 1.

@@ -63,6 +63,10 @@ impl Sink for BatchSink<'_, '_> {
         self.reservoir.threshold()
     }
 
+    fn foresee(&mut self, candidates: &[Candidate]) {
+        self.reservoir.store.dealer().prefetch(candidates.iter().map(|candidate| candidate.key));
+    }
+
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
         let (size, ids) = (self.payload_size, &self.batch.ids);
         let id_of = |index| ids.get(index);

@@ -11,9 +11,9 @@
 //!                ├── E ──┤
 //! ```
 
-use crate::kernel::{Engine, NegatedLogs};
+use crate::kernel::{Engine, NegatedLogs, Task, Vector};
 use crate::key::{self, power_of_two};
-use crate::random::Generator;
+use crate::random::{Generator, uniform_of};
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);
@@ -50,8 +50,7 @@ impl Jumps {
 
     #[inline(never)]
     fn restock(&mut self) {
-        self.stock.fill_with(|| self.random.uniform());
-        self.engine.run(NegatedLogs(&mut self.stock));
+        self.engine.run(Exponentials { random: &mut self.random, out: &mut self.stock });
         self.used = 0;
     }
 
@@ -103,6 +102,31 @@ impl Jumps {
     pub fn key(&mut self, offset: f64, length: f64, weight: f64) -> u64 {
         let exponential = if length >= SHORT { offset } else { short_exponential(self.random.uniform(), length) };
         key::quotient(exponential, weight)
+    }
+}
+
+/// Only the generator runs one value at a time.
+struct Exponentials<'a> {
+    random: &'a mut Generator,
+    out: &'a mut [f64; STOCK],
+}
+
+impl Task for Exponentials<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, cpu: V) {
+        // A copy stays in registers.
+        let mut random = self.random.clone();
+        let mut bits = [0; STOCK];
+        for bits in &mut bits {
+            *bits = random.bits();
+        }
+        *self.random = random;
+        for (out, bits) in self.out.iter_mut().zip(bits) {
+            *out = uniform_of(bits);
+        }
+        NegatedLogs(self.out).run::<V, N>(cpu);
     }
 }
 

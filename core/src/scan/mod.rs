@@ -43,6 +43,9 @@ pub trait Sink {
     /// May fall with each call of `take`.
     fn threshold(&self) -> u64;
 
+    /// Shows candidates that will soon be taken. It has an effect on the speed only.
+    fn foresee(&mut self, _candidates: &[Candidate]) {}
+
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory>;
 }
 
@@ -56,6 +59,8 @@ struct Findings<'a> {
     rate: Rate,
     run: [Candidate; RUN],
     len: usize,
+    /// The sink has been shown this many of them.
+    foreseen: usize,
     tally: Tally,
 }
 
@@ -76,8 +81,19 @@ impl Findings<'_> {
         Ok(&mut self.run[self.len - count..self.len])
     }
 
+    /// Lets the sink prepare for the candidates so far, while the scan goes on.
+    #[inline]
+    fn announce(&mut self) {
+        if self.foreseen < self.len {
+            self.sink.foresee(&self.run[self.foreseen..self.len]);
+            self.foreseen = self.len;
+        }
+    }
+
     fn flush(&mut self) -> Result<(), OutOfMemory> {
         if self.len > 0 {
+            self.announce();
+            self.foreseen = 0;
             self.sink.take(&self.run[..core::mem::take(&mut self.len)])?;
             self.rate = Rate::new(self.sink.threshold());
         }
@@ -150,7 +166,14 @@ impl Scanner {
     /// Scans these items of a valid batch.
     pub fn scan(&mut self, batch: &Batch<'_>, indices: Range<u64>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
         let rate = Rate::new(sink.threshold());
-        let found = &mut Findings { sink, rate, run: [Candidate::default(); RUN], len: 0, tally: Tally::default() };
+        let found = &mut Findings {
+            sink,
+            rate,
+            run: [Candidate::default(); RUN],
+            len: 0,
+            foreseen: 0,
+            tally: Tally::default(),
+        };
         let (engine, sparse) = (self.engine, &mut self.sparse);
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;

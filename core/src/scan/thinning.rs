@@ -96,6 +96,7 @@ impl<W: Real> Task for Thin<'_, '_, W> {
                 let index = (start + trials.indices[trial]) as u64;
                 *place = Candidate { index, key: keys[trial], weight: trials.weights[trial] };
             }
+            found.announce();
         }
         Ok(())
     }

@@ -3,7 +3,6 @@
 use super::pool::Node;
 use super::spread::{median, rough_order};
 use super::{Entry, LEAF, NONE};
-use crate::cpu::prefetch;
 
 /// Entries that are equal in key and ID always stand in their order of arrival.
 #[derive(Clone, Copy)]
@@ -52,8 +51,6 @@ impl<V: Copy> Leaf<V> {
     /// For a leaf of a [`Pile`](super::Pile), which keeps the length itself. So are the next two.
     #[inline]
     pub fn place(&mut self, index: usize) -> &mut Entry<V> {
-        // The next cache line, which is then there when the pile gets to it.
-        prefetch(self.entries.as_ptr().wrapping_add(index + 2));
         &mut self.entries[index]
     }
 

@@ -7,6 +7,7 @@ use super::inner::Child;
 use super::leaf::Leaf;
 use super::rebalance::Side;
 use super::{Arena, Entry, LEAF, NONE, Tree};
+use crate::cpu::prefetch;
 
 /// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
 pub const PILE: usize = 1024;
@@ -51,6 +52,16 @@ impl Pile {
 pub struct PileEnds<'a, V>(&'a mut [Leaf<V>]);
 
 impl<V: Copy> PileEnds<'_, V> {
+    /// Asks for the cache lines of the next place. The second is mostly that of the place after it.
+    #[inline(always)]
+    pub fn prefetch(&self, pile: Pile) {
+        if let Some(leaf) = self.0.get(pile.last as usize) {
+            let place = &raw const leaf.first(LEAF)[pile.len() % LEAF];
+            prefetch(place);
+            prefetch(place.wrapping_add(1));
+        }
+    }
+
     /// Lengthens the pile by a place, which must then be filled.
     #[inline(always)]
     pub fn next_place(&mut self, pile: &mut Pile) -> &mut Entry<V> {

@@ -1,6 +1,7 @@
 //! The nodes of one kind, with a free list.
 
 use super::NONE;
+use crate::cpu::prefetch;
 use crate::memory::{Buffer, Memory, OutOfMemory};
 use core::ops::{Index, IndexMut};
 
@@ -58,6 +59,7 @@ impl<'m, N: Node> Pool<'m, N> {
         let mut node = self.first_free;
         if node != NONE {
             self.first_free = *self[node].link();
+            prefetch(self.nodes.as_ptr().wrapping_add(self.first_free as usize));
         } else {
             if self.fresh == self.nodes.len() {
                 self.nodes.push(N::empty());
