@@ -1,10 +1,10 @@
 #!/usr/bin/env bash
-# Tarn beside an earlier release, on one rank of this machine. Writes compare.csv and prints ratios of medians.
+# Tarn beside an earlier release, on this machine. Writes compare.csv and prints ratios of medians.
 #
 # Usage: experiments/compare.sh BASELINE [OPTION VALUE]...     BASELINE is the PREFIX of that release, for this MPI
 #   --out DIRECTORY       default: build/performance
 #   --runs N              of each program in each case, interleaved, 5
-#   --parts LIST          "feeding candidate snapshot others weights steady"
+#   --parts LIST          "feeding candidate snapshot others reading files weights steady"
 #   --items LIST          of a snapshot, "1e5 1e6 1e7"
 #
 # The part `others` takes the same snapshots with the crate rand and with NumPy.
@@ -13,7 +13,7 @@ source "$(dirname "$0")/common.sh"
 
 case ${1:-} in -h | --help) usage && exit ;; esac
 [[ -f ${1:-}/lib/libtarn.a ]] || die "the first argument must be the PREFIX of an installed Tarn (see --help)"
-known="feeding candidate snapshot others weights steady"
+known="feeding candidate snapshot others reading files weights steady"
 baseline=$(realpath "$1") out=$root/build/performance runs=5 parts=$known items="1e5 1e6 1e7"
 parse_options "out runs parts items" "${@:2}"
 runs=$(counts --runs "$runs")
@@ -78,6 +78,29 @@ others() {
 }
 part_others() { each_snapshot others; }
 
+# record_columns PROGRAM RANKS SETTING "COLUMN..." CBENCH_OPTION...: one case for each column.
+record_columns() {
+    local binary=$cbench column output
+    if [[ $1 == baseline ]]; then binary+=-baseline; fi
+    output=$(cd "$BUILD_DIR" && mpi_run "$2" "$binary" --csv --progress never --seed "$run" "${@:5}")
+    for column in $4; do note "$column $3" jump "$1" "$(column_of "$column" <<<"$output")"; done
+}
+
+part_reading() {
+    local program
+    for program in baseline tarn; do
+        record_columns $program 2 2 gather_ms --mode gather -n 3 --warmup 1
+        record_columns $program 1 1 "local_ms part_ms" --mode gather -n 3
+    done
+}
+
+part_files() {
+    local k
+    for k in 100000 1000000; do
+        record_columns tarn 2 $k "gather_ms plain_sync_ms npy_ms vtp_ms csv_ms save_ms load_ms" --mode files -k $k -n 1
+    done
+}
+
 # With fewer batches than k, a stream with one positive weight in each never fills the sample.
 part_weights() {
     local keys kind
@@ -110,5 +133,5 @@ for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"
     for part in $parts; do "part_$part"; done
 done
-tables=(feeding speed_of_feeding candidates_compared snapshots_compared weights steady_compared)
+tables=(feeding speed_of_feeding candidates_compared snapshots_compared reading files weights steady_compared)
 { describe_machine $((runs)) && report "$csv" "${tables[@]}"; } | tee "$out/compare.md"

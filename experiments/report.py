@@ -192,6 +192,27 @@ def snapshots_compared(rows: pd.DataFrame) -> Iterator[Row]:
 
 
 @table
+def reading(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds to read a sample."""
+    calls = {"gather_ms": "tarn_gather_sample", "local_ms": "tarn_local_sample", "part_ms": "tarn_checkpoint_save"}
+    for case, _, runs in cases(rows, "reading"):
+        column, ranks = case.split()
+        yield {"Call": f"`{calls[column]}`", "Ranks": ranks} | before_and_after(runs, ".0f")
+
+
+@table
+def files(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds to write and read files."""
+    titles = {"gather": "Gather", "plain_sync": "Plain write", "save": "Save", "load": "Load"}
+    by_k: dict[int, Row] = {}
+    for case, _, runs in cases(rows, "files"):
+        step, k = case.split("_ms ")
+        row = by_k.setdefault(int(k), {"k": count(int(k))})
+        row[titles.get(step, f".{step}")] = f"{runs['tarn'].median():,.1f}"
+    yield from by_k.values()
+
+
+@table
 def weights(rows: pd.DataFrame) -> Iterator[Row]:
     """The time of a batch against that of ordinary weights."""
     rates = rows[rows.part == "weights"].groupby(["case", "keys"], sort=False).value.median()

@@ -7,7 +7,6 @@
 //! takes it back on leaving.
 
 use crate::gate::Gate;
-use crate::handle::Sampler;
 use crate::status::{LastError, error};
 use core::cell::{Cell, UnsafeCell};
 use core::mem::MaybeUninit;
@@ -16,7 +15,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use core::sync::atomic::{AtomicBool, AtomicU64};
 use std::alloc::{Layout, alloc, dealloc};
 use tarn_core::for_ffi::{OfferHead, RawFeeder};
-use tarn_core::{Error, Feeder, Result};
+use tarn_core::{Collectives, Error, Feeder, Result, Sampler};
 
 /// The calls of this process that were given a null feeder.
 static NULL_USES: AtomicU64 = AtomicU64::new(0);
@@ -151,7 +150,7 @@ impl Feeders {
 
     /// # Safety
     /// The sampler must have as many feeders. It and `last_error` must outlive all use of these handles.
-    pub unsafe fn connect(&self, sampler: &mut Sampler, last_error: NonNull<LastError>) {
+    pub unsafe fn connect(&self, sampler: &mut Sampler<'static, impl Collectives>, last_error: NonNull<LastError>) {
         for (index, handle) in (0..).zip(self.all()) {
             handle.targets.set(sampler.raw_feeder(index).map(|feeder| (feeder, last_error)));
         }

@@ -16,12 +16,11 @@
 
 use super::FeederState;
 use super::intake::BatchSink;
+use super::replay::{BLOCK, Cursor, Marks, Replay};
 use crate::batch::{Batch, Weights};
-use crate::kernel::STRETCH;
-use crate::key::{self, Rate};
+use crate::key;
 use crate::memory::OutOfMemory;
-use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, next_candidate, weight_beyond};
-use core::ops::Range;
+use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, weight_beyond};
 
 /// The layers with a finite ceiling. Each replays all before it, so more would cost more than having no ceiling.
 const GUESSES: usize = 3;
@@ -42,23 +41,12 @@ const MOST_WANTED: f64 = 0.8;
 /// No key reaches 2 to this power, and sums of lower ceilings and keys are still possible keys.
 const HIGHEST_EXPONENT: i32 = 1085;
 
-/// Layers are scanned and replayed in blocks of this many items. A bit for each takes 4 KiB of the stack.
-const BLOCK: u64 = 4 * STRETCH as u64;
-
 /// What is left of one or more batches above the floor.
 #[derive(Clone, Copy, Default)]
 pub struct Survey {
     pub items: u64,
     /// Their total weight as a key, or 0.
     pub weight: u64,
-}
-
-/// A layer that has been scanned, with what it takes to find its items again.
-#[derive(Clone)]
-struct Replay {
-    scanner: Scanner,
-    /// The ceiling less the floor.
-    height: u64,
 }
 
 pub struct Layers<'a> {
@@ -156,15 +144,11 @@ impl<'a> Layers<'a> {
         }
 
         let mut tally = Tally::default();
-        let mut marks = Marks { height: 0, bits: [0; _] };
+        let mut marks = Marks::new();
         for start in (0..batch.count).step_by(BLOCK as usize) {
             let block = start..batch.count.min(start + BLOCK);
             if floor > 0 {
-                marks.bits.fill(0);
-            }
-            for replay in replays.iter_mut().flatten() {
-                marks.height = replay.height;
-                replay.scanner.scan(batch, block.clone(), &mut marks)?;
+                marks.find(batch, block.clone(), replays.iter_mut().flatten())?;
             }
             let is_new = |candidate: &Candidate| floor == 0 || !marks.has(candidate.index);
             tally.add(scanner.scan(batch, block, &mut Layer { sink, shift: floor, ceiling, is_new })?);
@@ -200,53 +184,5 @@ impl<F: FnMut(&Candidate) -> bool> Sink for Layer<'_, F> {
             count += usize::from((self.is_new)(candidate));
         }
         self.sink.take(&new[..count])
-    }
-}
-
-/// The items of a block that replays have found.
-struct Marks {
-    height: u64,
-    bits: [u64; (BLOCK / 64) as usize],
-}
-
-impl Marks {
-    fn has(&self, index: u64) -> bool {
-        self.bits[(index % BLOCK / 64) as usize] >> (index % 64) & 1 == 1
-    }
-}
-
-impl Sink for Marks {
-    fn threshold(&self) -> u64 {
-        self.height
-    }
-
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
-        for Candidate { index, .. } in candidates {
-            self.bits[(index % BLOCK / 64) as usize] |= 1 << (index % 64);
-        }
-        Ok(())
-    }
-}
-
-/// Replays a layer of uniform sampling, an item at a time.
-struct Cursor {
-    replay: Replay,
-    /// The items behind the last one found.
-    rest: Range<u64>,
-    last: Option<u64>,
-}
-
-impl Cursor {
-    fn new(replay: Replay, count: u64) -> Self {
-        Self { replay, rest: 0..count, last: None }
-    }
-
-    /// Whether the layer has this item. The indices asked for must rise.
-    fn has(&mut self, index: u64) -> bool {
-        let Source::Jumps(jumps) = &mut self.replay.scanner.source else { unreachable!("keys by ID need no replay") };
-        while self.rest.start <= index {
-            self.last = next_candidate(jumps, Rate::new(self.replay.height), &mut self.rest).map(|found| found.index);
-        }
-        self.last == Some(index)
     }
 }

@@ -8,6 +8,7 @@ mod insert;
 mod intake;
 mod layers;
 mod offer;
+mod replay;
 
 pub use head::OfferHead;
 pub use layers::{Layers, Survey};
