@@ -4,7 +4,7 @@
 # Usage: experiments/compare.sh BASELINE [OPTION VALUE]...     BASELINE is the PREFIX of that release, for this MPI
 #   --out DIRECTORY       default: build/performance
 #   --runs N              of each program in each case, interleaved, 5
-#   --parts LIST          "feeding candidate snapshot others reading files weights steady"
+#   --parts LIST          "feeding tracker candidate snapshot others reading files weights steady"
 #   --items LIST          of a snapshot, "1e5 1e6 1e7"
 #
 # The part `others` takes the same snapshots with the crate rand and with NumPy.
@@ -13,7 +13,7 @@ source "$(dirname "$0")/common.sh"
 
 case ${1:-} in -h | --help) usage && exit ;; esac
 [[ -f ${1:-}/lib/libtarn.a ]] || die "the first argument must be the PREFIX of an installed Tarn (see --help)"
-known="feeding candidate snapshot others reading files weights steady"
+known="feeding tracker candidate snapshot others reading files weights steady"
 baseline=$(realpath "$1") out=$root/build/performance runs=5 parts=$known items="1e5 1e6 1e7"
 parse_options "out runs parts items" "${@:2}"
 runs=$(counts --runs "$runs")
@@ -52,6 +52,8 @@ part_feeding() {
     measure tarn "fill from six arrays, against no payload" jump speed --mode fill -n 5000
     measure tarn "the same with ten candidates a batch" jump speed --mode fill --history 100
 }
+
+part_tracker() { record_columns tarn 1 1 "id64_ns id32_ns" --mode tracker -n 101; }
 
 part_candidate() {
     both "from an empty reservoir" jump candidate_ns --mode candidate -k 1e5
@@ -133,5 +135,5 @@ for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"
     for part in $parts; do "part_$part"; done
 done
-tables=(feeding speed_of_feeding candidates_compared snapshots_compared reading files weights steady_compared)
+tables=(feeding speed_of_feeding tracker candidates_compared snapshots_compared reading files weights steady_compared)
 { describe_machine $((runs)) && report "$csv" "${tables[@]}"; } | tee "$out/compare.md"

@@ -169,6 +169,13 @@ def speed_of_feeding(rows: pd.DataFrame) -> Iterator[Row]:
 
 
 @table
+def tracker(rows: pd.DataFrame) -> Iterator[Row]:
+    """The scan of a tracker."""
+    for case, _, runs in cases(rows, "tracker"):
+        yield {"Bits of an ID": "64" if "64" in case else "32", "Nanoseconds per ID": spread(runs["tarn"], ".2f")}
+
+
+@table
 def candidates_compared(rows: pd.DataFrame) -> Iterator[Row]:
     """Nanoseconds a candidate."""
     for case, _, runs in cases(rows, "candidate"):
@@ -225,7 +232,10 @@ def weights(rows: pd.DataFrame) -> Iterator[Row]:
 def steady_compared(rows: pd.DataFrame) -> Iterator[Row]:
     """The share of a plain sum in the steady state."""
     for kernel, keys, runs in cases(rows, "steady"):
-        shares = {"Baseline": spread(100 * runs["baseline"], ".0f", "%"), "Tarn": spread(100 * runs["tarn"], ".0f", "%")}
+        shares = {
+            "Baseline": spread(100 * runs["baseline"], ".0f", "%"),
+            "Tarn": spread(100 * runs["tarn"], ".0f", "%"),
+        }
         yield {"Kernel": KERNELS[kernel], "Keys": keys} | shares | {"Times as fast": f"{1 / gain(runs):.2f}"}
 
 
