@@ -119,6 +119,7 @@ up to 10³⁰⁸:--scale 1e306
 up to 10²⁸⁰:--scale 1e278
 up to 10⁻²⁸⁰:--scale 1e-282
 subnormal:--scale 1e-315
+ordinary floats:--type float
 floats up to 10³⁸:--type float --scale 1e36
 END
     done

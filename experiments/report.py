@@ -223,8 +223,11 @@ def files(rows: pd.DataFrame) -> Iterator[Row]:
 def weights(rows: pd.DataFrame) -> Iterator[Row]:
     """The time of a batch against that of ordinary weights."""
     rates = rows[rows.part == "weights"].groupby(["case", "keys"], sort=False).value.median()
-    for case in rates.index.unique("case").drop("ordinary", errors="ignore"):
-        ratios = {f"Keys: {name}": f"{rates['ordinary', keys] / rates[case, keys]:.2f}" for keys, name in KEYS.items()}
+    for case in rates.index.unique("case"):
+        if case.startswith("ordinary"):
+            continue
+        usual = "ordinary floats" if case.startswith("floats") else "ordinary"
+        ratios = {f"Keys: {name}": f"{rates[usual, keys] / rates[case, keys]:.2f}" for keys, name in KEYS.items()}
         yield {"Weights": case} | ratios
 
 

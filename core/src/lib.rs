@@ -105,8 +105,8 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::comm::{Link, Wire};
     pub use crate::kernel::{
-        BLOCK, CHUNK, Engine, Filter, FilterIds, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum, Summarize,
-        Sums,
+        BLOCK, CHUNK, Engine, Filter, FilterIds, Found, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum,
+        Summarize, Sums,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};

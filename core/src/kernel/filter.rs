@@ -27,6 +27,14 @@ pub enum FilterIds<'a> {
     Listed(Column<'a, u64>),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Found {
+    /// By the quicker test.
+    NoneQuickly,
+    None,
+    Some,
+}
+
 /// Sets a bit in `near` for each near item, and gives the [`Summary`] of the weights and whether any item is near.
 ///
 /// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be
@@ -43,10 +51,10 @@ pub struct Filter<'a> {
 }
 
 impl Task for Filter<'_> {
-    type Output = (Summary, bool);
+    type Output = (Summary, Found);
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, bool) {
+    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, Found) {
         let len = self.near.len() * LANES;
         assert!(self.weights.is_packed() && self.weights.len() >= len);
         match self.ids {
@@ -70,7 +78,7 @@ impl Filter<'_> {
         cpu: V,
         salted: u64,
         ids: *const u8,
-    ) -> (Summary, bool) {
+    ) -> (Summary, Found) {
         if self.sparse {
             let aligned = !LISTED && self.near.len() * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64);
             let (least, summary) = if aligned {
@@ -79,7 +87,7 @@ impl Filter<'_> {
                 self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
             };
             if summary.is_valid() && near(cpu, least, cpu.splat(summary.largest.to_bits()), self.rate) == 0 {
-                return (summary, false);
+                return (summary, Found::NoneQuickly);
             }
         }
 
@@ -96,7 +104,7 @@ impl Filter<'_> {
             *row = mask as u16;
             any |= mask;
         }
-        (weights.summary(), any != 0)
+        (weights.summary(), if any == 0 { Found::None } else { Found::Some })
     }
 
     /// The upper half of the least hash is that of some lane, and the largest weight is rounded up.

@@ -28,12 +28,12 @@ mod summary;
 mod vector;
 mod watch;
 
-pub use filter::{BLOCK, Filter, FilterIds, LEADING_BITS_SLACK};
+pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK};
 pub use log::NegatedLogs;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
-pub use summary::{ROUNDING, STRETCH, Skip, Summarize, Summary};
+pub use summary::{ROUNDING, STRETCH, Skip, Summarize, Summary, piece};
 pub use vector::{Task, Vector};
 
 use crate::error::{Result, error};

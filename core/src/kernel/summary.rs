@@ -67,6 +67,12 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     }
 }
 
+/// How many of `len` weights to add at once. Floats are added as floats, and longer sums would lose too many digits.
+#[inline(always)]
+pub fn piece<W>(len: usize) -> usize {
+    if size_of::<W>() == 4 { STRETCH } else { len }
+}
+
 /// Whether masked loads read them. With fewer than a quarter of a register in use, single loads are quicker.
 #[inline(always)]
 fn is_spaced<V: Vector, W: Real>(weights: Column<'_, W>) -> bool {
@@ -104,9 +110,12 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_,
     summary
 }
 
-/// Shows `pass` the total of one stretch after another until it refuses one, and gives the number of weights before that.
+/// Shows `pass` the total of one `step` of weights after another until it refuses one, and gives the number of weights
+/// before that.
 pub struct Skip<'a, W, F> {
     pub weights: Column<'a, W>,
+    /// Some stretches. [`ROUNDING`] holds for their total.
+    pub step: usize,
     pub pass: F,
 }
 
@@ -119,17 +128,20 @@ impl<W: Real, F: FnMut(f64) -> bool> Task for Skip<'_, W, F> {
         let mut signed = starts_with_a_sign(self.weights);
         let mut done = 0;
         while done < len {
-            let stretch = self.weights.slice(done, STRETCH.min(len - done));
-            let summary =
-                if signed { sum::<V, N, W, Least>(cpu, stretch) } else { sum::<V, N, W, Signs>(cpu, stretch) };
-            if summary.total.is_nan() && !signed {
-                signed = true;
-                continue;
+            let end = len.min(done + self.step);
+            let mut total = 0.0;
+            for start in (done..end).step_by(piece::<W>(self.step)) {
+                let piece = self.weights.slice(start, piece::<W>(self.step).min(end - start));
+                total +=
+                    if signed { sum::<V, N, W, Least>(cpu, piece) } else { sum::<V, N, W, Signs>(cpu, piece) }.total;
             }
-            if !(self.pass)(summary.total) {
+            if total.is_nan() && !signed {
+                signed = true;
+            } else if (self.pass)(total) {
+                done = end;
+            } else {
                 break;
             }
-            done += stretch.len();
         }
         done
     }

@@ -5,7 +5,7 @@
 use super::{Candidate, Findings, Tally};
 use crate::batch::{Batch, IdSource, Weights};
 use crate::column::Column;
-use crate::kernel::{BLOCK, Engine, Filter, FilterIds, LANES};
+use crate::kernel::{BLOCK, Engine, Filter, FilterIds, Found, LANES};
 use crate::key;
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
@@ -24,16 +24,42 @@ struct Copies {
     ids: Option<[u64; BLOCK]>,
 }
 
+/// When to try the kernel's quicker test, which is wasted if it fails. It does so where candidates are frequent, or where
+/// a few weights are far above the others.
+#[derive(Default)]
+struct Pause {
+    /// The blocks that still go without it.
+    left: u32,
+    /// It doubles with each failure in a row.
+    length: u32,
+}
+
+impl Pause {
+    /// A failed test then adds at most 3%.
+    const LONGEST: u32 = 32;
+
+    fn after(&mut self, found: Found) {
+        if self.left > 0 {
+            self.left -= 1;
+        } else if found == Found::NoneQuickly {
+            self.length = 0;
+        } else {
+            self.left = self.length;
+            self.length = (2 * self.length).clamp(1, Self::LONGEST);
+        }
+    }
+}
+
 #[inline(never)]
 pub fn scan(
     engine: Engine,
     salt: u64,
     batch: &Batch<'_>,
     indices: Range<u64>,
-    sparse: &mut bool,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     let mut copies = Copies::default();
+    let mut pause = Pause::default();
     let mut start = indices.start;
     while start < indices.end {
         // The kernel is quickest on consecutive IDs whose salted values start at a multiple of the block.
@@ -46,7 +72,7 @@ pub fn scan(
         let len = (indices.end - start).min(BLOCK as u64 - past_multiple);
         let whole_rows = len - len % LANES as u64;
         if whole_rows > 0 {
-            filter(engine, salt, batch, start..start + whole_rows, &mut copies, sparse, found)?;
+            filter(engine, salt, batch, start..start + whole_rows, &mut copies, &mut pause, found)?;
         }
         for index in start + whole_rows..start + len {
             let weight = batch.weights.get(index);
@@ -72,18 +98,18 @@ fn filter(
     batch: &Batch<'_>,
     indices: Range<u64>,
     copies: &mut Copies,
-    sparse: &mut bool,
+    pause: &mut Pause,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     let (start, len) = (indices.start, (indices.end - indices.start) as usize);
     let (ids, offset) = packed_ids(batch, start, len, &mut copies.ids);
     let mut near = [0u16; BLOCK / LANES];
-    let (summary, any) = engine.run(Filter {
+    let (summary, near_items) = engine.run(Filter {
         weights: packed_weights(batch.weights, start, len, &mut copies.weights),
         ids,
         salt: salt.wrapping_add(offset),
         rate: found.rate,
-        sparse: *sparse,
+        sparse: pause.left == 0,
         near: &mut near[..len / LANES],
     });
     if summary.is_valid() {
@@ -91,8 +117,8 @@ fn filter(
     } else {
         indices.for_each(|index| _ = found.tally.admit(index, batch.weights.get(index)));
     }
-    *sparse = !any;
-    if !any {
+    pause.after(near_items);
+    if near_items != Found::Some {
         return Ok(());
     }
 

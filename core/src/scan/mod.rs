@@ -178,7 +178,7 @@ impl Scanner {
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;
         match (&mut self.source, batch.weights) {
-            (Source::ById { salt }, _) => by_id::scan(engine, *salt, batch, indices, sparse, found),
+            (Source::ById { salt }, _) => by_id::scan(engine, *salt, batch, indices, found),
             (Source::Jumps(jumps), Weights::F64(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
             (Source::Jumps(jumps), Weights::F32(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
             (Source::Jumps(jumps), Weights::Uniform) => uniform::scan(jumps, indices, found),

@@ -23,7 +23,7 @@ use super::total::sum_chunk;
 use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Summarize, Summary, Sums};
+use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Summarize, Summary, Sums, piece};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -82,16 +82,15 @@ pub fn scan<W: Real>(
         // With no positive weight in the probe and no threshold, the product is NaN.
         if rare || mean == 0.0 {
             next = indices.end.min(start + SPAN);
-            skim(engine, jumps, &all, start..next, sparse, found)?;
+            let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
+            let step = if very_rare { LONG_STRETCH } else { STRETCH };
+            skim(engine, jumps, &all, start..next, step, sparse, found)?;
             continue;
         }
         let few_points = found.rate.times(mean) * (STRETCH as f64) < FEW_POINTS;
         next = indices.end.min(start + if few_points { LONG_STRETCH } else { STRETCH });
         let weights = all.slice(start, next - start);
-        // Sums of floats would lose more digits in longer pieces.
-        let piece = if size_of::<W>() == 4 { STRETCH } else { LONG_STRETCH };
-        let pieces = (start..next).step_by(piece).map(|first| all.slice(first, piece.min(next - first)));
-        let summary = pieces.map(|piece| summarize::<W, true>(engine, piece)).fold(Summary::default(), Summary::and);
+        let summary = summarize_pieces::<W, true>(engine, weights);
         if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
             found.tally.weight += summary.total;
             thin(engine, jumps, &weights, start, summary.largest, found)?;
@@ -114,6 +113,13 @@ fn thinning_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {
     let points = rate.times(mean).min(1.0);
     let affordable = TRIALS_A_POINT * points + 1.0 / ITEMS_A_TRIAL + TRIALS_A_POINT / len as f64;
     trials <= affordable
+}
+
+#[inline]
+fn summarize_pieces<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+    let (len, piece) = (weights.len(), piece::<W>(LONG_STRETCH));
+    let pieces = (0..len).step_by(piece).map(|start| weights.slice(start, piece.min(len - start)));
+    pieces.map(|piece| summarize::<W, LARGEST>(engine, piece)).fold(Summary::default(), Summary::and)
 }
 
 #[inline]
@@ -145,7 +151,7 @@ fn summarize_grid<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'
     if copied > 0 { summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
 }
 
-/// Skips the stretches that surely have no point, and searches the others.
+/// Skips the stretches of `step` items that surely have no point, and searches the others.
 ///
 /// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the
 /// rough total, which depends on the layout of the weights, has no effect on the sample.
@@ -155,15 +161,16 @@ fn skim<W: Real>(
     jumps: &mut Jumps,
     all: &Array<'_, W>,
     mut indices: Range<usize>,
+    step: usize,
     sparse: &mut bool,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     while !indices.is_empty() {
         if *sparse {
-            indices.start += skip(engine, jumps, all, indices.clone(), found);
+            indices.start += skip(engine, jumps, all, indices.clone(), step, found);
         }
         if !indices.is_empty() {
-            let stretch = all.slice(indices.start, STRETCH.min(indices.len()));
+            let stretch = all.slice(indices.start, step.min(indices.len()));
             *sparse = search(engine, jumps, stretch, indices.start, found)? < SPARSE_ENOUGH;
             jumps.restart();
             indices.start += stretch.len();
@@ -179,6 +186,7 @@ fn skip<W: Real>(
     jumps: &mut Jumps,
     all: &Array<'_, W>,
     indices: Range<usize>,
+    step: usize,
     found: &mut Findings<'_>,
 ) -> usize {
     let mut pass = |total: f64| {
@@ -191,11 +199,11 @@ fn skip<W: Real>(
         empty
     };
     if let Array::Column(all) = all {
-        return engine.run(Skip { weights: all.slice(indices.start, indices.len()), pass });
+        return engine.run(Skip { weights: all.slice(indices.start, indices.len()), step, pass });
     }
-    let stretches = indices.clone().step_by(STRETCH).map(|start| all.slice(start, STRETCH.min(indices.end - start)));
+    let stretches = indices.clone().step_by(step).map(|start| all.slice(start, step.min(indices.end - start)));
     stretches
-        .take_while(|&stretch| pass(summarize::<W, false>(engine, stretch).total))
+        .take_while(|&stretch| pass(summarize_pieces::<W, false>(engine, stretch).total))
         .map(|stretch| stretch.len())
         .sum()
 }

@@ -5,7 +5,7 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, Engine, Filter, FilterIds, GROUP, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
+    CHUNK, Engine, Filter, FilterIds, Found, GROUP, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
 };
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
@@ -23,7 +23,7 @@ fn summarize<W: Weight>(engine: Engine, weights: Column<'_, W>) -> (f64, f64) {
         skipped = total;
         true
     };
-    assert_eq!(engine.run(Skip { weights, pass }), weights.len());
+    assert_eq!(engine.run(Skip { weights, step: STRETCH, pass }), weights.len());
     assert!(skipped == with.total || (skipped.is_nan() && with.total.is_nan()));
     (with.total, with.largest)
 }
@@ -88,7 +88,8 @@ fn skipping_stops_at_the_stretch_that_is_refused() {
     let weights = [1.0; 5 * STRETCH];
     for (engine, stretches) in engines().flat_map(|engine| (0..5).map(move |stretches| (engine, stretches))) {
         let mut shown = 0..;
-        let passed = engine.run(Skip { weights: (&weights).into(), pass: |_| shown.next() < Some(stretches) });
+        let passed =
+            engine.run(Skip { weights: (&weights).into(), step: STRETCH, pass: |_| shown.next() < Some(stretches) });
         assert_eq!((passed, shown.start), (stretches * STRETCH, stretches + 1));
     }
 }
@@ -164,7 +165,7 @@ fn filter(engine: Engine, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f6
     let [(total, near), quick] = [false, true].map(|sparse| {
         let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(quotient(rate, 1.0)));
         let (summary, any) = engine.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near });
-        assert_eq!(any, near.iter().any(|&mask| mask != 0));
+        assert_eq!(any == Found::Some, near.iter().any(|&mask| mask != 0));
         (summary.total, near)
     });
     assert!(quick.1 == near && (quick.0 == total || !(quick.0.is_finite() || total.is_finite())));
