@@ -21,6 +21,9 @@ pub const SHORT: f64 = power_of_two(-10);
 /// Exponentials are drawn this many at a time.
 pub const STOCK: usize = 32;
 
+/// The first time only this many, which is all that a batch needs in the steady state.
+const FIRST_STOCK: usize = 8;
+
 #[derive(Clone)]
 pub struct Jumps {
     pub random: Generator,
@@ -32,8 +35,11 @@ pub struct Jumps {
 }
 
 impl Jumps {
-    pub fn new(engine: Engine, random: Generator) -> Self {
-        let mut jumps = Self { random, ahead: 0.0, engine, stock: [0.0; STOCK], used: STOCK };
+    pub fn new(engine: Engine, mut random: Generator) -> Self {
+        let mut stock = [0.0; STOCK];
+        let out = stock.last_chunk_mut::<FIRST_STOCK>().expect("the first stock is the smaller");
+        engine.run(Exponentials { random: &mut random, out });
+        let mut jumps = Self { random, ahead: 0.0, engine, stock, used: STOCK - FIRST_STOCK };
         jumps.restart();
         jumps
     }
@@ -106,19 +112,19 @@ impl Jumps {
 }
 
 /// Only the generator runs one value at a time.
-struct Exponentials<'a> {
+struct Exponentials<'a, const LEN: usize> {
     random: &'a mut Generator,
-    out: &'a mut [f64; STOCK],
+    out: &'a mut [f64; LEN],
 }
 
-impl Task for Exponentials<'_> {
+impl<const LEN: usize> Task for Exponentials<'_, LEN> {
     type Output = ();
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) {
         // A copy stays in registers.
         let mut random = self.random.clone();
-        let mut bits = [0; STOCK];
+        let mut bits = [0; LEN];
         for bits in &mut bits {
             *bits = random.bits();
         }
