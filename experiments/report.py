@@ -82,7 +82,7 @@ KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
 
 @table
 def peer(rows: pd.DataFrame) -> Iterator[Row]:
-    """Rates in 10⁹ items/s a rank, with their range. The peer's is that of its best variant in the cell."""
+    """Rates in 10⁹ items/s per rank, with their range. The peer's is that of its best variant in the cell."""
     layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs", "sum": "Plain sum / peer"}
     layouts = {variant: title for variant, title in layouts.items() if variant in set(rows.variant)}
     ratios: list[dict[str, float]] = []
