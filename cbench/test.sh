@@ -84,8 +84,8 @@ test_the_gather_mode_counts_what_is_sent() {
     # Two of three ranks send their items once, and in a gather to all each of them also gets the whole sample.
     mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 2 --payload-size 5 | tee gather.csv |
         rows 1 'v("gather_ms") > 0 && v("local_ms") > 0 && v("part_ms") > 0 && v("collectives") == 3 &&
-            (v("sent_ratio") - 2 / 3 * 32 / 29) ^ 2 < 0.1 ^ 2'
-    mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 1 --to-all | rows 1 '(v("sent_ratio") - 8 / 3) ^ 2 < 0.1 ^ 2'
+            (v("sent_ratio") - 2 / 3 * 40 / 29) ^ 2 < 0.1 ^ 2'
+    mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 1 --to-all | rows 1 '(v("sent_ratio") - (2 + 2 / 3 * 80 / 72)) ^ 2 < 0.1 ^ 2'
     columns_are_in_the_manual gather.csv
 }
 

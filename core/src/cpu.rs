@@ -29,3 +29,34 @@ pub fn prefetch<T>(_address: *const T) {
         _mm_prefetch::<_MM_HINT_T0>(_address.cast());
     }
 }
+
+/// As [`prefetch`], but into the second-level cache, which can have more misses under way. For long walks through
+/// memory.
+#[inline(always)]
+pub fn prefetch_far<T>(_address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 CPU has the instruction, and it never faults.
+    unsafe {
+        use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T1>(_address.cast());
+    }
+}
+
+/// `copy_from_slice` for payloads. Those of a usual size are copied by two moves that may overlap. A call of `memcpy`
+/// costs more, and with AVX-512 also touches the next cache line, which nobody has asked for.
+#[inline(always)]
+pub fn copy_payload(to: &mut [u8], from: &[u8]) {
+    #[inline(always)]
+    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
+        let last = from.len() - N;
+        to[..N].copy_from_slice(&from[..N]);
+        to[last..][..N].copy_from_slice(&from[last..]);
+    }
+    assert_eq!(to.len(), from.len());
+    match from.len() {
+        8..16 => both_ends::<8>(to, from),
+        16..32 => both_ends::<16>(to, from),
+        32..=64 => both_ends::<32>(to, from),
+        _ => to.copy_from_slice(from),
+    }
+}

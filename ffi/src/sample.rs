@@ -86,15 +86,10 @@ pub unsafe extern "C" fn tarn_local_sample(
     unsafe {
         read(sampler, |sampler| {
             let size = tell_count(count, sampler.local_size());
-            let sample = sampler.local_sample()?;
-            let (items, mut payloads) = buffers(sampler, size, (items, payloads, capacity))?;
-            for (out, (item, payload)) in items.iter_mut().zip(sample) {
-                *out = item;
-                if let Some(out) = payloads.as_mut().and_then(|rest| rest.split_off_mut(..payload.len())) {
-                    out.copy_from_slice(payload);
-                }
-            }
-            Ok(())
+            // An unreadable sample is reported before a wrong buffer.
+            drop(sampler.local_sample()?);
+            let (items, payloads) = buffers(sampler, size, (items, payloads, capacity))?;
+            sampler.local_sample_into(items, payloads)
         })
     }
 }

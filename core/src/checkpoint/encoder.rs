@@ -3,6 +3,7 @@
 use super::checksum::Checksum;
 use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_head, size};
 use crate::config::Config;
+use crate::cpu::copy_payload;
 use crate::reservoir::Record;
 
 /// The checksum reads this many bytes at a time, while they are still in the nearest cache.
@@ -60,7 +61,7 @@ impl<'a, I: Iterator<Item = Record<'a>>> Encoder<'a, I> {
                     break;
                 };
                 place[..RECORD_BYTES].copy_from_slice(&record_head(&record));
-                place[RECORD_BYTES..].copy_from_slice(record.payload);
+                copy_payload(&mut place[RECORD_BYTES..], record.payload);
             }
         }
     }

@@ -4,9 +4,8 @@
 //! to the sink:
 //!
 //! ```text
-//! read the first head of each source
-//! until the least head is the end of a stream:
-//!     pass that item on, and read the next head of its source
+//! until all sources have ended:
+//!     look at the next item of each, and pass on the first in draw order
 //! ```
 //!
 //! All ranks work at once: while a parent reads a parcel, its child fills the next. A rank only ever waits for a child
@@ -14,9 +13,11 @@
 
 use super::parcel::{END, Head, Inbox, Outbox};
 use super::route::{MAX_SOURCES, Route, most_children};
+use super::rows::{Row, Rows};
 use super::{Shape, Sink};
 use crate::comm::{Courier, Link, out_of_step};
 use crate::error::Result;
+use crate::estimate::Item;
 use crate::reservoir::Record;
 use core::hint::select_unpredictable;
 
@@ -26,7 +27,7 @@ pub fn merge_to<'a>(
     link: &mut Link<'_>,
     root: u32,
     shape: Shape,
-    own: &mut impl Iterator<Item = Record<'a>>,
+    own: impl Iterator<Item = Record<'a>>,
     sink: &mut impl Sink,
 ) -> Result<()> {
     let rank = link.rank;
@@ -48,6 +49,7 @@ pub fn merge_to<'a>(
         *inbox = Inbox::new(child, words);
     }
 
+    let own = &mut Rows::new(own, shape);
     if let Some(parent) = route.parent {
         let mut outbox = Outbox::new(parent, room);
         sources.merge(&mut courier, own, &mut outbox)?;
@@ -72,54 +74,65 @@ impl Sources<'_> {
     fn merge<'a>(
         &mut self,
         courier: &mut Courier<'_>,
-        own: &mut impl Iterator<Item = Record<'a>>,
+        own: &mut Rows<'a, impl Iterator<Item = Record<'a>>>,
         out: &mut impl Destination,
     ) -> Result<()> {
-        let mut next_own = || match own.next() {
-            Some(Record { key, id, weight, payload }) => ([key, id, weight.to_bits()], payload),
-            None => (END, &[][..]),
-        };
-        let heads = &mut [END; MAX_SOURCES][..self.len];
-        let mut own_payload;
-        (heads[self.own_index], own_payload) = next_own();
+        let own_order = |row: Option<&Row<'_>>| row.map_or(ENDED, |row| order(&head_of(row)));
+        // That of each source's next item.
+        let orders = &mut [ENDED; MAX_SOURCES][..self.len];
+        orders[self.own_index] = own_order(own.peek());
         for index in (0..self.len).filter(|&index| index != self.own_index) {
-            heads[index] = self.inboxes[index].take_head(courier)?;
+            orders[index] = order(self.inboxes[index].peek_head(courier)?);
         }
 
-        loop {
-            let index = first_in_draw_order(heads);
-            if heads[index][0] == END[0] {
-                return Ok(());
-            }
-            out.head(courier, heads[index])?;
+        while let Some(index) = first_in_draw_order(orders) {
             if index == self.own_index {
+                let row = own.next().expect("a row has been peeked at");
+                out.head(courier, head_of(&row))?;
                 if self.payload_size > 0 {
-                    out.payload(courier, own_payload)?;
+                    out.payload(courier, row.payload)?;
                 }
-                (heads[index], own_payload) = next_own();
+                orders[index] = own_order(own.peek());
             } else {
                 let inbox = &mut self.inboxes[index];
+                let head = inbox.take_head(courier)?;
+                out.head(courier, head)?;
                 let mut missing = self.payload_size;
                 while missing > 0 {
                     let piece = inbox.take_payload(courier, missing)?;
                     missing -= piece.len();
                     out.payload(courier, piece)?;
                 }
-                heads[index] = inbox.take_head(courier)?;
+                orders[index] = order(inbox.peek_head(courier)?);
             }
         }
+        Ok(())
     }
 }
 
-/// Of equal heads, the first. There are too few for a heap to pay, whose branches could not be predicted.
 #[inline]
-fn first_in_draw_order(heads: &[Head]) -> usize {
-    let order = |&[key, id, _]: &Head| u128::from(key) << 64 | u128::from(id);
-    let mut first = (0, order(&heads[0]));
-    for other in heads.iter().map(order).enumerate().skip(1) {
-        first = select_unpredictable(other.1 < first.1, other, first);
+fn head_of(Row { key, item, .. }: &Row<'_>) -> Head {
+    [*key, item.id, item.weight.to_bits(), item.inclusion.to_bits()]
+}
+
+/// Key and ID as one number, which compares without a branch.
+#[inline]
+const fn order(&[key, id, ..]: &Head) -> u128 {
+    (key as u128) << 64 | id as u128
+}
+
+const ENDED: u128 = order(&END);
+
+/// The first of the least, unless all have ended. There are too few sources for a heap to pay, whose branches could not
+/// be predicted.
+#[inline]
+fn first_in_draw_order(orders: &[u128]) -> Option<usize> {
+    let (mut first, mut least) = (0, ENDED);
+    for (index, &order) in orders.iter().enumerate() {
+        first = select_unpredictable(order < least, index, first);
+        least = select_unpredictable(order < least, order, least);
     }
-    first.0
+    (least < ENDED).then_some(first)
 }
 
 /// Where merged items go.
@@ -148,9 +161,9 @@ struct Counted<'a, S> {
 
 impl<S: Sink> Destination for Counted<'_, S> {
     #[inline]
-    fn head(&mut self, _: &mut Courier<'_>, [key, id, weight]: Head) -> Result<()> {
+    fn head(&mut self, _: &mut Courier<'_>, [_, id, weight, inclusion]: Head) -> Result<()> {
         self.missing = self.missing.checked_sub(1).ok_or_else(out_of_step)?;
-        self.sink.item(key, id, f64::from_bits(weight));
+        self.sink.item(Item { id, weight: f64::from_bits(weight), inclusion: f64::from_bits(inclusion) });
         Ok(())
     }
 

@@ -10,13 +10,18 @@ mod merge;
 mod parcel;
 mod rounds;
 mod route;
+mod rows;
 
 pub use merge::merge_to;
 pub use rounds::merge_everywhere;
+pub use rows::Rows;
+
+use crate::estimate::Item;
+use crate::key::Rate;
 
 /// Takes the items of a sample in draw order. It cannot end the stream, since other ranks would be left waiting.
 pub trait Sink {
-    fn item(&mut self, key: u64, id: u64, weight: f64);
+    fn item(&mut self, item: Item);
 
     /// The next bytes of the last item's payload. It comes in one or more pieces, none of them empty.
     fn payload(&mut self, bytes: &[u8]);
@@ -29,4 +34,6 @@ pub struct Shape {
     pub items: u64,
     /// 0 leaves the payloads out.
     pub payload_size: usize,
+    /// That of the threshold, from which inclusions follow.
+    pub rate: Rate,
 }

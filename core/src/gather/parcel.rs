@@ -1,23 +1,25 @@
 //! The stream of items from a rank to its parent, cut into messages.
 //!
 //! ```text
-//! | words in use | key | id | weight | payload, padded to words | key | id | ... | key = END | 0 | 0 |
+//! | words in use | key | id | weight | inclusion | payload, padded to words | key | id | ... | END |
 //! ```
 //!
-//! A payload may go on in the next parcel, so that it can be of any size. The three words before it are never cut.
+//! A payload may go on in the next parcel, so that it can be of any size. The four words before it are never cut.
 
 use crate::comm::{Courier, out_of_step};
+use crate::cpu::copy_payload;
 use crate::error::Result;
 use crate::key;
 use bytemuck::{cast_slice, cast_slice_mut};
 
-/// An item without its payload: its key, its ID and the bits of its weight.
+/// An item without its payload: its key, its ID, and the bits of its weight and its inclusion. The root could work out
+/// the last, but all other ranks have more time for that.
 pub type Head = [u64; HEAD];
 
-const HEAD: usize = 3;
+const HEAD: usize = 4;
 
 /// Ends a stream. No item has this key, and it comes after all that do.
-pub const END: Head = [key::INFINITE, 0, 0];
+pub const END: Head = [key::INFINITE, 0, 0, 0];
 
 /// Where items start in a parcel.
 const START: usize = 1;
@@ -53,7 +55,7 @@ impl<'a> Outbox<'a> {
             }
             let room: &mut [u8] = cast_slice_mut(&mut self.words[self.len..]);
             let (piece, rest) = bytes.split_at(bytes.len().min(room.len()));
-            room[..piece.len()].copy_from_slice(piece);
+            copy_payload(&mut room[..piece.len()], piece);
             self.len += piece.len().div_ceil(8);
             bytes = rest;
         }
@@ -88,9 +90,15 @@ impl<'a> Inbox<'a> {
         Self { from, words, next: 0, len: 0 }
     }
 
+    /// The next head, which stays the next.
+    #[inline]
+    pub fn peek_head(&mut self, courier: &mut Courier<'_>) -> Result<&Head> {
+        self.unread(courier)?.first_chunk().ok_or_else(out_of_step)
+    }
+
     #[inline]
     pub fn take_head(&mut self, courier: &mut Courier<'_>) -> Result<Head> {
-        let head = *self.unread(courier)?.first_chunk().ok_or_else(out_of_step)?;
+        let head = *self.peek_head(courier)?;
         self.next += HEAD;
         Ok(head)
     }

@@ -6,6 +6,7 @@
 use super::{Shape, Sink};
 use crate::comm::{Layout, Link, out_of_step};
 use crate::error::Result;
+use crate::estimate::Item;
 use crate::reservoir::Record;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -24,7 +25,7 @@ type Entry = [u64; Layout::WIDE];
 pub fn merge_everywhere<'a>(
     link: &mut Link<'_>,
     shape: Shape,
-    own: &mut dyn Iterator<Item = Record<'a>>,
+    mut own: impl Iterator<Item = Record<'a>>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let rank = u64::from(link.rank);
@@ -35,7 +36,7 @@ pub fn merge_everywhere<'a>(
     let mut entries = [Entry::default(); ROUND];
 
     for done in (0..shape.items).step_by(ROUND) {
-        for (offer, record) in offers[offered..].iter_mut().zip(&mut *own) {
+        for (offer, record) in offers[offered..].iter_mut().zip(&mut own) {
             *offer = record;
             offered += 1;
         }
@@ -54,9 +55,9 @@ pub fn merge_everywhere<'a>(
 
         let taken = places_of(rank, entries).count().min(offered);
         if shape.payload_size == 0 {
-            entries.iter().for_each(|entry| show(entry, sink));
+            entries.iter().for_each(|entry| show(entry, shape, sink));
         } else {
-            show_with_payloads(link, entries, &offers[..taken], shape.payload_size as u64, sink)?;
+            show_with_payloads(link, entries, &offers[..taken], shape, sink)?;
         }
         offers.copy_within(taken..offered, 0);
         offered -= taken;
@@ -70,8 +71,9 @@ fn places_of(rank: u64, entries: &[Entry]) -> impl Iterator<Item = u64> {
     (0..).zip(entries).filter(move |(_, [_, _, origin, _])| origin >> 32 == rank).map(|(place, _)| place)
 }
 
-fn show(&[key, id, _, weight]: &Entry, sink: &mut dyn Sink) {
-    sink.item(key, id, f64::from_bits(weight));
+fn show(&[_, id, _, weight]: &Entry, shape: Shape, sink: &mut dyn Sink) {
+    let weight = f64::from_bits(weight);
+    sink.item(Item { id, weight, inclusion: shape.rate.inclusion(weight) });
 }
 
 /// The payloads of a round lie end to end, and are cut into messages. Each byte is 0 on all ranks but one, so a sum
@@ -80,9 +82,10 @@ fn show_with_payloads(
     link: &mut Link<'_>,
     entries: &[Entry],
     own: &[Record<'_>],
-    size: u64,
+    shape: Shape,
     sink: &mut dyn Sink,
 ) -> Result<()> {
+    let size = shape.payload_size as u64;
     let all = entries.len() as u64 * size;
     let mut own = places_of(link.rank.into(), entries).map(|place| place * size).zip(own).peekable();
     for start in (0..all).step_by(PIECE as usize) {
@@ -105,7 +108,7 @@ fn show_with_payloads(
         for place in start / size..end.div_ceil(size) {
             let (in_payload, in_message) = overlap(place * size);
             if in_payload.start == 0 {
-                show(&entries[place as usize], sink);
+                show(&entries[place as usize], shape, sink);
             }
             sink.payload(&cast_slice(reply.sums)[in_message]);
         }

@@ -1,7 +1,7 @@
 //! The items of a reservoir, in draw order.
 
 use super::{Reservoir, Value};
-use crate::cpu::prefetch;
+use crate::cpu::prefetch_far;
 use crate::random::MIX_MULTIPLIER;
 use crate::store::Entries;
 use crate::tree::Entry;
@@ -49,6 +49,16 @@ impl Reservoir<'_> {
         }
         records
     }
+
+    /// As [`Self::records`], for a caller that asks the cache for the payloads itself, or does not read them.
+    pub fn records_without_prefetch(&self) -> impl Iterator<Item = Record<'_>> {
+        self.store.entries().map(|entry| self.record(entry))
+    }
+
+    #[inline(always)]
+    fn record<'a>(&'a self, Entry { key, id, value }: &'a Entry<Value>) -> Record<'a> {
+        Record { key: *key, id: *id, weight: value.weight, payload: self.payloads.get(&value.slot) }
+    }
 }
 
 impl<'a> Records<'a> {
@@ -58,8 +68,8 @@ impl<'a> Records<'a> {
         let payloads = &self.reservoir.payloads;
         if let Some(entry) = later.filter(|_| payloads.has_slots()) {
             let bytes = payloads.get(&entry.value.slot).as_ptr_range();
-            prefetch(bytes.start);
-            prefetch(bytes.end.wrapping_sub(1));
+            prefetch_far(bytes.start);
+            prefetch_far(bytes.end.wrapping_sub(1));
         }
         let entry = core::mem::replace(&mut self.ahead[self.next % AHEAD], later);
         self.next += 1;
@@ -72,9 +82,9 @@ impl<'a> Iterator for Records<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Record<'a>> {
-        let Entry { key, id, value } = self.advance()?;
+        let entry = self.advance()?;
         self.remaining -= 1;
-        Some(Record { key: *key, id: *id, weight: value.weight, payload: self.reservoir.payloads.get(&value.slot) })
+        Some(self.reservoir.record(entry))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

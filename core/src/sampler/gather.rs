@@ -2,9 +2,10 @@
 
 use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Link, out_of_step};
+use crate::cpu::copy_payload;
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
-use crate::gather::{Shape, Sink, merge_everywhere, merge_to};
+use crate::gather::{Rows, Shape, Sink, merge_everywhere, merge_to};
 use crate::key::Rate;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -63,13 +64,43 @@ impl<C: Collectives> Sampler<'_, C> {
             state.gather(link, root, output.unwrap_or_default())
         })
     }
+
+    /// Writes what [`local_sample`](Self::local_sample) gives to the start of the buffers, which need room for
+    /// [`local_size`](Self::local_size) items.
+    pub fn local_sample_into(&self, items: &mut [Item], payloads: Option<&mut [u8]>) -> Result<()> {
+        let state = &self.state;
+        let mut output = Output { items, payloads };
+        state.readable()?;
+        state.check_room(&output, state.local_size)?;
+        for row in Rows::new(state.reservoir().records_without_prefetch(), state.shape(output.payloads.is_some())) {
+            output.item(row.item);
+            output.payload(row.payload);
+        }
+        Ok(())
+    }
 }
 
-/// A rank's buffers.
+/// A rank's buffers. As a sink it fills them from their start, and keeps what is left of them.
 #[derive(Default)]
 struct Output<'a> {
     items: &'a mut [Item],
     payloads: Option<&'a mut [u8]>,
+}
+
+impl Sink for Output<'_> {
+    #[inline]
+    fn item(&mut self, item: Item) {
+        if let Some(out) = self.items.split_off_first_mut() {
+            *out = item;
+        }
+    }
+
+    #[inline]
+    fn payload(&mut self, bytes: &[u8]) {
+        if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
+            copy_payload(out, bytes);
+        }
+    }
 }
 
 impl State<'_> {
@@ -77,8 +108,11 @@ impl State<'_> {
         if let Root::Rank(rank) = root {
             ensure!(rank < link.ranks, Argument, "the root is {rank}, but there are {} ranks", link.ranks);
         }
-        let Some(Output { items, payloads }) = output else { return Ok(()) };
-        let (size, room) = (self.settled.size, items.len());
+        output.map_or(Ok(()), |output| self.check_room(output, self.settled.size))
+    }
+
+    fn check_room(&self, Output { items, payloads }: &Output<'_>, size: u64) -> Result<()> {
+        let room = items.len();
         ensure!(room as u64 >= size, Argument, "the sample has {size} items, but the capacity is {room}");
         if let Some(room) = payloads.as_ref().map(|payloads| payloads.len()) {
             let bytes = size * self.config.payload_size as u64;
@@ -90,21 +124,16 @@ impl State<'_> {
     fn gather(&self, link: &mut Link<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
         let wants_payloads = self.first_to_want_payloads(link, &output)?;
         let with_payloads = wants_payloads.is_some();
-        let mut writer = Writer {
-            items: output.items.iter_mut(),
-            payloads: output.payloads.as_deref_mut(),
-            rate: Rate::new(self.settled.threshold),
+        let shares = root == Root::All && link.can_send_receive() && link.ranks > 1;
+        let collector = match root {
+            Root::Rank(root) => root,
+            Root::All if shares => wants_payloads.unwrap_or(0),
+            // In all-reductions every rank sees every item anyway.
+            Root::All => link.rank,
         };
-        match root {
-            Root::Rank(root) => self.stream_to(link, root, with_payloads, &mut writer),
-            Root::All if link.can_send_receive() && link.ranks > 1 => {
-                let collector = wants_payloads.unwrap_or(0);
-                self.stream_to(link, collector, with_payloads, &mut writer)?;
-                share(link, collector, self.shape(with_payloads), output)
-            }
-            // A single rank has no use for rounds, and in rounds every rank sees every item anyway.
-            Root::All => self.stream_to(link, link.rank, with_payloads, &mut writer),
-        }
+        let mut unfilled = Output { items: output.items, payloads: output.payloads.as_deref_mut() };
+        self.stream_to(link, collector, with_payloads, &mut unfilled)?;
+        if shares { share(link, collector, self.shape(with_payloads), output) } else { Ok(()) }
     }
 
     /// Collective: the lowest rank that has a buffer for payloads, if there are any.
@@ -121,7 +150,8 @@ impl State<'_> {
     }
 
     fn shape(&self, with_payloads: bool) -> Shape {
-        Shape { items: self.settled.size, payload_size: if with_payloads { self.config.payload_size } else { 0 } }
+        let payload_size = if with_payloads { self.config.payload_size } else { 0 };
+        Shape { items: self.settled.size, payload_size, rate: Rate::new(self.settled.threshold) }
     }
 
     /// Collective, after [`Self::open_reading`]: shows the sink of `root` the whole sample in draw order. The sinks of
@@ -133,7 +163,7 @@ impl State<'_> {
         with_payloads: bool,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        let (shape, own) = (self.shape(with_payloads), &mut self.reservoir().records());
+        let (shape, own) = (self.shape(with_payloads), self.reservoir().records_without_prefetch());
         if link.can_send_receive() || link.ranks == 1 {
             merge_to(link, root, shape, own, sink)
         } else if link.rank == root {
@@ -171,33 +201,10 @@ fn share(link: &mut Link<'_>, root: u32, shape: Shape, mut output: Output<'_>) -
     })
 }
 
-/// Fills a rank's buffers from their start.
-struct Writer<'a> {
-    items: core::slice::IterMut<'a, Item>,
-    payloads: Option<&'a mut [u8]>,
-    rate: Rate,
-}
-
-impl Sink for Writer<'_> {
-    #[inline]
-    fn item(&mut self, _: u64, id: u64, weight: f64) {
-        if let Some(item) = self.items.next() {
-            *item = Item { id, weight, inclusion: self.rate.inclusion(weight) };
-        }
-    }
-
-    #[inline]
-    fn payload(&mut self, bytes: &[u8]) {
-        if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
-            out.copy_from_slice(bytes);
-        }
-    }
-}
-
 struct Ignored;
 
 impl Sink for Ignored {
-    fn item(&mut self, _: u64, _: u64, _: f64) {}
+    fn item(&mut self, _: Item) {}
 
     fn payload(&mut self, _: &[u8]) {}
 }

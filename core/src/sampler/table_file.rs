@@ -6,7 +6,6 @@ use crate::error::Result;
 use crate::estimate::Item;
 use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
 use crate::gather::Sink;
-use crate::key::Rate;
 use std::path::Path;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -73,7 +72,7 @@ impl State<'_> {
         });
         let with_payloads = link.sum(out.status(), [wants_payloads.into()])? != [0];
 
-        let mut writer = BlockWriter { out, append, rate: Rate::new(self.settled.threshold) };
+        let mut writer = BlockWriter { out, append };
         self.stream_to(link, 0, with_payloads, &mut writer)?;
         writer.flush();
         link.agree(writer.out.status())?;
@@ -85,7 +84,6 @@ impl State<'_> {
 struct BlockWriter<Out, Append> {
     out: OnRoot<(Block, Out)>,
     append: Append,
-    rate: Rate,
 }
 
 impl<Out, Append: FnMut(&mut Out, &Block) -> Result<()>> BlockWriter<Out, Append> {
@@ -101,13 +99,12 @@ impl<Out, Append: FnMut(&mut Out, &Block) -> Result<()>> BlockWriter<Out, Append
 
 impl<Out, Append: FnMut(&mut Out, &Block) -> Result<()>> Sink for BlockWriter<Out, Append> {
     #[inline]
-    fn item(&mut self, _: u64, id: u64, weight: f64) {
+    fn item(&mut self, item: Item) {
         if self.block().is_some_and(|block| block.is_full()) {
             self.flush();
         }
-        let inclusion = self.rate.inclusion(weight);
         if let Some(block) = self.block() {
-            block.push(Item { id, weight, inclusion });
+            block.push(item);
         }
     }
 

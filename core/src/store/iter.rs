@@ -12,6 +12,9 @@ pub struct Entries<'a, V: Copy> {
     /// The order of the present bucket, and its positions that are left.
     order: PileOrder,
     positions: core::ops::Range<usize>,
+    /// What is left of the next bucket to bring into the cache. Sorting it would else wait for one leaf after the
+    /// other.
+    upcoming: Pile,
     high: Iter<'a, V>,
     remaining: usize,
 }
@@ -24,6 +27,7 @@ impl<V: Copy + Default> Store<'_, V> {
             buckets: &self.buckets,
             order: PileOrder::default(),
             positions: 0..0,
+            upcoming: Pile::EMPTY,
             high: self.arena.iter(&self.high, 0),
             remaining: self.len,
         }
@@ -40,6 +44,7 @@ impl<'a, V: Copy + Default> Entries<'a, V> {
             if bucket.len() > 0 {
                 self.store.arena.find_order(bucket, self.store.frame.shift, &mut self.order);
                 self.positions = 1..bucket.len();
+                self.upcoming = self.buckets.first().copied().unwrap_or(Pile::EMPTY);
                 return Some(self.store.arena.in_order(&self.order, 0));
             }
         }
@@ -50,9 +55,10 @@ impl<'a, V: Copy + Default> Entries<'a, V> {
 impl<'a, V: Copy + Default> Iterator for Entries<'a, V> {
     type Item = &'a Entry<V>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         self.remaining = self.remaining.checked_sub(1)?;
+        self.store.arena.prefetch_last(&mut self.upcoming);
         match self.positions.next() {
             Some(position) => Some(self.store.arena.in_order(&self.order, position)),
             None => self.next_outside_bucket(),

@@ -7,7 +7,7 @@ use super::inner::Child;
 use super::leaf::Leaf;
 use super::rebalance::Side;
 use super::{Arena, Entry, LEAF, NONE, Tree};
-use crate::cpu::prefetch;
+use crate::cpu::{prefetch, prefetch_far};
 
 /// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
 pub const PILE: usize = 1024;
@@ -112,6 +112,21 @@ impl<V: Copy + Default> Arena<'_, V> {
             leaf = self.leaves[leaf].previous;
         }
         leaves
+    }
+
+    /// Asks the cache for the last entry of a pile, and takes it off this copy of the pile.
+    ///
+    /// A leaf names the one before it. So its head is asked for first, and is there when its entries have been.
+    #[inline(always)]
+    pub fn prefetch_last(&self, pile: &mut Pile) {
+        let Some(last) = pile.len().checked_sub(1) else { return };
+        let leaf = &self.leaves[pile.last];
+        prefetch_far(&raw const leaf.previous);
+        prefetch_far(&raw const leaf.first(LEAF)[last % LEAF]);
+        pile.len -= 1;
+        if pile.is_at_edge() {
+            pile.last = leaf.previous;
+        }
     }
 
     /// The entries of a pile as they lie, a leaf at a time.

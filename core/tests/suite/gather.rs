@@ -135,11 +135,11 @@ fn payloads_may_end_anywhere_in_a_message_or_span_many() {
     }
 }
 
-/// With 341 items a rank's parcel is exactly full, and the end of its stream needs another.
+/// A round of all-reductions has 255 items. So has a short parcel, and the end of the stream then needs another.
 #[test]
 fn one_rank_may_hold_all_items_or_there_may_be_none() {
     let setup = Setup::new(3, 400);
-    for (count, kind) in [0, 1, 254, 255, 256, 340, 341, 342].into_iter().flat_map(|n| KINDS.map(|kind| (n, kind))) {
+    for (count, kind) in [0, 1, 63, 64, 65, 254, 255, 256].into_iter().flat_map(|n| KINDS.map(|kind| (n, kind))) {
         let input = Input::dealt(setup, &weights(400), &[0..0, 0..0, 0..count]);
         check(setup, kind, &[Root::All, Root::Rank(1), Root::Rank(2)], |rank| input.feed(setup, rank, ..));
     }
@@ -208,7 +208,7 @@ fn a_root_without_room_fails_on_all_ranks_and_the_next_gather_works() {
 fn a_parcel_with_a_wrong_length_is_an_error_of_the_transport() {
     let setup = Setup { payload_size: 8, ..Setup::new(2, 200) };
     let input = Input::even(setup, &weights(1000), 1);
-    for length in [0, 1, 2, 5, u64::MAX] {
+    for length in [0, 1, 2, 6, u64::MAX] {
         let results = Threads::run(2, |threads| {
             let transport = Strict { threads, kind: Kind::Long, damage: Some(length) };
             let mut sampler = Sampler::distributed(setup.config(1), transport).unwrap();
@@ -217,4 +217,19 @@ fn a_parcel_with_a_wrong_length_is_an_error_of_the_transport() {
         });
         assert_eq!(results[0], Err(ErrorKind::Transport), "{length}");
     }
+}
+
+#[test]
+fn the_local_sample_is_the_same_in_buffers_and_needs_room() {
+    let setup = Setup { payload_size: 40, ..Setup::new(1, 20_000) };
+    let input = Input::even(setup, &weights(30_000), 3);
+    setup.run(1, |rank| {
+        input.feed(setup, rank, ..);
+        let (mut items, mut payloads) = (vec![Item::default(); 20_000], vec![0; 20_000 * 40]);
+        let few_items = rank.local_sample_into(&mut items[1..], None);
+        let few_bytes = rank.local_sample_into(&mut items, Some(&mut payloads[1..]));
+        assert_eq!([few_items, few_bytes].map(|result| result.unwrap_err().kind()), [ErrorKind::Argument; 2]);
+        rank.local_sample_into(&mut items, Some(&mut payloads)).unwrap();
+        assert!(rank.local_sample().unwrap().eq(items.into_iter().zip(payloads.chunks(40))));
+    });
 }
