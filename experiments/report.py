@@ -365,6 +365,56 @@ def steady_insertions(rows: pd.DataFrame) -> Iterator[Row]:
             }
 
 
+def by_program(runs: pd.DataFrame, column: str, form: str) -> str:
+    """The median of the baseline, if it was run, and then Tarn's."""
+    return " → ".join(f"{own[column].median():{form}}" for _, own in runs.groupby("program"))
+
+
+def times_as_fast(runs: pd.DataFrame, column: str) -> str:
+    medians = runs.groupby("program")[column].median()
+    return shown(medians.get("baseline", math.nan) / medians["tarn"], ".1f")
+
+
+@table
+def gathers(rows: pd.DataFrame) -> Iterator[Row]:
+    """A gather to rank 0: the baseline, then Tarn."""
+    for (k, ranks), runs in groups(rows.sort_values(["k", "ranks"]), "k", "ranks"):
+        yield {
+            "Ranks": count(ranks),
+            "k": count(k),
+            "Milliseconds": by_program(runs, "gather_ms", ".3g"),
+            "Times as fast": times_as_fast(runs, "gather_ms"),
+            "All-reductions": by_program(runs, "collectives", ",.0f"),
+            "Bytes sent / sample's": by_program(runs, "sent_ratio", ",.1f"),
+        }
+
+
+@table
+def reading(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds of the calls that read a sample, with their range. Only real runs time them all."""
+    calls = {"gather_ms": "tarn_gather_sample", "local_ms": "tarn_local_sample", "part_ms": "tarn_checkpoint_save"}
+    for column, call in calls.items():
+        for (ranks,), runs in groups(rows.sort_values("ranks"), "ranks"):
+            times = {str(program).title(): spread(own[column], ".0f") for program, own in runs.groupby("program")}
+            yield {"Call": f"`{call}`", "Ranks": count(ranks)} | times | {"Times as fast": times_as_fast(runs, column)}
+
+
+@table
+def snapshots(rows: pd.DataFrame) -> Iterator[Row]:
+    """A reset and one batch: the baseline, then Tarn."""
+    rows = rows.assign(share=rows.insertions / rows.k).sort_values(["k", "batch_size", "ranks"])
+    for (k, batch_size, ranks), runs in groups(rows, "k", "batch_size", "ranks"):
+        yield {
+            "Ranks": count(ranks),
+            "b": count(batch_size),
+            "k": count(k),
+            "Microseconds": by_program(runs, "snapshot_us", ",.0f"),
+            "Times as fast": times_as_fast(runs, "snapshot_us"),
+            "Collectives": by_program(runs, "collectives", ".1f"),
+            "Insertions / k": by_program(runs, "share", ",.2f"),
+        }
+
+
 # Figures. The colours, Okabe and Ito's, stay distinct for colour-blind readers.
 
 STYLES = {

@@ -19,6 +19,12 @@
 #   --batches N           timed batches, 1000; in a simulation from 100 down to 5, by its size
 #   --from-empty LIST     node counts for the runs that count depth and insertions from an empty reservoir, "1"
 #   --empty-batches N     batches of 1e5 items a rank in those runs, 2000
+#
+# With one of the next two, it times single calls instead, and adds them to gathers.csv or snapshots.csv:
+#   --gathers LIST        sample sizes for a gather to rank 0, with payloads of 48 bytes
+#   --snapshots LIST      sample sizes for a reset and one batch, for each size in --weak
+#   --baseline PREFIX     an earlier release to run beside this one, in turns
+#   --runs N              of each, 1
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
 # shellcheck source=experiments/smpi/launch.sh
@@ -26,19 +32,22 @@ source "$experiments/smpi/launch.sh"
 
 launcher=smpi out='' nodes="1 4 16 64 256" ranks_per_node=20 k="1e3 1e4 1e5" weak="1e4 1e5 1e6"
 strong="1024e4 1024e5 1024e6" methods="auto pivots1 pivots8 gather" history=1000 batches='' from_empty=1
-empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1
+empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1 gathers='' snapshots='' baseline='' runs=1
 numbers="nodes k weak strong from_empty batches ranks_per_node history other_histories empty_batches"
-parse_options "launcher out methods computation $numbers" "$@"
+numbers+=" gathers snapshots runs"
+parse_options "launcher out methods computation baseline $numbers" "$@"
 for list in $numbers; do
     digits=$(counts "--${list//_/-}" "${!list}")
     printf -v "$list" %s "${digits% }"
 done
-[[ $ranks_per_node,$history,$empty_batches,$batches =~ ^([0-9]+,){3}[0-9]*$ ]] ||
-    die "--ranks-per-node, --history, --batches and --empty-batches take one number each"
+[[ $ranks_per_node,$history,$empty_batches,$runs,$batches =~ ^([0-9]+,){4}[0-9]*$ ]] ||
+    die "--ranks-per-node, --history, --batches, --runs and --empty-batches take one number each"
 [[ $computation =~ ^[0-9]+(\.[0-9]+)?$ ]] || die "--computation takes a number from 0 up, not '$computation'"
 for method in $methods; do
     [[ $method =~ ^(auto|pivots[1-9][0-9]*|gather|sampled|shuffled|variable)$ ]] || die "unknown method '$method'"
 done
+[[ -z $baseline || -f $baseline/lib/libtarn.a ]] || die "--baseline takes the PREFIX of an installed Tarn"
+[[ -z $baseline || -n $gathers$snapshots ]] || die "--baseline needs --gathers or --snapshots"
 read -ra launcher_flags <<<"${LAUNCHER_FLAGS:-}"
 
 case $launcher in
@@ -52,20 +61,27 @@ case $launcher in
     srun) need srun && build_cbench ;;
     *) die "--launcher takes smpi, smpi-network, mpirun or srun, not '$launcher'" ;;
 esac
+if [[ -n $baseline && $launcher != smpi* ]]; then
+    link_with_baseline "$baseline" "$cbench-baseline" "${MPICC:-mpicc}" "$root"/cbench/*.c
+fi
 mkdir -p "${out:=$root/build/scaling/$launcher}"
 csv=$out/scaling.csv
 settings="--launcher $launcher --history $history --computation $computation --empty-batches $empty_batches"
-[[ -s $csv ]] || echo "$settings" >"$out/settings"
-[[ $(<"$out/settings") == "$settings" ]] || die "$csv was made with $(<"$out/settings"); choose another --out"
+compgen -G "$out/*.csv" >/dev/null || echo "$settings" >"$out/settings"
+[[ $(<"$out/settings") == "$settings" ]] || die "$out was made with $(<"$out/settings"); choose another --out"
 
-# launch NODES CBENCH_OPTION...
+# Simulated ranks share one buffer of weights.
+reuse=''
+if [[ $launcher == smpi* ]]; then reuse=yes; fi
+
+# launch PROGRAM NODES CBENCH_OPTION...
 launch() {
-    local ranks=$(($1 * ranks_per_node)) command=("$cbench" "${@:2}" --no-sum --csv --progress never)
+    local ranks=$(($2 * ranks_per_node)) command=("$1" "${@:3}" --csv --progress never)
     case $launcher in
-        smpi) simulate_with_model "$1" "${command[@]}" --reuse ;;
-        smpi-network) simulate "$1" "${command[@]}" --reuse ;;
+        smpi) simulate_with_model "$2" "${command[@]}" ;;
+        smpi-network) simulate "$2" "${command[@]}" ;;
         mpirun) "$MPIRUN" "${launcher_flags[@]}" -n "$ranks" "${command[@]}" </dev/null ;;
-        srun) srun "${launcher_flags[@]}" -N "$1" -n "$ranks" --ntasks-per-node "$ranks_per_node" "${command[@]}" ;;
+        srun) srun "${launcher_flags[@]}" -N "$2" -n "$ranks" --ntasks-per-node "$ranks_per_node" "${command[@]}" ;;
     esac
 }
 
@@ -79,7 +95,8 @@ run() {
         *) selection=(--selection "$3") ;;
     esac
     say "$1 $2, k = $6, $3, $4 nodes"
-    record "$csv" launcher,experiment,items,method,nodes "$cell" launch "$4" -b "$5" -k "$6" "${selection[@]}" "${@:7}"
+    record "$csv" launcher,experiment,items,method,nodes "$cell" \
+        launch "$cbench" "$4" -b "$5" -k "$6" --no-sum ${reuse:+--reuse} "${selection[@]}" "${@:7}"
 }
 
 # timed_batches RANKS BATCH_SIZE. One core does the work of all simulated ranks: their scans, and their meetings,
@@ -108,6 +125,40 @@ scale() {
     done
 }
 
+# time_call TABLE NODES CBENCH_OPTION...: adds to that table's file, for the baseline and for this Tarn.
+time_call() {
+    local run program binary
+    for ((run = 1; run <= runs; run++)); do
+        for program in ${baseline:+baseline} tarn; do
+            binary=$cbench
+            if [[ $program == baseline ]]; then binary+=-baseline; fi
+            say "$1, $2 nodes, $program: ${*:3}"
+            record "$out/$1.csv" launcher,program,nodes "$launcher,$program,$2" \
+                launch "$binary" "$2" "${@:3}" --warmup 1 --batches "${batches:-3}"
+        done
+    done
+}
+
+say_origin() {
+    if [[ $launcher == smpi* ]]; then echo "Times are SIMULATED ($launcher)."; else echo "Times are measured."; fi
+}
+
+if [[ -n $gathers$snapshots ]]; then
+    for count in $nodes; do
+        for sample_size in $gathers; do time_call gathers "$count" --mode gather -k "$sample_size"; done
+        for sample_size in $snapshots; do
+            for size in $weak; do
+                time_call snapshots "$count" --mode snapshot -k "$sample_size" -b "$size" ${reuse:+--reuse}
+            done
+        done
+    done
+    say_origin
+    for name in gathers snapshots; do
+        if [[ -n ${!name} && -s $out/$name.csv ]]; then report "$out/$name.csv" "$name"; fi
+    done
+    exit
+fi
+
 for size in $weak; do scale weak "$size"; done
 for size in $strong; do scale strong "$size"; done
 if [[ -n $nodes && -n $k && -n $weak ]]; then
@@ -129,7 +180,7 @@ done
 [[ -s $csv ]] || die "the options leave nothing to run"
 
 {
-    if [[ $launcher == smpi* ]]; then echo "Times are SIMULATED ($launcher)."; else echo "Times are measured."; fi
+    say_origin
     report "$csv" batch_times histories auto_behind depths insertions steady_insertions \
         weak_time weak_speedup strong_speedup strong_rate phases
 } | tee "$out/tables.md"

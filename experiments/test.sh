@@ -41,6 +41,15 @@ test_replayed_all_reductions_agree_with_simulated_ones() {
             v("insert_us") == 0 && (v("batch_us") / v("network_batch_us") - 1) ^ 2 < 0.05 ^ 2'
 }
 
+# This Tarn stands in for an earlier release. Without computation, equal programs take equal times.
+test_gathers_and_snapshots_beside_a_baseline() {
+    small smpi --nodes 2 --gathers 2000 --snapshots 1000 --batches 1 --baseline "$TARN_PREFIX" --computation 0 \
+        --out results/calls | tee tables
+    grep -E '^\| 40 \| 2·10³ \| [0-9.]+ → [0-9.]+ \| 1\.0 \| 3 → 3 \|' tables
+    rows 2 'v("sent_ratio") > 1 && v("gather_ms") > 2000 * 72 / 6.8e6' results/calls/gathers.csv
+    rows 2 'v("insertions") < 1500 && v("snapshot_us") > v("collectives")' results/calls/snapshots.csv
+}
+
 test_real_ranks_and_resuming() {
     local options=(--nodes 1 --ranks-per-node 2)
     small mpirun "${options[@]}" --methods "sampled shuffled" | grep 'Times are measured'
