@@ -23,6 +23,7 @@ use core::hint::select_unpredictable;
 
 /// Collective: shows the sink of `root` the `own` items of all ranks. It needs `send_receive`, unless there is one
 /// rank.
+#[inline(never)] // So that the other path does not pay for its stack.
 pub fn merge_to<'a>(
     link: &mut Link<'_>,
     root: u32,

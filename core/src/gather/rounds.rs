@@ -16,16 +16,31 @@ const ROUND: usize = Layout::ROOM / Layout::WIDE;
 /// The bytes of payloads in one message.
 const PIECE: u64 = 8 * Layout::ROOM as u64;
 
-/// An entry of a message's list: key, ID, origin and the bits of the weight. The origin has the rank in its upper half
-/// and the position on that rank in its lower, so entries compare in draw order.
-type Entry = [u64; Layout::WIDE];
+/// What must be remembered of a round while its payloads use the message buffers.
+struct Round {
+    /// Of each item.
+    ids_and_weights: [(u64, f64); ROUND],
+    is_own: [bool; ROUND],
+    len: usize,
+}
+
+impl Round {
+    fn show(&self, place: usize, shape: Shape, sink: &mut dyn Sink) {
+        let (id, weight) = self.ids_and_weights[place];
+        sink.item(Item { id, weight, inclusion: shape.rate.inclusion(weight) });
+    }
+
+    fn own_places(&self) -> impl Iterator<Item = usize> {
+        (0..self.len).filter(|&place| self.is_own[place])
+    }
+}
 
 /// Collective: shows the sink of every rank the `own` items of all ranks.
 #[inline(never)] // Only this path pays for the stack.
 pub fn merge_everywhere<'a>(
     link: &mut Link<'_>,
     shape: Shape,
-    mut own: impl Iterator<Item = Record<'a>>,
+    own: &mut impl Iterator<Item = Record<'a>>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let rank = u64::from(link.rank);
@@ -33,31 +48,35 @@ pub fn merge_everywhere<'a>(
     let mut offers = [Record { key: 0, id: 0, weight: 0.0, payload: &[] }; ROUND];
     let mut offered = 0;
     let mut position = 0;
-    let mut entries = [Entry::default(); ROUND];
+    let mut round = Round { ids_and_weights: [(0, 0.0); ROUND], is_own: [false; ROUND], len: 0 };
 
     for done in (0..shape.items).step_by(ROUND) {
-        for (offer, record) in offers[offered..].iter_mut().zip(&mut own) {
+        for (offer, record) in offers[offered..].iter_mut().zip(&mut *own) {
             *offer = record;
             offered += 1;
         }
-        let entries = &mut entries[..(shape.items - done).min(ROUND as u64) as usize];
-        let reply = link.all_reduce(Layout { entries: entries.len(), wide: true, ..Layout::default() }, |message| {
+        round.len = (shape.items - done).min(ROUND as u64) as usize;
+        let reply = link.all_reduce(Layout { entries: round.len, wide: true, ..Layout::default() }, |message| {
             let list = message.list.as_chunks_mut().0.iter_mut().zip(&offers[..offered]);
             *message.len = list.len() as u64;
             for (position, (entry, record)) in (position..).zip(list) {
+                // With their origin after key and ID, entries compare in draw order.
                 *entry = [record.key, record.id, rank << 32 | position, record.weight.to_bits()];
             }
         })?;
-        if *reply.len != entries.len() as u64 {
+        if *reply.len != round.len as u64 {
             return Err(out_of_step());
         }
-        entries.copy_from_slice(reply.list.as_chunks().0);
+        for (place, &[_, id, origin, weight]) in reply.list.as_chunks().0.iter().enumerate() {
+            round.ids_and_weights[place] = (id, f64::from_bits(weight));
+            round.is_own[place] = origin >> 32 == rank;
+        }
 
-        let taken = places_of(rank, entries).count().min(offered);
+        let taken = round.own_places().count().min(offered);
         if shape.payload_size == 0 {
-            entries.iter().for_each(|entry| show(entry, shape, sink));
+            (0..round.len).for_each(|place| round.show(place, shape, sink));
         } else {
-            show_with_payloads(link, entries, &offers[..taken], shape, sink)?;
+            show_with_payloads(link, &round, &offers[..taken], shape, sink)?;
         }
         offers.copy_within(taken..offered, 0);
         offered -= taken;
@@ -66,28 +85,18 @@ pub fn merge_everywhere<'a>(
     Ok(())
 }
 
-/// Where in a round the items of `rank` are.
-fn places_of(rank: u64, entries: &[Entry]) -> impl Iterator<Item = u64> {
-    (0..).zip(entries).filter(move |(_, [_, _, origin, _])| origin >> 32 == rank).map(|(place, _)| place)
-}
-
-fn show(&[_, id, _, weight]: &Entry, shape: Shape, sink: &mut dyn Sink) {
-    let weight = f64::from_bits(weight);
-    sink.item(Item { id, weight, inclusion: shape.rate.inclusion(weight) });
-}
-
 /// The payloads of a round lie end to end, and are cut into messages. Each byte is 0 on all ranks but one, so a sum
 /// copies it.
 fn show_with_payloads(
     link: &mut Link<'_>,
-    entries: &[Entry],
+    round: &Round,
     own: &[Record<'_>],
     shape: Shape,
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let size = shape.payload_size as u64;
-    let all = entries.len() as u64 * size;
-    let mut own = places_of(link.rank.into(), entries).map(|place| place * size).zip(own).peekable();
+    let all = round.len as u64 * size;
+    let mut own = round.own_places().map(|place| place as u64 * size).zip(own).peekable();
     for start in (0..all).step_by(PIECE as usize) {
         let end = all.min(start + PIECE);
         // The part of the payload at `offset` that is in this message, as ranges of the payload and of the message.
@@ -108,7 +117,7 @@ fn show_with_payloads(
         for place in start / size..end.div_ceil(size) {
             let (in_payload, in_message) = overlap(place * size);
             if in_payload.start == 0 {
-                show(&entries[place as usize], shape, sink);
+                round.show(place as usize, shape, sink);
             }
             sink.payload(&cast_slice(reply.sums)[in_message]);
         }

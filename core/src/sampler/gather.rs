@@ -163,13 +163,13 @@ impl State<'_> {
         with_payloads: bool,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        let (shape, own) = (self.shape(with_payloads), self.reservoir().records_without_prefetch());
+        let (shape, mut own) = (self.shape(with_payloads), self.reservoir().records_without_prefetch());
         if link.can_send_receive() || link.ranks == 1 {
             merge_to(link, root, shape, own, sink)
         } else if link.rank == root {
-            merge_everywhere(link, shape, own, sink)
+            merge_everywhere(link, shape, &mut own, sink)
         } else {
-            merge_everywhere(link, shape, own, &mut Ignored)
+            merge_everywhere(link, shape, &mut own, &mut Ignored)
         }
     }
 }
