@@ -92,7 +92,7 @@ impl State<'_> {
         let unused_epoch = self.settled.epoch.max(epoch);
         self.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });
         self.take_items(from);
-        self.select(link)
+        self.select(link, None)
     }
 
     /// An error is left for the select.

@@ -28,7 +28,8 @@ impl State<'_> {
     }
 
     /// Collective: inserts the batch, if this rank has one. Only a failure of the transport is returned here.
-    pub(super) fn insert_together(&mut self, link: &mut Link<'_>, batch: Option<&Batch<'_>>) -> Result<()> {
+    /// The result is the number of keys beyond k that all ranks now hold, if that is known.
+    pub(super) fn insert_together(&mut self, link: &mut Link<'_>, batch: Option<&Batch<'_>>) -> Result<Option<u64>> {
         self.drain_feeders();
         let feeder = &mut self.feeders[0];
         let batch = batch.filter(|batch| feeder.accept(batch).is_ok());
@@ -36,6 +37,7 @@ impl State<'_> {
         let mut layers = Layers::new(batch.unwrap_or(&nothing));
         let mut scanned = Ok(());
         let mut missing = self.config.k + 1;
+        let mut beyond_k = None;
         loop {
             let own = layers.survey(feeder);
             let all = add_up(link, own)?;
@@ -63,6 +65,7 @@ impl State<'_> {
             })?;
             let (found, threshold) = (reply.sums[0], reply.minima[0]);
             let enough = reply.sums.iter().rposition(|&count| count > self.config.k);
+            beyond_k = enough.map(|index| reply.sums[index] - self.config.k);
             if let Some(bound) = enough.map(mark).or((threshold <= ceiling).then_some(threshold)) {
                 if sound {
                     // This is no key, but the select will find one below it.
@@ -75,7 +78,7 @@ impl State<'_> {
         if let Some(batch) = batch {
             let _repeated_by_select = feeder.conclude(batch, scanned.map(|()| layers.tally));
         }
-        Ok(())
+        Ok(beyond_k)
     }
 }
 

@@ -35,12 +35,13 @@ impl State<'_> {
         if let Some(error) = self.lost {
             return Err(error);
         }
+        let mut surplus = None;
         if self.starts_with_survey(link) {
-            self.insert_together(link, batch)?;
+            surplus = self.insert_together(link, batch)?;
         } else if let Some(batch) = batch {
             let _repeated_by_select = self.feeders[0].insert(batch);
         }
-        self.select(link)
+        self.select(link, surplus)
     }
 
     /// Moves all items into the first feeder's reservoir, and all errors into `pending`.
@@ -53,9 +54,10 @@ impl State<'_> {
         self.collect_errors();
     }
 
-    /// The stream must not be [lost](State::lost).
-    pub(super) fn select(&mut self, link: &mut Link<'_>) -> Result<()> {
+    /// The stream must not be [lost](State::lost). See [`Goal::surplus`].
+    pub(super) fn select(&mut self, link: &mut Link<'_>, surplus: Option<u64>) -> Result<()> {
         let (goal, own) = self.open_select();
+        let goal = Goal { surplus, ..goal };
         let random = self.select_generator();
         let reservoir = &mut self.feeders[0].reservoir;
         let outcome =
@@ -68,7 +70,7 @@ impl State<'_> {
     pub(super) fn open_select(&mut self) -> (Goal, Census) {
         self.drain_feeders();
         let Settled { threshold, size, .. } = self.settled;
-        let goal = Goal { k: self.config.k, k_max: self.config.k_max, size, threshold };
+        let goal = Goal { k: self.config.k, k_max: self.config.k_max, size, threshold, surplus: None };
         let first = &self.feeders[0];
         let own = Census {
             threshold: first.reservoir.threshold(),

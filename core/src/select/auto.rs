@@ -98,6 +98,10 @@ impl Default for Forecast {
 
 impl Forecast {
     pub fn window(&self, goal: &Goal, company: Company) -> Window {
+        if let Some(surplus) = goal.surplus {
+            // One key past the target shows that no other is equal to it.
+            return Window::largest(company.window_for((surplus as usize).saturating_add(1)));
+        }
         if goal.threshold == key::INFINITE {
             return Window::NONE;
         }

@@ -39,6 +39,8 @@ pub struct Goal {
     /// The size and the threshold after the last select.
     pub size: u64,
     pub threshold: u64,
+    /// The keys beyond k, if the ranks have just counted them.
+    pub surplus: Option<u64>,
 }
 
 /// Where the sample ends. It has `size` items: the `below` keys under `key`, and for the rest keys equal to it.
@@ -174,12 +176,14 @@ impl<'m> Selector<'m> {
         let sizes = goal.sizes();
         let fresh = || copies.expect("a method that copies keys is given the copies");
         match self {
+            // A single rank can look the key up.
             Self::Auto(_) if link.ranks == 1 => {
                 *rounds = 1;
                 let key = keys.key_at(goal.k as usize);
                 Ok(Cut { key, below: keys.count_below(key) as u64, size: goal.k })
             }
             Self::Auto(_) => {
+                // The census was the first.
                 *rounds = 1;
                 totals.bracket.search(link, keys, rounds)
             }

@@ -43,7 +43,9 @@ pub fn narrow(
     rounds: &mut u64,
 ) -> Result<Cut> {
     let (first, last) = sizes.into_inner();
-    let (mut local, mut global) = (0..keys.len(), 0..total);
+    // The positions of the undecided keys, on this rank and among those of all ranks.
+    let mut local = 0..keys.len();
+    let mut global = 0..total;
     let mut pivots = [0; MAX_PIVOTS as usize];
     loop {
         *rounds += 1;
@@ -62,23 +64,29 @@ pub fn narrow(
                 *counts = [keys.count_below(pivot) as u64, keys.count_through(pivot) as u64];
             }
         })?;
-        let (mut lower, mut upper) = (None, None);
+        // The nearest pivots on either side of the wanted positions, each as a position and a key.
+        let mut lower = None;
+        let mut upper = None;
         for (&[below, through], &key) in reply.sums.as_chunks().0.iter().zip(&pivots) {
             if below >= through {
+                // A pivot is a key of some rank.
                 return Err(out_of_step());
             } else if through <= first {
                 lower = lower.max(Some((through, key)));
             } else if below > last {
-                upper = Some(upper.unwrap_or((below, key)).min((below, key)));
+                let pivot = (below, key);
+                upper = Some(upper.map_or(pivot, |nearest| pivot.min(nearest)));
             } else {
                 return Ok(Cut { key, below, size: below.max(first) });
             }
         }
         if let Some((through, key)) = lower {
-            (global.start, local.start) = (through, keys.count_through(key));
+            global.start = through;
+            local.start = keys.count_through(key);
         }
         if let Some((below, key)) = upper {
-            (global.end, local.end) = (below, keys.count_below(key));
+            global.end = below;
+            local.end = keys.count_below(key);
         }
     }
 }

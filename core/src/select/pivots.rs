@@ -21,10 +21,14 @@ impl Chooser for Pivots<'_> {
         open: &Undecided,
         pivots: &mut [u64],
     ) -> Result<usize> {
-        let from_top = open.len - 1 - open.last < open.first;
-        let nearest = if from_top { open.len - 1 - open.last } else { open.first };
+        let keys_below = open.first;
+        let keys_above = open.len - 1 - open.last;
+        let from_top = keys_above < keys_below;
+        let unwanted = keys_below.min(keys_above) as f64;
         let wanted = (open.last - open.first + 1) as f64;
-        let rate = libm::log1p(wanted / nearest as f64) / wanted;
+        // This maximizes exp(-rate · unwanted) (1 - exp(-rate · wanted)): to pass the former, and stop among the
+        // latter.
+        let rate = libm::log1p(wanted / unwanted) / wanted;
         // The minimum of complements is the maximum.
         let flip = if from_top { u64::MAX } else { 0 };
 
@@ -32,13 +36,19 @@ impl Chooser for Pivots<'_> {
             for pivot in message.minima {
                 let skipped = usize::try_from(self.random.geometric(rate)).unwrap_or(usize::MAX);
                 let mut positions = open.local.clone();
-                if let Some(position) = if from_top { positions.nth_back(skipped) } else { positions.nth(skipped) } {
+                let drawn = if from_top { positions.nth_back(skipped) } else { positions.nth(skipped) };
+                if let Some(position) = drawn {
                     *pivot = keys.key_at(position) ^ flip;
                 }
             }
         })?;
         // No key is 0 or `u64::MAX`, so the latter means an empty sample.
         let found = reply.minima.iter().filter(|&&pivot| pivot != u64::MAX);
-        Ok(pivots.iter_mut().zip(found).map(|(pivot, found)| *pivot = found ^ flip).count())
+        let mut count = 0;
+        for &pivot in found {
+            pivots[count] = pivot ^ flip;
+            count += 1;
+        }
+        Ok(count)
     }
 }

@@ -7,6 +7,15 @@ use crate::memory::{Buffer, Memory, OutOfMemory, growth};
 /// Marks the last parcel of a transfer in its first word, which otherwise counts its keys.
 const LAST: u64 = 1 << 63;
 
+/// A pool has room for an eighth more than it needs, so dropping the surplus costs a few steps for each key.
+const SLACK_DIVISOR: usize = 8;
+
+/// And for this many more, so that a small pool does not drop keys all the time.
+const SLACK_KEYS: usize = 256;
+
+/// The last step of [`growth`]. While it is taken, the old block adds a third to the pool.
+const LAST_STEP: usize = 3;
+
 /// Keys in no order. A pool that is full drops all but its smallest, which are all that a selection can ask for.
 pub struct KeyPool<'m> {
     pub keys: Buffer<'m, u64>,
@@ -19,14 +28,14 @@ pub struct KeyPool<'m> {
 
 impl<'m> KeyPool<'m> {
     pub fn new(memory: &mut Memory<'m>, keep: usize) -> Self {
-        let limit = keep + keep / 8 + 256;
+        let limit = keep + keep / SLACK_DIVISOR + SLACK_KEYS;
         Self { keys: memory.buffer(limit as u64), needed: keep + 1, limit, staying: 0 }
     }
 
     /// Makes room for `keys` keys or as many as a pool holds, and returns how many that is.
     pub fn reserve(&mut self, keys: usize) -> core::result::Result<usize, OutOfMemory> {
         if keys > self.keys.capacity() {
-            self.keys.reserve(growth(keys, self.limit, 3))?;
+            self.keys.reserve(growth(keys, self.limit, LAST_STEP))?;
         }
         Ok(keys.min(self.limit))
     }
@@ -84,12 +93,16 @@ impl<'m> KeyPool<'m> {
     }
 
     fn take_leaving(&mut self, leave: impl Fn(u64) -> bool, out: &mut [u64]) -> usize {
-        let (mut count, mut len) = (0, self.keys.len());
+        let mut count = 0;
+        let mut len = self.keys.len();
         while count < out.len() && self.staying < len {
             let key = self.keys[self.staying];
             if leave(key) {
-                (out[count], self.keys[self.staying]) = (key, self.keys[len - 1]);
-                (count, len) = (count + 1, len - 1);
+                out[count] = key;
+                count += 1;
+                // The last key fills the gap.
+                len -= 1;
+                self.keys[self.staying] = self.keys[len];
             } else {
                 self.staying += 1;
             }

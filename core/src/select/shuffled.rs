@@ -36,7 +36,7 @@ impl<'m> Shuffled<'m> {
             let rough = narrow(link, held, total, goal.k..=2 * goal.k, &mut Pivots { count: 1, random }, rounds)?;
             fresh.keep_below(rough.key + 1);
         }
-        let memory = Self::shuffle(link, fresh)?.and_then(|()| self.absorb(fresh));
+        let memory = Self::shuffle(link, fresh)?.and_then(|()| self.merge_into_share(fresh));
         let [total] = link.sum(memory.map_err(Into::into), [self.share.keys.len() as u64])?;
         let cut = narrow(link, &mut Sorted(&self.share.keys), total, goal.k..=goal.k, &mut Sampled { random }, rounds)?;
         let below = Sorted(&self.share.keys).count_below(cut.key);
@@ -47,17 +47,20 @@ impl<'m> Shuffled<'m> {
     /// Moves each fresh key to the rank that its hash names, one bit of the distance at a time. That takes log p
     /// messages, and no table with an entry for each rank.
     fn shuffle(link: &mut Link<'_>, fresh: &mut KeyPool<'_>) -> Result<core::result::Result<(), OutOfMemory>> {
-        let (rank, ranks) = (link.rank, link.ranks);
-        let distance_to_go = |key| ((((mix(key) >> 32) * u64::from(ranks)) >> 32) as u32 + ranks - rank) % ranks;
+        let Link { rank, ranks, .. } = *link;
+        // The leading 32 bits of the hash, as a fraction of the ranks.
+        let home = |key| (((mix(key) >> 32) * u64::from(ranks)) >> 32) as u32;
+        let distance_to_go = |key| (home(key) + ranks - rank) % ranks;
         let mut memory = Ok(());
         for step in link.doubling_distances() {
-            let peers = (Some((rank + step) % ranks), Some((rank + ranks - step) % ranks));
-            fresh.transfer(link, peers, |key| distance_to_go(key) & step != 0, &mut memory)?;
+            let to = (rank + step) % ranks;
+            let from = (rank + ranks - step) % ranks;
+            fresh.transfer(link, (Some(to), Some(from)), |key| distance_to_go(key) & step != 0, &mut memory)?;
         }
         Ok(memory)
     }
 
-    fn absorb(&mut self, fresh: &mut KeyPool<'_>) -> core::result::Result<(), OutOfMemory> {
+    fn merge_into_share(&mut self, fresh: &mut KeyPool<'_>) -> core::result::Result<(), OutOfMemory> {
         let old = self.share.keys.len();
         let len = self.share.reserve(old + fresh.keys.len())?;
         self.share.keys.resize(len, 0);

@@ -14,22 +14,36 @@ pub fn local_size(link: &mut Link<'_>, keys: &mut dyn TiedKeys, cut: Cut) -> Res
         return Ok(start);
     }
     let run = start..keys.count_through(cut.key);
-    let mut ids = Ids { keys, run };
-    let (sure, tied, places) = split(link, &mut ids, cut.size - cut.below)?;
-    let (by_rank, tied, places) = split(link, &mut Same { key: link.rank.into(), len: tied }, places)?;
-    Ok(start + sure + by_rank + tied.min(places as usize))
+    let by_id = split(link, &mut Ids { keys, run }, cut.size - cut.below)?;
+    let by_rank = split(link, &mut Same { key: link.rank.into(), len: by_id.tied }, by_id.places)?;
+    // Those that are still tied are on one rank, in their order of arrival.
+    let by_arrival = by_rank.tied.min(by_rank.places as usize);
+    Ok(start + by_id.sure + by_rank.sure + by_arrival)
 }
 
-/// Gives `places` to the smallest keys of all ranks. Returns how many of this rank's surely get one, how many are tied
-/// for the rest, and the places left for those of all ranks.
-fn split(link: &mut Link<'_>, keys: &mut dyn KeySet, places: u64) -> Result<(usize, usize, u64)> {
+/// How places have been given out.
+struct Split {
+    /// This rank's keys that surely have one.
+    sure: usize,
+    /// This rank's keys that are tied for the rest.
+    tied: usize,
+    /// The places left for the tied keys of all ranks.
+    places: u64,
+}
+
+/// Gives `places` to the smallest keys of all ranks.
+fn split(link: &mut Link<'_>, keys: &mut dyn KeySet, places: u64) -> Result<Split> {
     let [total] = link.sum(Ok(()), [keys.len() as u64])?;
-    if places == 0 || places >= total {
-        return Ok((if places == 0 { 0 } else { keys.len() }, 0, 0));
+    if places == 0 {
+        return Ok(Split { sure: 0, tied: 0, places: 0 });
+    }
+    if places >= total {
+        return Ok(Split { sure: keys.len(), tied: 0, places: 0 });
     }
     let cut = Bracket::new(places, total, (0, u64::MAX)).search(link, keys, &mut 0)?;
     let sure = keys.count_below(cut.key);
-    Ok((sure, keys.count_through(cut.key) - sure, places - cut.below))
+    let tied = keys.count_through(cut.key) - sure;
+    Ok(Split { sure, tied, places: places - cut.below })
 }
 
 /// The IDs of a run of equal keys, as keys.
@@ -44,10 +58,15 @@ impl KeySet for Ids<'_> {
     }
 
     fn count_below(&mut self, id: u64) -> usize {
-        let (mut low, mut high) = (0, self.len());
+        let mut low = 0;
+        let mut high = self.len();
         while low < high {
             let middle = low.midpoint(high);
-            (low, high) = if self.key_at(middle) < id { (middle + 1, high) } else { (low, middle) };
+            if self.key_at(middle) < id {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
         }
         low
     }

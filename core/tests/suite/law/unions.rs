@@ -123,14 +123,16 @@ fn unions_follow_the_law_and_give_unbiased_estimates() {
     for (index, case) in CASES.into_iter().enumerate() {
         let alone = Setup::new(1, K);
         let spread = Setup { selection: METHODS[index % METHODS.len()], ..Setup::new(2 + index as u32 % 2, K) };
-        for (base, trials, bias, factor) in [(alone, 10_000, 0.3, 1.15), (spread, 600, 2.0, 1.8)] {
-            for setup in base.across(&[Every::Keys]) {
+        // Ranks make a trial slow. On several, keys by ID are compared with a single run below.
+        let plans = [(alone.across(&[Every::Keys]), 10_000, 0.3, 1.15), (vec![spread], 600, 2.0, 1.8)];
+        for (setups, trials, bias, factor) in plans {
+            for &setup in &setups {
                 let samples = unions(case, setup, trials, 0.0);
                 accept(law(case, &samples), (case, setup));
                 accept(estimates(case, &samples, 1.0), (case, setup));
                 reject(estimates(case, &samples, factor), (case, setup));
             }
-            reject(law(case, &unions(case, base, trials, bias)), (case, base));
+            reject(law(case, &unions(case, setups[0], trials, bias)), (case, setups[0]));
         }
     }
 }

@@ -138,6 +138,14 @@ fn auto_needs_about_one_all_reduction_a_batch() {
     }
 }
 
+/// One adds up the weights, one counts the keys, and the census then knows which window to ask for.
+#[test]
+fn auto_needs_three_all_reductions_for_a_first_batch() {
+    for k in [100, 1000, 30_000] {
+        assert_eq!(cost_of_auto(4, k, 1).0, 3.0, "k = {k}");
+    }
+}
+
 #[test]
 fn the_messages_of_auto_do_not_grow_with_the_ranks() {
     let [few, many] = [2, 64].map(|ranks| cost_of_auto(ranks, 2000, 400).1);
