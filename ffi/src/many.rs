@@ -101,14 +101,14 @@ fn select_all(handles: Handles<'_>) -> Result<()> {
     let attempt = |first: &mut Sampler, rest: &mut Rest<'_>| {
         first.select_beside(rest, Ok(()), &mut |index, error| handles.tell(index, &error))
     };
-    let sent = first.stats().collectives;
+    let sent = first.collectives_so_far();
     catch(|| attempt(first, &mut rest)).unwrap_or_else(|panic| {
         // It may have left any of them in any state.
         let panic = first.report(panic);
         (0..rest.count()).for_each(|index| _ = rest.get(index).report(panic));
         handles.tell_all(&panic);
         // Before the first message, the other ranks still wait for this one. A second try tells them.
-        if first.stats().collectives == sent { attempt(first, &mut rest) } else { Err(panic) }
+        if first.collectives_so_far() == sent { attempt(first, &mut rest) } else { Err(panic) }
     })
 }
 

@@ -107,6 +107,7 @@ impl<'a> Message<'a> {
         (check(cast_slice(words))? == layout).then(|| Self::sections(layout, words))
     }
 
+    #[inline]
     fn sections(layout: Layout, words: &'a mut [u64]) -> Self {
         let (fault, rest) = words[1..layout.used_words()].split_at_mut(1);
         let (sums, rest) = rest.split_at_mut(layout.sums);

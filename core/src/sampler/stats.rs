@@ -46,6 +46,13 @@ pub struct Stats {
 }
 
 impl<C: Collectives> Sampler<'_, C> {
+    /// [`Stats::collectives`] by itself. For the C library, which asks before every select.
+    #[doc(hidden)]
+    #[inline]
+    pub fn collectives_so_far(&self) -> u64 {
+        self.wire.traffic.collectives
+    }
+
     /// This rank's counters.
     pub fn stats(&self) -> Stats {
         let (state, traffic) = (&self.state, self.wire.traffic);

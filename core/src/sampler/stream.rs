@@ -90,7 +90,7 @@ impl State<'_> {
     }
 
     /// Carries out what the ranks have found.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_select(&mut self, outcome: Result<Outcome>) -> Result<()> {
         let outcome = outcome.inspect_err(|error| self.lost = Some(*error))?;
 

@@ -1,7 +1,7 @@
 //! The all-reduction that opens every select. It counts the keys, and carries any error and a first window.
 
 use super::search::{Bracket, Window};
-use crate::comm::{Layout, Message};
+use crate::comm::{Layout, Link, Message};
 use crate::error::Error;
 use crate::store::KeySet;
 
@@ -23,7 +23,7 @@ pub struct Totals {
     pub keys: u64,
     pub threshold: u64,
     pub digest: u64,
-    /// See [`Link::fault`](crate::comm::Link::fault).
+    /// See [`Link::fault`].
     pub fault: u64,
     /// What the window has told of the key at the position k.
     pub bracket: Bracket,
@@ -43,6 +43,7 @@ impl Census {
     }
 
     /// `fault` is the link's word for this rank's error.
+    #[inline(always)]
     pub(super) fn fill(&self, keys: &mut dyn KeySet, window: Window, fault: u64, mut message: Message<'_>) {
         *message.fault = fault;
         // The keys of a rank that has lost its stream may be in any state.
@@ -57,7 +58,15 @@ impl Census {
 }
 
 impl Totals {
+    /// For a single rank without an error, which need not write itself a message.
+    #[inline]
+    pub(super) fn alone(own: &Census, keys: u64, k: u64) -> Self {
+        let bracket = Bracket::new(k, keys, own.bounds);
+        Self { keys, threshold: own.threshold, digest: own.digest, fault: Link::NO_FAULT, bracket }
+    }
+
     /// Reads the merged reply to a census with this window.
+    #[inline(always)]
     pub(super) fn read(reply: &Message<'_>, window: Window, k: u64) -> Self {
         let keys = reply.sums[1];
         let bounds = (reply.minima[1], !reply.minima[2]);

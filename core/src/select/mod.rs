@@ -116,10 +116,14 @@ impl<'m> Selector<'m> {
         own: &Census,
         random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
-        let window = self.first_window(link, goal, Company::Alone);
-        let fault = link.fault(own.error.as_ref());
-        let reply = link.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
-        let totals = Totals::read(&reply, window, goal.k);
+        let totals = if link.ranks == 1 && own.error.is_none() {
+            Totals::alone(own, keys.len() as u64, goal.k)
+        } else {
+            let window = self.first_window(link, goal, Company::Alone);
+            let fault = link.fault(own.error.as_ref());
+            let reply = link.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
+            Totals::read(&reply, window, goal.k)
+        };
         self.finish(link, (keys, copies), goal, &totals, own.error.as_ref(), random)
     }
 
@@ -131,7 +135,9 @@ impl<'m> Selector<'m> {
         }
     }
 
-    /// Collective: all of a select that follows its census.
+    /// Collective: all of a select that follows its census. Inlined, since its result is large and mostly needs no
+    /// work.
+    #[inline(always)]
     fn finish(
         &mut self,
         link: &mut Link<'_>,
