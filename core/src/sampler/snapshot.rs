@@ -18,6 +18,10 @@ const MARKS: usize = 56;
 /// The marks span this many times the share of keys that a guess expects to be too many.
 const SPAN: f64 = 2.5;
 
+/// They also span this many times the share of items that are wanted. For equal weights a guess is too high by 1/2 of a
+/// small share, and by 3/4 of the largest.
+const OVERSHOOT: f64 = 0.75;
+
 /// Covers the least double, and 2^64 of the largest.
 const WEIGHT: ExactSum = ExactSum::covering(-1074, 1024 + 64 + 1);
 
@@ -54,7 +58,8 @@ impl State<'_> {
             }
 
             let surplus = (wanted - missing as f64) / (self.config.k as f64 + wanted - missing as f64);
-            let mark = |index: usize| key::shrink(ceiling, 1.0 - SPAN * surplus * index as f64 / MARKS as f64);
+            let span = SPAN * surplus + OVERSHOOT * wanted / all.items as f64;
+            let mark = |index: usize| key::shrink(ceiling, 1.0 - span * index as f64 / MARKS as f64);
             // The keys of a rank that has lost its stream may be in any state.
             let sound = scanned.is_ok() && feeder.lost.is_none();
             let reply = link.all_reduce(Layout::of(MARKS, 1), |message| {
