@@ -135,39 +135,3 @@ TEST(all_ranks_keep_to_the_least_message_limit, ON_1) {
     team t = {.size = 3, .body = sample_with_one_short_struct, .argument = &j};
     team_run(&t);
 }
-
-enum { PAINT = 0xa5, PAINTED = 64 * 1024 };
-
-/* Fills the stack below the caller with paint, or tells how deep that has been overwritten since. */
-static __attribute__((noinline)) size_t stack_used(int paint) {
-    unsigned char room[PAINTED];
-    volatile unsigned char *volatile bytes = room;
-    size_t untouched = 0;
-    for (size_t i = 0; paint && i < PAINTED; i++) bytes[i] = PAINT;
-    while (untouched < PAINTED && bytes[untouched] == PAINT) untouched++;
-    return PAINTED - untouched;
-}
-
-static void gather_on_painted_stack(const tarn_transport *full, void *with_send_receive) {
-    enum { K = 20000 }; /* enough for buckets, which are sorted on the stack */
-    tarn_transport transport = *full;
-    if (!*(int *)with_send_receive) transport.send_receive = NULL;
-    stream s = {NULL, with_payload(tarn_config_of(K, 1), 8), transport.ranks, ordinary_weight};
-    OK(tarn_init_transport(&transport, &s.config, &s.sampler));
-    stream_feed(s, 0, K, 3);
-    sample all = sample_alloc(s.sampler, K);
-    stack_used(1);
-    OK(tarn_gather_sample(s.sampler, TARN_ALL_RANKS, all.items, all.payloads, K, NULL));
-    const size_t used = stack_used(0);
-    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
-    sample_free(all);
-    tarn_free(s.sampler);
-}
-
-TEST(a_gather_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
-    FOR_EACH(int, with_send_receive, 0, 1) {
-        int choice = with_send_receive;
-        team t = {.size = 2, .body = gather_on_painted_stack, .argument = &choice};
-        team_run(&t);
-    }
-}

@@ -131,18 +131,30 @@ impl<'a> Layers<'a> {
 
     fn scan_layer(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
         let (batch, floor) = (self.batch, self.floor);
-        let mut replays = self.done.clone();
         if matches!(scanner.source, Source::ById { .. }) {
             let is_new = |candidate: &Candidate| floor < candidate.key && candidate.key <= ceiling;
             return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: 0, ceiling, is_new });
         }
         if matches!(batch.weights, Weights::Uniform) {
-            // There may be far too many items for blocks. But they are found in order, so a replay can keep pace.
-            let mut cursors = replays.map(|replay| replay.map(|replay| Cursor::new(replay, batch.count)));
-            let is_new = |new: &Candidate| !cursors.iter_mut().flatten().any(|cursor| cursor.has(new.index));
-            return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: floor, ceiling, is_new });
+            self.scan_uniform(scanner, sink, ceiling)
+        } else {
+            self.scan_in_blocks(scanner, sink, ceiling)
         }
+    }
 
+    /// There may be far too many items for blocks. But they are found in order, so a replay can keep pace.
+    #[inline(never)]
+    fn scan_uniform(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+        let count = self.batch.count;
+        let mut cursors = self.done.clone().map(|replay| replay.map(|replay| Cursor::new(replay, count)));
+        let is_new = |new: &Candidate| !cursors.iter_mut().flatten().any(|cursor| cursor.has(new.index));
+        scanner.scan(self.batch, 0..count, &mut Layer { sink, shift: self.floor, ceiling, is_new })
+    }
+
+    #[inline(never)]
+    fn scan_in_blocks(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+        let (batch, floor) = (self.batch, self.floor);
+        let mut replays = self.done.clone();
         let mut tally = Tally::default();
         let mut marks = Marks::new();
         for start in (0..batch.count).step_by(BLOCK as usize) {

@@ -32,7 +32,7 @@ pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK};
 pub use log::NegatedLogs;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
-pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
+pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};
 pub use summary::{ROUNDING, STRETCH, Skip, Summarize, Summary, piece};
 pub use vector::{Task, Vector};
 

@@ -38,6 +38,22 @@ impl<W: Real> Task for Sum<'_, W> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> f64 {
+        SumOn { weights: self.weights, sums: self.sums, groups_done: 0 }.run::<V, N>(cpu)
+    }
+}
+
+/// As [`Sum`], for the next groups of a chunk that comes in parts. A negative weight shows only in its own part's result.
+pub struct SumOn<'a, W> {
+    pub weights: Column<'a, W>,
+    pub sums: &'a mut Sums,
+    pub groups_done: usize,
+}
+
+impl<W: Real> Task for SumOn<'_, W> {
+    type Output = f64;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, cpu: V) -> f64 {
         if self.weights.is_packed() {
             self.sum::<V, N, true>(cpu)
         } else {
@@ -47,14 +63,18 @@ impl<W: Real> Task for Sum<'_, W> {
     }
 }
 
-impl<W: Real> Sum<'_, W> {
+impl<W: Real> SumOn<'_, W> {
     #[inline(always)]
     fn sum<V: Vector, const N: usize, const PACKED: bool>(self, cpu: V) -> f64 {
         let stride = if PACKED { size_of::<W>() } else { self.weights.stride() };
         let mut from = self.weights.address(0);
         let mut running = [cpu.splat(0); N];
+        for (running, lanes) in running.iter_mut().zip(self.sums.0[self.groups_done].chunks_exact(V::WIDTH)) {
+            // SAFETY: the slice has the length of a register.
+            *running = unsafe { cpu.load(lanes.as_ptr().cast()) };
+        }
         let mut least = [cpu.splat(0); 2];
-        for stored in &mut self.sums.0[1..=self.weights.len() / GROUP] {
+        for stored in &mut self.sums.0[self.groups_done + 1..][..self.weights.len() / GROUP] {
             for _ in 0..ROWS {
                 for (register, running) in running.iter_mut().enumerate() {
                     // SAFETY: the register's items belong to a whole group of the column.

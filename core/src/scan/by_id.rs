@@ -3,25 +3,20 @@
 //! Block by block, a kernel marks the items that are *near* the threshold. Only those get a key.
 
 use super::{Candidate, Findings, Tally};
+use crate::array::Array;
 use crate::batch::{Batch, IdSource, Weights};
-use crate::column::Column;
-use crate::kernel::{BLOCK, Engine, Filter, FilterIds, Found, LANES};
-use crate::key;
+use crate::column::{Column, Number};
+use crate::kernel::{BLOCK, Engine, Filter, FilterIds, Found, LANES, Summary};
+use crate::key::{self, Rate};
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
+use core::mem::MaybeUninit;
 use core::ops::Range;
 
 /// The key of an item with a positive finite weight. Checkpoints hold such keys, so this function must never change.
 #[inline]
 pub fn key_of(salt: u64, id: u64, weight: f64) -> u64 {
     key::quotient(exponential_of(mix(id.wrapping_add(salt))), weight)
-}
-
-/// Room for a block that is not packed as the kernel needs it. Each array is made when it is first needed.
-#[derive(Default)]
-struct Copies {
-    weights: Option<[f64; BLOCK]>,
-    ids: Option<[u64; BLOCK]>,
 }
 
 /// When to try the kernel's quicker test, which is wasted if it fails. It does so where candidates are frequent, or where
@@ -58,7 +53,6 @@ pub fn scan(
     indices: Range<u64>,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    let mut copies = Copies::default();
     let mut pause = Pause::default();
     let mut start = indices.start;
     while start < indices.end {
@@ -72,7 +66,7 @@ pub fn scan(
         let len = (indices.end - start).min(BLOCK as u64 - past_multiple);
         let whole_rows = len - len % LANES as u64;
         if whole_rows > 0 {
-            filter(engine, salt, batch, start..start + whole_rows, &mut copies, &mut pause, found)?;
+            filter(engine, salt, batch, start..start + whole_rows, &mut pause, found)?;
         }
         for index in start + whole_rows..start + len {
             let weight = batch.weights.get(index);
@@ -97,21 +91,12 @@ fn filter(
     salt: u64,
     batch: &Batch<'_>,
     indices: Range<u64>,
-    copies: &mut Copies,
     pause: &mut Pause,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     let (start, len) = (indices.start, (indices.end - indices.start) as usize);
-    let (ids, offset) = packed_ids(batch, start, len, &mut copies.ids);
     let mut near = [0u16; BLOCK / LANES];
-    let (summary, near_items) = engine.run(Filter {
-        weights: packed_weights(batch.weights, start, len, &mut copies.weights),
-        ids,
-        salt: salt.wrapping_add(offset),
-        rate: found.rate,
-        sparse: pause.left == 0,
-        near: &mut near[..len / LANES],
-    });
+    let (summary, near_items) = mark(engine, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
     if summary.is_valid() {
         found.tally.weight += summary.total;
     } else {
@@ -143,46 +128,51 @@ fn filter(
     Ok(())
 }
 
-/// Weights as packed doubles: in place, or else in `copy`, which for uniform sampling holds ones.
-fn packed_weights<'a>(all: Weights<'a>, start: u64, len: usize, copy: &'a mut Option<[f64; BLOCK]>) -> Column<'a, f64> {
-    let start = start as usize;
-    if let Weights::F64(weights) = all
-        && let Some(packed) = weights.slice(start, len).packed()
-    {
-        return packed;
-    }
-    let copy = &mut copy.get_or_insert_with(|| [1.0; BLOCK])[..len];
-    match all {
-        Weights::Uniform => {}
-        Weights::F64(weights) => weights.slice(start, len).copy_into(copy),
-        Weights::F32(weights) => weights.slice(start, len).copy_into(copy),
-    }
-    Column::from(&*copy)
-}
-
-/// IDs in place, or else in `copy`, and the offset that they still lack.
-fn packed_ids<'a>(
-    batch: &Batch<'a>,
+/// Runs the kernel on the rows from the item `start` on. Not inlined, so that its copies have left the stack when the
+/// candidates go to the reservoir.
+#[inline(never)]
+fn mark(
+    engine: Engine,
+    salt: u64,
+    batch: &Batch<'_>,
     start: u64,
-    len: usize,
-    copy: &'a mut Option<[u64; BLOCK]>,
-) -> (FilterIds<'a>, u64) {
-    let room = |copy: &'a mut Option<[u64; BLOCK]>| &mut copy.get_or_insert_with(|| [0; BLOCK])[..len];
-    let listed = match batch.ids.source {
-        IdSource::From(first) => return (FilterIds::From(first + start), 0),
-        IdSource::U64(ids) => {
-            let ids = ids.slice(start as usize, len);
-            ids.packed().unwrap_or_else(|| {
-                let copy = room(copy);
-                ids.copy_into(copy);
-                Column::from(&*copy)
-            })
+    rate: Rate,
+    sparse: bool,
+    near: &mut [u16],
+) -> (Summary, Found) {
+    static ONES: [f64; BLOCK] = [1.0; BLOCK];
+    let len = near.len() * LANES;
+    let (mut for_weights, mut for_ids) = ([MaybeUninit::uninit(); BLOCK], [MaybeUninit::uninit(); BLOCK]);
+    let weights = match batch.weights {
+        Weights::Uniform => ONES[..len].into(),
+        Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),
+        Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
+    };
+    let (ids, offset) = match batch.ids.source {
+        IdSource::From(first) => (FilterIds::From(first + start), 0),
+        IdSource::U64(all) => {
+            (FilterIds::Listed(packed(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
-        IdSource::U32(ids) => {
-            let copy = room(copy);
-            ids.slice(start as usize, len).copy_into(copy);
-            Column::from(&*copy)
+        IdSource::U32(all) => {
+            (FilterIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
     };
-    (FilterIds::Listed(listed), batch.ids.offset)
+    engine.run(Filter { weights, ids, salt: salt.wrapping_add(offset), rate, sparse, near })
+}
+
+/// The values without gaps: in place, or else in `room`.
+#[inline]
+fn packed<'a, T: Number>(values: Array<'a, T>, room: &'a mut [MaybeUninit<T>; BLOCK]) -> Column<'a, T> {
+    values.packed().unwrap_or_else(|| copied(values, room))
+}
+
+#[inline]
+fn copied<'a, T: Number, U: Number + From<T>>(
+    values: Array<'_, T>,
+    room: &'a mut [MaybeUninit<U>; BLOCK],
+) -> Column<'a, U> {
+    let room = &mut room[..values.len()];
+    values.convert_into(room, |value| MaybeUninit::new(value.into()));
+    // SAFETY: all of them have just been written, and stay borrowed.
+    unsafe { Column::from_raw(room.as_ptr().cast(), size_of::<U>(), room.len()) }
 }

@@ -4,7 +4,7 @@
 use crate::array::Array;
 use crate::batch::Weights;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, LANES, Sum, Sums};
+use crate::kernel::{CHUNK, Engine, GROUP, LANES, Sum, SumOn, Sums};
 use crate::key::{self, Rate, power_of_two};
 use core::ops::Range;
 
@@ -23,9 +23,19 @@ pub fn sum_chunk<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums
 /// Not inlined, so that only grids pay for the stack.
 #[inline(never)]
 fn sum_copy<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
-    let copy = &mut [weights.get(0); CHUNK][..weights.len()];
-    weights.copy_into(copy);
-    engine.run(Sum { weights: (&*copy).into(), sums })
+    /// The doubles of a part take 4 KiB.
+    const PART: usize = 8 * GROUP;
+    let mut room = [weights.get(0); PART];
+    let mut total = 0.0;
+    for start in (0..weights.len()).step_by(PART) {
+        let copy = &mut room[..PART.min(weights.len() - start)];
+        weights.slice(start, copy.len()).copy_into(copy);
+        total = engine.run(SumOn { weights: (&*copy).into(), sums, groups_done: start / GROUP });
+        if total.is_nan() {
+            break;
+        }
+    }
+    total
 }
 
 /// About the total weight of the items whose keys are above `floor`, as a key. 0 stands for itself, in both.

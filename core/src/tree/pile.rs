@@ -139,6 +139,7 @@ impl<V: Copy + Default> Arena<'_, V> {
     ///
     /// Keys are spread evenly, so their leading [`CODE_BITS`] tell nearly all apart. Two passes of a radix sort order
     /// those codes without a branch, and entries that share a code are then compared.
+    #[inline(never)]
     pub fn find_order(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
         let len = pile.len();
         order.leaves = self.chain(pile);

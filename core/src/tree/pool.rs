@@ -62,13 +62,19 @@ impl<'m, N: Node> Pool<'m, N> {
             prefetch(self.nodes.as_ptr().wrapping_add(self.first_free as usize));
         } else {
             if self.fresh == self.nodes.len() {
-                self.nodes.push(N::empty());
+                self.make_node();
             }
             node = self.fresh as u32;
             self.fresh += 1;
         }
         self[node].reset();
         node
+    }
+
+    /// Not inlined, since the node passes through the stack.
+    #[inline(never)]
+    fn make_node(&mut self) {
+        self.nodes.push(N::empty());
     }
 
     pub fn release(&mut self, node: u32) {

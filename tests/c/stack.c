@@ -1,0 +1,70 @@
+/* A call needs at most 32 KiB of stack. */
+#include "support/suite.h"
+
+enum { PAINT = 0xa5, PAINTED = 64 * 1024 };
+
+/* Fills the stack below the caller with paint, or tells how deep that has been overwritten since. */
+static __attribute__((noinline)) size_t stack_used(int paint) {
+    unsigned char room[PAINTED];
+    volatile unsigned char *volatile bytes = room;
+    size_t untouched = 0;
+    for (size_t i = 0; paint && i < PAINTED; i++) bytes[i] = PAINT;
+    while (untouched < PAINTED && bytes[untouched] == PAINT) untouched++;
+    return PAINTED - untouched;
+}
+
+static void gather_on_painted_stack(const tarn_transport *full, void *with_send_receive) {
+    enum { K = 20000 }; /* enough for buckets, which are sorted on the stack */
+    tarn_transport transport = *full;
+    if (!*(int *)with_send_receive) transport.send_receive = NULL;
+    stream s = {NULL, with_payload(tarn_config_of(K, 1), 8), transport.ranks, ordinary_weight};
+    OK(tarn_init_transport(&transport, &s.config, &s.sampler));
+    stream_feed(s, 0, K, 3);
+    sample all = sample_alloc(s.sampler, K);
+    stack_used(1);
+    OK(tarn_gather_sample(s.sampler, TARN_ALL_RANKS, all.items, all.payloads, K, NULL));
+    const size_t used = stack_used(0);
+    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+    sample_free(all);
+    tarn_free(s.sampler);
+}
+
+TEST(a_gather_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    FOR_EACH(int, with_send_receive, 0, 1) {
+        int choice = with_send_receive;
+        team t = {.size = 2, .body = gather_on_painted_stack, .argument = &choice};
+        team_run(&t);
+    }
+}
+
+static void leave_zero(void *context, uint64_t index, void *payload) { (void)context, (void)index, (void)payload; }
+
+/* Giants mislead the guesses, so that layers are replayed, and uneven weights are searched. */
+TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    enum { WIDTH = 30, HALO = 3, LINES = 3000, ROOM = (WIDTH + HALO) * LINES };
+    static float weights[ROOM];
+    static uint32_t ids[ROOM];
+    for (uint32_t i = 0; i < ROOM; i++) {
+        weights[i] = i % 5000 == 7 ? 1e9f : i % 300 == 1 ? 3000 : (float)(1 + i % 3);
+        ids[i] = i;
+    }
+    const tarn_private_grid grid = {2, {WIDTH, LINES}, {sizeof *weights, sizeof *weights * (WIDTH + HALO)}};
+    tarn_batch batch = tarn_batch_of(NULL, (uint64_t)WIDTH * LINES, 0);
+    batch.weights = weights;
+    batch.weight_type = TARN_F32;
+    batch.ids = ids;
+    batch.id_type = TARN_U32;
+    batch.fill = leave_zero;
+    FOR_VARIANTS(config, with_payload(tarn_config_of(20000, 1), 48), KEYS | KERNELS) {
+        tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
+        stack_used(1);
+        for (int step = 0; step < 4; step++, batch.id_offset += ROOM) {
+            OK(tarn_private_process_grids(sampler, &batch, step == 0 ? NULL : &grid, NULL));
+            OK(tarn_reset(sampler, (uint64_t)step));
+            OK(tarn_private_process_grids(sampler, &batch, &grid, NULL));
+        }
+        const size_t used = stack_used(0);
+        CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+        tarn_free(sampler);
+    }
+}
