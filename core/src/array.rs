@@ -48,14 +48,52 @@ impl Grid {
         self.len == 0
     }
 
-    /// The byte offset of an element, and the number of elements from it to the end of its line.
-    fn find(&self, index: usize) -> (usize, usize) {
-        let (mut rest, mut offset) = (index, 0usize);
-        for (extent, stride) in self.extents.iter().zip(&self.strides).take(self.dimensions) {
-            offset = offset.wrapping_add((rest % extent).wrapping_mul(*stride));
-            rest /= extent;
+    /// The byte offset of an element, and its first two indices.
+    #[inline]
+    fn find(&self, index: usize) -> (usize, [usize; 2]) {
+        let (mut rest, mut offset, mut indices) = (index, 0usize, [0; 2]);
+        for dimension in 0..self.dimensions {
+            let extent = self.extents[dimension];
+            // Divisions are slow, and the last dimension never needs one.
+            let (later, place) = if rest < extent { (0, rest) } else { (rest / extent, rest % extent) };
+            offset = offset.wrapping_add(place.wrapping_mul(self.strides[dimension]));
+            if let Some(kept) = indices.get_mut(dimension) {
+                *kept = place;
+            }
+            rest = later;
         }
-        (offset, self.extents[0] - index % self.extents[0])
+        (offset, indices)
+    }
+}
+
+/// Evenly spaced lines of one length. Their elements are initialized and constant for `'a`.
+#[derive(Clone, Copy, Debug)]
+pub struct Sheet<'a, T> {
+    first: Column<'a, T>,
+    lines: usize,
+    /// The bytes from one line to the next. They wrap.
+    step: usize,
+}
+
+impl<'a, T: Number> Sheet<'a, T> {
+    /// At least one.
+    #[inline(always)]
+    pub fn lines(&self) -> usize {
+        self.lines
+    }
+
+    /// Panics if there is no such line.
+    #[inline(always)]
+    pub fn line(&self, index: usize) -> Column<'a, T> {
+        assert!(index < self.lines);
+        let start = self.first.address(0).wrapping_add(index.wrapping_mul(self.step));
+        // SAFETY: the invariant of the type.
+        unsafe { Column::from_raw(start.cast(), self.first.stride(), self.first.len()) }
+    }
+
+    #[inline(always)]
+    fn len(&self) -> usize {
+        self.lines * self.first.len()
     }
 }
 
@@ -76,14 +114,28 @@ unsafe impl<T> Send for OnGrid<'_, T> {}
 unsafe impl<T> Sync for OnGrid<'_, T> {}
 
 impl<'a, T: Number> OnGrid<'a, T> {
-    /// The elements from `index` to the end of their line. Panics if the index is out of bounds.
+    /// The whole lines that follow from `index` along the second dimension, or else the part of a line that starts
+    /// there. Panics if the index is out of bounds.
     #[inline(never)]
-    fn line(&self, index: usize) -> Column<'a, T> {
+    fn sheet(&self, index: usize) -> Sheet<'a, T> {
         assert!(index < self.len);
-        let (offset, left) = self.grid.find(self.first + index);
+        let (offset, [x, y]) = self.grid.find(self.first + index);
+        let [width, height, ..] = self.grid.extents;
+        let left = self.len - index;
+        let lines = if x == 0 && left >= width { (left / width).min(height - y) } else { 1 };
         let start = self.origin.wrapping_add(offset).cast();
         // SAFETY: the invariant of the type.
-        unsafe { Column::from_raw(start, self.grid.strides[0], left.min(self.len - index)) }
+        let first = unsafe { Column::from_raw(start, self.grid.strides[0], left.min(width - x)) };
+        Sheet { first, lines, step: self.grid.strides[1] }
+    }
+
+    /// Panics if the index is out of bounds.
+    #[inline(never)]
+    fn get(&self, index: usize) -> T {
+        assert!(index < self.len);
+        let (offset, _) = self.grid.find(self.first + index);
+        // SAFETY: the invariant of the type, and any bits are a `Number`.
+        unsafe { self.origin.wrapping_add(offset).cast::<T>().read_unaligned() }
     }
 }
 
@@ -118,7 +170,7 @@ impl<'a, T: Number> Array<'a, T> {
     pub fn get(&self, index: usize) -> T {
         match self {
             Self::Column(column) => column.get(index),
-            Self::Grid(part) => part.line(index).get(0),
+            Self::Grid(part) => part.get(index),
         }
     }
 
@@ -130,32 +182,41 @@ impl<'a, T: Number> Array<'a, T> {
             Self::Grid(part) => {
                 assert!(start <= part.len && len <= part.len - start);
                 let part = OnGrid { first: part.first + start, len, ..*part };
-                let line = (len > 0).then(|| part.line(0)).filter(|line| line.len() == len);
+                let line = (len > 0).then(|| part.sheet(0).first).filter(|line| line.len() == len);
                 line.map_or(Self::Grid(part), Self::Column)
             }
         }
     }
 
+    /// The values in order, as few sheets.
+    #[inline]
+    pub fn sheets(self) -> impl Iterator<Item = Sheet<'a, T>> {
+        let mut done = 0;
+        core::iter::from_fn(move || {
+            let sheet = (done < self.len()).then(|| match &self {
+                Self::Column(column) => Sheet { first: *column, lines: 1, step: 0 },
+                Self::Grid(part) => part.sheet(done),
+            })?;
+            done += sheet.len();
+            Some(sheet)
+        })
+    }
+
     /// The values as evenly spaced pieces, in order.
     #[inline]
     pub fn lines(self) -> impl Iterator<Item = Column<'a, T>> {
-        let mut done = 0;
-        core::iter::from_fn(move || {
-            let line = (done < self.len()).then(|| match self {
-                Self::Column(column) => column,
-                Self::Grid(part) => part.line(done),
-            })?;
-            done += line.len();
-            Some(line)
-        })
+        self.sheets().flat_map(|sheet| (0..sheet.lines).map(move |index| sheet.line(index)))
     }
 
     /// Converts the first values into `out`. Panics if there are too few.
     #[inline]
     pub fn convert_into<U>(&self, mut out: &mut [U], convert: impl Fn(T) -> U) {
-        for line in self.slice(0, out.len()).lines() {
-            line.convert_into(out.split_off_mut(..line.len()).unwrap_or_default(), &convert);
+        if let Self::Column(column) = self {
+            return column.convert_into(out, convert);
         }
+        self.slice(0, out.len()).lines().for_each(|line| {
+            line.convert_into(out.split_off_mut(..line.len()).unwrap_or_default(), &convert);
+        });
     }
 
     /// As [`Self::convert_into`], without loss.

@@ -43,6 +43,15 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    unsafe fn load_first(self, from: *const u8, bytes: usize) -> Register {
+        // SAFETY: as in `load`. The instruction neither reads a word outside the mask nor faults on one.
+        unsafe {
+            let offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
+            _mm256_maskload_epi32(from.cast(), _mm256_cmpgt_epi32(_mm256_set1_epi32(bytes as i32), offsets))
+        }
+    }
+
+    #[inline(always)]
     fn store(self, a: Register, to: &mut [f64]) {
         // SAFETY: the slice has the length of a register, and `self` proves the instructions.
         unsafe { _mm256_storeu_si256(to[..Self::WIDTH].as_mut_ptr().cast(), a) }

@@ -43,6 +43,13 @@ impl Vector for Avx512 {
         unsafe { from_doubles(_mm512_cvtps_pd(_mm256_loadu_ps(from.cast()))) }
     }
 
+    #[inline(always)]
+    unsafe fn load_first(self, from: *const u8, bytes: usize) -> Register {
+        let words = ((1u32 << (bytes / 4)) - 1) as u16;
+        // SAFETY: as in `load`. The instruction neither reads a word outside the mask nor faults on one.
+        unsafe { _mm512_maskz_loadu_epi32(words, from.cast()) }
+    }
+
     const MASKS: bool = true;
 
     #[inline(always)]

@@ -21,6 +21,7 @@ mod avx512;
 mod filter;
 mod log;
 mod portable;
+mod sheets;
 #[cfg(feature = "alloc")]
 mod sieve;
 mod sum;
@@ -30,6 +31,7 @@ mod watch;
 
 pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK};
 pub use log::NegatedLogs;
+pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};

@@ -148,7 +148,7 @@ impl<W: Real, F: FnMut(f64) -> bool> Task for Skip<'_, W, F> {
 }
 
 /// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
-struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
+pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
     cpu: V,
     sums: [V::Register; N],
     watched: [Watched<V>; 2],
@@ -156,19 +156,19 @@ struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
 
 impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
-    fn new(cpu: V) -> Self {
+    pub fn new(cpu: V) -> Self {
         Self { cpu, sums: [cpu.splat(0); N], watched: [Watched::new(cpu); 2] }
     }
 
     #[inline(always)]
-    fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
+    pub fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
         let (cpu, sum) = (self.cpu, &mut self.sums[register]);
         *sum = if FLOATS { cpu.add_f32(*sum, cpu.add_f32(a, b)) } else { cpu.add(*sum, cpu.add(a, b)) };
         self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
     }
 
     #[inline(always)]
-    fn summary<X: Watch>(mut self) -> Summary {
+    pub fn summary<X: Watch>(mut self) -> Summary {
         let cpu = self.cpu;
         if FLOATS {
             for sum in &mut self.sums {

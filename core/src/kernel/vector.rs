@@ -22,6 +22,23 @@ pub trait Vector: Copy {
     /// `WIDTH` floats must be readable at `from`, which need not be aligned.
     unsafe fn load_f32(self, from: *const u8) -> Self::Register;
 
+    /// Loads the first `bytes` of a register, and fills it up with zeros.
+    ///
+    /// # Safety
+    /// `bytes` must be a multiple of 4 and at most a register's length, and so many must be readable at `from`.
+    #[inline(always)]
+    unsafe fn load_first(self, from: *const u8, bytes: usize) -> Self::Register {
+        let mut words = [0u32; 2 * LANES];
+        for (index, word) in words[..2 * Self::WIDTH].iter_mut().enumerate() {
+            if 4 * index < bytes {
+                // SAFETY: the caller vouches for it.
+                *word = unsafe { from.add(4 * index).cast::<u32>().read_unaligned() };
+            }
+        }
+        // SAFETY: no register has more than `LANES` lanes.
+        unsafe { self.load(words.as_ptr().cast()) }
+    }
+
     /// Whether [`Self::load_spaced`] is quick, and so worth using.
     const MASKS: bool = false;
 

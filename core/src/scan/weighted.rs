@@ -23,7 +23,7 @@ use super::total::sum_chunk;
 use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Summarize, Summary, Sums, piece};
+use crate::kernel::{CHUNK, Engine, GROUP, ROUNDING, STRETCH, Skip, Summarize, SummarizeSheets, Summary, Sums, piece};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -126,13 +126,15 @@ fn summarize_pieces<W: Real, const LARGEST: bool>(engine: Engine, weights: Array
 fn summarize<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
     match weights {
         Array::Column(weights) => engine.run(Summarize::<W, LARGEST>(weights)),
-        Array::Grid(_) => summarize_grid::<W, LARGEST>(engine, weights),
+        Array::Grid(_) => engine
+            .run(SummarizeSheets::<W, LARGEST>(weights))
+            .unwrap_or_else(|| summarize_each_line::<W, LARGEST>(engine, weights)),
     }
 }
 
 /// Long lines are read in place. Short ones are copied together first, as each call of a kernel has a fixed cost.
 #[inline(never)]
-fn summarize_grid<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+fn summarize_each_line<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
     let mut summary = Summary::default();
     let mut copy = [weights.get(0); 8 * GROUP];
     let mut copied = 0;

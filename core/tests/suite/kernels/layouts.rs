@@ -6,6 +6,7 @@ use crate::support::input::payload;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
 use crate::support::weights;
+use tarn_core::for_ffi::Grid;
 use tarn_core::internals::{CHUNK, GROUP, STRETCH};
 use tarn_core::{Batch, Column, Kernel, Keys, Sampler};
 
@@ -84,6 +85,63 @@ fn every_layout_at_every_length_gives_the_same_sample_on_every_kernel() {
                     );
                 }
             }
+        }
+    }
+}
+
+/// Weights as the interior of a field, in sheets of 7 lines. The halo is NaN, and the last weight ends the memory.
+fn on_grid<'a, W: bytemuck::Pod + tarn_core::Weight>(
+    memory: &'a mut Guarded,
+    grid: &'a mut Option<Grid>,
+    weights: &[W],
+    width: usize,
+) -> Batch<'a> {
+    let (line_step, sheet_step) = (width + 1, 8 * (width + 1));
+    let mut field = Vec::new();
+    for (line, weights) in weights.chunks(width).enumerate() {
+        field.resize((line / 7 * sheet_step + line % 7 * line_step) * size_of::<W>(), 0xff);
+        field.extend(bytemuck::cast_slice::<W, u8>(weights));
+    }
+    let axes = [(width, 1), (7, line_step), (weights.len() / width / 7, sheet_step)];
+    let grid = grid.insert(Grid::new(axes.map(|(extent, step)| (extent, (step * size_of::<W>()) as isize))).unwrap());
+    // SAFETY: the grid's elements are the weights that were just laid out.
+    unsafe { Batch::uniform(0).weights_on_grid(memory.bytes(&field, 1, Gap::After(0)).as_ptr().cast::<W>(), grid) }
+}
+
+#[test]
+fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
+    let (mut memory, mut grid) = (Guarded::new(), None);
+    for width in (2..=131).chain([1000]) {
+        let len = 7 * width * ((STRETCH + 1).div_ceil(7 * width) + width / 4 % 4);
+        let mut doubles = weights(len, width as u64);
+        let floats: Vec<_> = doubles.iter().map(|&weight| weight as f32).collect();
+        let total = prelude(len).iter().chain(&doubles).sum::<f64>();
+        let records = payloads(FIRST_ID.into()..u64::from(FIRST_ID) + len as u64);
+        let base = Setup { payload_size: PAYLOAD, ..Setup::new(1, 24) };
+        let expected = reference(base, &doubles);
+        for (setup, single) in base.across(&[Every::Kernel]).into_iter().flat_map(|it| [(it, false), (it, true)]) {
+            let batch = if single {
+                on_grid(&mut memory, &mut grid, &floats, width)
+            } else {
+                on_grid(&mut memory, &mut grid, &doubles, width)
+            };
+            let (sample, seen) = sample(setup, len, &batch.first_id(FIRST_ID.into()).payloads(&records));
+            sample.assert_is(&expected, (width, single, setup));
+            assert!((seen / total - 1.0).abs() < if single { 8e-6 } else { 1e-12 }, "{seen} of {total}");
+
+            // Behind such heavy items, the grid is only summed.
+            let mut sampler = Sampler::new(setup.config(1)).unwrap();
+            sampler.process_batch(&Batch::weighted(&[1e15; 40]).payloads(&payloads(0..40))).unwrap();
+            let last_of_a_line = 9 * width - 1;
+            let valid = std::mem::replace(&mut doubles[last_of_a_line], -1e-9);
+            let batch = if single {
+                on_grid(&mut memory, &mut grid, &Vec::from_iter(doubles.iter().map(|&weight| weight as f32)), width)
+            } else {
+                on_grid(&mut memory, &mut grid, &doubles, width)
+            };
+            let error = sampler.process_batch(&batch.payloads(&records)).unwrap_err();
+            assert_eq!(error.kind(), tarn_core::ErrorKind::Weight, "{width}");
+            doubles[last_of_a_line] = valid;
         }
     }
 }
