@@ -11,13 +11,16 @@ program fortran_arrays
     integer, parameter :: rounds = 15
     ! The stream starts with a batch as heavy as this many items, so that candidates are as rare as in a long run.
     real(real64), parameter :: earlier_items = 1d12
-    integer(int64), parameter :: items_in_a_round = 8 * 10**6
+    integer(int64), parameter :: items_in_a_round = 4 * 10**6
+    integer :: keys
 
-    print "(a)", "shape,way,ns_per_item,ratio_to_whole"
-    call measure(316, 316, 1)
-    call measure(2000, 2000, 1)
-    call measure(48, 48, 48)
-    call measure(16, 16, 16)
+    print "(a)", "keys,shape,way,ns_per_item,ratio_to_whole"
+    do keys = TARN_KEYS_JUMP, TARN_KEYS_BY_ID
+        call measure(316, 316, 1)
+        call measure(2000, 2000, 1)
+        call measure(48, 48, 48)
+        call measure(16, 16, 16)
+    end do
 contains
     subroutine measure(nx, ny, nz)
         integer, intent(in) :: nx, ny, nz
@@ -34,7 +37,7 @@ contains
         field(1:nx, 1:ny, :) = whole
         atoms%energy = reshape(whole, shape(atoms))
 
-        call tarn_init_local(tarn_config(k=1000, seed=1), sampler, status)
+        call tarn_init_local(tarn_config(k=1000, seed=1, keys=keys), sampler, status)
         call tarn_feeder_of(sampler, 0, feeder, status)
         call tarn_process_batch(sampler, [(earlier_items / 4000, i=1, 2000)], 0, status)
         next_id = 2000
@@ -64,8 +67,8 @@ contains
             end do
         end do
         do way = 1, size(ways)
-            print "(i0, 2('x', i0), ',', a, 2(',', g0.3))", nx, ny, nz, trim(ways(way)), median(times(:, way)), &
-                median(times(:, way)) / median(times(:, 1))
+            print "(a, ',', i0, 2('x', i0), ',', a, 2(',', g0.3))", merge("jumps", "by ID", keys == TARN_KEYS_JUMP), &
+                nx, ny, nz, trim(ways(way)), median(times(:, way)), median(times(:, way)) / median(times(:, 1))
         end do
         call tarn_free(sampler)
     end subroutine

@@ -5,7 +5,7 @@ source scripts/sources.sh
 
 # Other projects' headers count as the system's, so that they are not checked.
 read -ra foreign < <({ "$MPICC" -show && pkg-config --cflags hdf5-openmpi; } | grep -oE -- '-I\S+' | xargs)
-flags=(-Iinclude "${foreign[@]/#-I/-isystem}" -isystem /usr/include/smpi -DOMPI_SKIP_MPICXX -DTARN_FORTRAN_MPI)
+flags=(-Iinclude "${foreign[@]/#-I/-isystem}" -isystem /usr/include/smpi -DOMPI_SKIP_MPICXX)
 
 # The analyzer's default of 225,000 steps for each function would take a minute.
 flags+=(-Xclang -analyzer-config -Xclang max-nodes=10000)
