@@ -10,9 +10,13 @@ mod by_id;
 mod few;
 mod jumps;
 mod locate;
+mod search;
+mod skim;
+mod summarize;
 mod thinning;
 mod total;
 mod uniform;
+mod walk;
 mod weighted;
 
 use crate::batch::{Batch, Weights};

@@ -1,0 +1,96 @@
+//! Weighted jumps for uneven weights. Each chunk is summed, and the points that fall on it are [located](super::locate).
+
+use super::jumps::Jumps;
+use super::locate::{Chunk, POINTS, Points};
+use super::total::sum_chunk;
+use super::walk::walk;
+use super::{Candidate, Findings};
+use crate::array::Array;
+use crate::column::Real;
+use crate::kernel::{CHUNK, Engine, GROUP, Sums};
+use crate::key::power_of_two;
+use crate::memory::OutOfMemory;
+use core::ops::Range;
+
+/// With more points for each item than this, walking is quicker than locating each. The limit also keeps a heavy item
+/// from swallowing the digits of the light ones that share its sums.
+const DENSE: f64 = 0.25;
+
+/// The thresholds for which no step of locating underflows or overflows.
+const MODERATE: Range<f64> = power_of_two(-900)..power_of_two(900);
+
+/// The points that a dense chunk counts for. One alone is most likely one heavy item, and must not end skipping.
+const HEAVY_CHUNK: f64 = 0.15;
+
+/// Takes the items with a point from weights that begin at the index `start`, and returns about how many points
+/// such weights have.
+#[inline(never)]
+pub fn search<W: Real>(
+    engine: Engine,
+    jumps: &mut Jumps,
+    weights: Array<'_, W>,
+    start: usize,
+    found: &mut Findings<'_>,
+) -> Result<f64, OutOfMemory> {
+    let sums = &mut Sums::default();
+    let whole_groups = weights.len() - weights.len() % GROUP;
+    let mut lengths = 0.0;
+    for offset in (0..whole_groups).step_by(CHUNK) {
+        let chunk = weights.slice(offset, CHUNK.min(whole_groups - offset));
+        let rate = found.rate;
+        let total = sum_chunk(engine, chunk, sums);
+        if total == 0.0 {
+            continue;
+        }
+        // Every test of it fails if the total is not finite.
+        let length = rate.times(total);
+        if jumps.pass(length) {
+            found.tally.weight += total;
+        } else if length <= DENSE * chunk.len() as f64 && MODERATE.contains(&rate.times(1.0)) {
+            found.tally.weight += total;
+            land(jumps, &Chunk::new(chunk, sums), start + offset, length, found)?;
+        } else {
+            walk(jumps, chunk, start + offset, found)?;
+        }
+        // One heavy item makes one candidate, however long it is.
+        lengths += if length < DENSE * chunk.len() as f64 { length } else { HEAVY_CHUNK };
+    }
+    walk(jumps, weights.slice(whole_groups, weights.len() - whole_groups), start + whole_groups, found)?;
+    Ok(lengths)
+}
+
+/// Takes the items with a point from a chunk of this `length` that begins at the index `start`.
+fn land<W: Real>(
+    jumps: &mut Jumps,
+    chunk: &Chunk<'_, W>,
+    start: usize,
+    length: f64,
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    let rate = found.rate.times(1.0);
+    let weight_per_length = 1.0 / rate;
+    let mut ahead = jumps.ahead;
+    let mut previous = usize::MAX;
+    while ahead < length {
+        let mut points = Points::default();
+        let mut count = 0;
+        while count < POINTS && ahead < length {
+            points.offsets[count] = ahead * weight_per_length;
+            ahead += jumps.gap();
+            count += 1;
+        }
+        chunk.locate(&mut points, count);
+        for (&index, &offset) in points.indices.iter().zip(&points.offsets[..count]) {
+            let index = usize::from(index);
+            let weight = chunk.weight(index);
+            // Only the first point of an item counts. One that rounding has put past the end of its item is in none.
+            if index != previous && offset < weight {
+                previous = index;
+                let key = jumps.key(offset * rate, weight * rate, weight);
+                found.push(Candidate { index: (start + index) as u64, key, weight })?;
+            }
+        }
+    }
+    jumps.ahead = ahead - length;
+    Ok(())
+}
