@@ -85,6 +85,21 @@ TEST(samplers_with_any_options_share_a_select, ON_FEW) {
     }
 }
 
+TEST(a_shared_select_takes_in_all_feeders, ON_FEW) {
+    enum { ITEMS = 900, FEEDERS = 3 };
+    tarn_config config = by_id(tarn_config_of(50, 0));
+    config.feeders = FEEDERS;
+    strata all = strata_beside(stream_open(MPI_COMM_WORLD, config), 2, config);
+    for (size_t i = 0; i < all.count; i++) {
+        for (uint64_t id = rank; id < ITEMS; id += ranks) {
+            tarn_offer(tarn_feeder_of(all.samplers[i], id / ranks % FEEDERS), ordinary_weight(id), id);
+        }
+    }
+    OK(tarn_select_many(all.samplers, all.count));
+    for (size_t i = 0; i < all.count; i++) check_as_alone(all.streams[i], ITEMS, 1);
+    strata_free(all);
+}
+
 TEST(a_hundred_strata_take_at_most_four_collectives_a_step, ON_2 | NATIVE) {
     enum { ITEMS = 2000, FILLING = 20, STEPS = 100 };
     strata all = strata_open(100, 1000);
