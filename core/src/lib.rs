@@ -103,7 +103,7 @@ pub mod for_ffi {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
-    pub use crate::comm::{Link, Wire};
+    pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
         BLOCK, CHUNK, Engine, Filter, FilterIds, Found, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum,
         Summarize, Sums,

@@ -3,11 +3,11 @@
 //! The ranks form a binary tree, and pieces follow each other down it. So no rank sends the array more than twice, and
 //! a long one takes about the same time on any number of ranks.
 
-use super::Link;
+use super::Peers;
 use crate::error::Result;
 use core::ops::Range;
 
-impl Link<'_> {
+impl Peers<'_> {
     /// Collective, and needs `send_receive`: passes on `len` elements of `N` words each.
     ///
     /// `visit` gets the indices of each piece and its elements: on `root` to write them, and elsewhere to read them.

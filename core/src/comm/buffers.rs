@@ -1,6 +1,6 @@
 //! A sampler's message buffers, and what the transports of all its ranks can do.
 
-use super::link::{Abilities, Link, Traffic, Words};
+use super::peers::{Abilities, Peers, Traffic, Words};
 use super::{Collectives, LONG_MESSAGE_WORDS, Layout, MAX_MESSAGE_WORDS};
 use crate::error::{Result, error};
 use crate::memory::{Buffer, Memory, OutOfMemory};
@@ -9,14 +9,14 @@ use crate::memory::{Buffer, Memory, OutOfMemory};
 const FEWEST_FOR_LONG_MESSAGES: usize = 128;
 
 /// A sampler's message buffers and counters.
-pub struct Wire<'m> {
+pub struct MessageBuffers<'m> {
     /// Room for two of the longest messages.
     words: Buffer<'m, u64>,
     abilities: Abilities,
     pub traffic: Traffic,
 }
 
-impl<'m> Wire<'m> {
+impl<'m> MessageBuffers<'m> {
     /// For samples of at most `keep` items.
     pub fn new(memory: &mut Memory<'m>, keep: usize) -> Self {
         let max_words = if keep < FEWEST_FOR_LONG_MESSAGES { MAX_MESSAGE_WORDS } else { LONG_MESSAGE_WORDS };
@@ -24,7 +24,7 @@ impl<'m> Wire<'m> {
         Self { words: memory.buffer(2 * max_words as u64), abilities, traffic: Traffic::default() }
     }
 
-    /// Must succeed before the first link.
+    /// Must succeed before the first [`Self::connect`].
     pub fn prepare(&mut self) -> core::result::Result<(), OutOfMemory> {
         self.words.reserve(2 * MAX_MESSAGE_WORDS)
     }
@@ -34,12 +34,12 @@ impl<'m> Wire<'m> {
     pub fn negotiate(&mut self, transport: &mut dyn Collectives) -> Result<()> {
         let offered = transport.max_message_words();
         let own = [offered.min(self.abilities.max_words) as u64, transport.can_send_receive().into()];
-        let mut link = self.link(transport);
-        let reply = link.all_reduce(Layout::of(0, own.len()), |message| message.minima.copy_from_slice(&own))?;
+        let mut peers = self.connect(transport);
+        let reply = peers.all_reduce(Layout::of(0, own.len()), |message| message.minima.copy_from_slice(&own))?;
         let (words, send_receive) = (reply.minima[0].min(own[0]) as usize, reply.minima[1] != 0);
 
         // A single rank sends nothing.
-        let max_words = if link.ranks == 1 { MAX_MESSAGE_WORDS } else { 1 << words.max(MAX_MESSAGE_WORDS).ilog2() };
+        let max_words = if peers.ranks == 1 { MAX_MESSAGE_WORDS } else { 1 << words.max(MAX_MESSAGE_WORDS).ilog2() };
         self.abilities = Abilities { max_words, send_receive };
         let ready = if offered < MAX_MESSAGE_WORDS {
             let (offered, least) = (8 * offered, 8 * MAX_MESSAGE_WORDS);
@@ -47,15 +47,15 @@ impl<'m> Wire<'m> {
         } else {
             self.words.reserve(2 * max_words).map_err(Into::into)
         };
-        self.link(transport).agree(ready)
+        self.connect(transport).agree(ready)
     }
 
     pub fn bytes(&self) -> usize {
         self.words.bytes()
     }
 
-    pub fn link<'a>(&'a mut self, transport: &'a mut dyn Collectives) -> Link<'a> {
-        Link::new(transport, &mut self.words, &mut self.traffic, self.abilities)
+    pub fn connect<'a>(&'a mut self, transport: &'a mut dyn Collectives) -> Peers<'a> {
+        Peers::new(transport, &mut self.words, &mut self.traffic, self.abilities)
     }
 }
 

@@ -3,8 +3,8 @@
 //! They lie end to end without padding. Each but the last says in its layout that another follows, which is all that
 //! [`merge`](super::merge) needs to know. So a chain of one is a plain message.
 
-use super::link::{Link, out_of_step};
 use super::message::{Layout, Message};
+use super::peers::{Peers, out_of_step};
 use crate::error::Result;
 
 /// Numbered senders, each of which may have a request to make. Their layouts must be the same on all ranks.
@@ -57,8 +57,8 @@ impl Chain {
         }
     }
 
-    fn exchange(&self, link: &mut Link<'_>, requests: &mut impl Requests) -> Result<()> {
-        let reply = link.all_reduce_words(self.words, |words| {
+    fn exchange(&self, peers: &mut Peers<'_>, requests: &mut impl Requests) -> Result<()> {
+        let reply = peers.all_reduce_words(self.words, |words| {
             self.for_each(requests, words, |requests, sender, layout, words| {
                 requests.fill(sender, Message::neutral(layout, words));
             });
@@ -73,12 +73,12 @@ impl Chain {
 }
 
 /// Collective: answers requests until none is left, in as few all-reductions as their order allows.
-pub fn answer_all(link: &mut Link<'_>, requests: &mut impl Requests) -> Result<()> {
+pub fn answer_all(peers: &mut Peers<'_>, requests: &mut impl Requests) -> Result<()> {
     let mut from = 0;
     loop {
-        match Chain::next(requests, from, link.max_words()) {
+        match Chain::next(requests, from, peers.max_words()) {
             Some(chain) => {
-                chain.exchange(link, requests)?;
+                chain.exchange(peers, requests)?;
                 from = chain.last + 1;
             }
             None if from == 0 => return Ok(()),

@@ -6,7 +6,7 @@
 //! and receive at once, so this also works on a transport that buffers nothing.
 
 use super::Collectives;
-use super::link::Traffic;
+use super::peers::Traffic;
 use crate::error::{Error, Result};
 
 /// A transport without its buffers, which the caller divides as it needs.

@@ -5,21 +5,21 @@ mod buffers;
 mod chain;
 mod courier;
 mod exact;
-mod link;
 mod message;
+mod peers;
 mod shared;
 #[cfg(feature = "std")]
 mod threads;
 #[cfg(feature = "std")]
 mod transfer;
 
-pub use buffers::Wire;
+pub use buffers::MessageBuffers;
 pub use chain::{Requests, answer_all};
 pub use courier::Courier;
 pub use exact::{ExactSum, Scaled};
-pub use link::{Link, agree, out_of_step};
 pub use message::{LONG_MESSAGE_WORDS, MAX_MESSAGE_WORDS, merge, merge_bytes};
 pub use message::{Layout, Message, merge_smallest};
+pub use peers::{Peers, agree, out_of_step};
 pub use shared::{Share, Shared};
 #[cfg(feature = "std")]
 pub use threads::Threads;

@@ -1,6 +1,6 @@
 //! Moves bytes from one rank to another, on any transport and in bounded memory.
 
-use super::{Layout, Link};
+use super::{Layout, Peers};
 use crate::error::Result;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -9,7 +9,7 @@ fn pieces(len: u64, words: usize) -> impl Iterator<Item = usize> {
     (0..len).step_by(8 * words).map(move |start| (len - start).min(8 * words as u64) as usize)
 }
 
-impl Link<'_> {
+impl Peers<'_> {
     /// Collective: `source` fills piece after piece on the rank `from`, and `sink` sees them on the rank `to`.
     pub fn transfer(
         &mut self,

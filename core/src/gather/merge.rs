@@ -15,7 +15,7 @@ use super::parcel::{END, Head, Inbox, Outbox};
 use super::route::{MAX_SOURCES, Route, most_children};
 use super::rows::{Row, Rows};
 use super::{Shape, Sink};
-use crate::comm::{Courier, Link, out_of_step};
+use crate::comm::{Courier, Peers, out_of_step};
 use crate::error::Result;
 use crate::estimate::Item;
 use crate::reservoir::Record;
@@ -25,18 +25,18 @@ use core::hint::select_unpredictable;
 /// rank.
 #[inline(never)] // So that the other path does not pay for its stack.
 pub fn merge_to<'a>(
-    link: &mut Link<'_>,
+    peers: &mut Peers<'_>,
     root: u32,
     shape: Shape,
     own: impl Iterator<Item = Record<'a>>,
     sink: &mut impl Sink,
 ) -> Result<()> {
-    let rank = link.rank;
-    let route = Route::new(rank, link.ranks, root);
-    // The link has room for two messages. Parcels are as long as the rank with the most neighbours can afford.
-    let parcel_words = 2 * link.max_words() / most_children(link.ranks).max(2);
+    let rank = peers.rank;
+    let route = Route::new(rank, peers.ranks, root);
+    // There is room for two messages. Parcels are as long as the rank with the most neighbours can afford.
+    let parcel_words = 2 * peers.max_words() / most_children(peers.ranks).max(2);
     let neighbours = route.sources().len() - 1 + usize::from(route.parent.is_some());
-    let (mut courier, mut room) = link.courier(neighbours * parcel_words);
+    let (mut courier, mut room) = peers.courier(neighbours * parcel_words);
 
     let mut sources = Sources {
         inboxes: core::array::from_fn(|_| Inbox::default()),

@@ -1,7 +1,7 @@
-//! Brings the items of all ranks together in draw order, as a stream. It sees records and a link, and no sampler.
+//! Brings the items of all ranks together in draw order, as a stream. It sees records and the peers, and no sampler.
 //!
 //! Draw order is by key, then by ID, then by rank, and each rank has its own items in that order. So gathering is a
-//! merge. It takes no memory but the link's buffers, however large the sample, the payloads and the number of ranks.
+//! merge. It takes no memory but the message buffers, however large the sample, the payloads and the number of ranks.
 //!
 //! - [`merge_to`] merges along a tree of the ranks, and needs `send_receive`.
 //! - [`merge_everywhere`] needs only all-reductions, but sends every item to every rank.

@@ -4,7 +4,7 @@
 //! follow in further all-reductions.
 
 use super::{Shape, Sink};
-use crate::comm::{Layout, Link, out_of_step};
+use crate::comm::{Layout, Peers, out_of_step};
 use crate::error::Result;
 use crate::estimate::Item;
 use crate::reservoir::Record;
@@ -38,12 +38,12 @@ impl Round {
 /// Collective: shows the sink of every rank the `own` items of all ranks.
 #[inline(never)] // Only this path pays for the stack.
 pub fn merge_everywhere<'a>(
-    link: &mut Link<'_>,
+    peers: &mut Peers<'_>,
     shape: Shape,
     own: &mut impl Iterator<Item = Record<'a>>,
     sink: &mut dyn Sink,
 ) -> Result<()> {
-    let rank = u64::from(link.rank);
+    let rank = u64::from(peers.rank);
     // The items that this rank offers: those that the last round did not take, and then new ones.
     let mut offers = [Record { key: 0, id: 0, weight: 0.0, payload: &[] }; ROUND];
     let mut offered = 0;
@@ -56,7 +56,7 @@ pub fn merge_everywhere<'a>(
             offered += 1;
         }
         round.len = (shape.items - done).min(ROUND as u64) as usize;
-        let reply = link.all_reduce(Layout { entries: round.len, wide: true, ..Layout::default() }, |message| {
+        let reply = peers.all_reduce(Layout { entries: round.len, wide: true, ..Layout::default() }, |message| {
             let list = message.list.as_chunks_mut().0.iter_mut().zip(&offers[..offered]);
             *message.len = list.len() as u64;
             for (position, (entry, record)) in (position..).zip(list) {
@@ -76,7 +76,7 @@ pub fn merge_everywhere<'a>(
         if shape.payload_size == 0 {
             (0..round.len).for_each(|place| round.show(place, shape, sink));
         } else {
-            show_with_payloads(link, &round, &offers[..taken], shape, sink)?;
+            show_with_payloads(peers, &round, &offers[..taken], shape, sink)?;
         }
         offers.copy_within(taken..offered, 0);
         offered -= taken;
@@ -88,7 +88,7 @@ pub fn merge_everywhere<'a>(
 /// The payloads of a round lie end to end, and are cut into messages. Each byte is 0 on all ranks but one, so a sum
 /// copies it.
 fn show_with_payloads(
-    link: &mut Link<'_>,
+    peers: &mut Peers<'_>,
     round: &Round,
     own: &[Record<'_>],
     shape: Shape,
@@ -104,7 +104,7 @@ fn show_with_payloads(
             let (from, to) = (offset.max(start), (offset + size).min(end));
             ((from - offset) as usize..(to - offset) as usize, (from - start) as usize..(to - start) as usize)
         };
-        let reply = link.all_reduce(Layout::of((end - start).div_ceil(8) as usize, 0), |message| {
+        let reply = peers.all_reduce(Layout::of((end - start).div_ceil(8) as usize, 0), |message| {
             while let Some(&(offset, record)) = own.peek().filter(|(offset, _)| *offset < end) {
                 let (in_payload, in_message) = overlap(offset);
                 cast_slice_mut(message.sums)[in_message].copy_from_slice(&record.payload[in_payload]);

@@ -5,7 +5,7 @@
 
 use super::{Sampler, State};
 use crate::checkpoint::{Seen, Settled};
-use crate::comm::{Collectives, Link};
+use crate::comm::{Collectives, Peers};
 use crate::config::{Config, Keys};
 use crate::error::{Result, ensure, error};
 use crate::random::mix;
@@ -36,7 +36,7 @@ impl<C: Collectives> Sampler<'_, C> {
     /// ```
     pub fn absorb(&mut self, from: &Sampler<'_, impl Collectives>) -> Result<()> {
         let check = check_ranks(self, from).and_then(|()| check_options(&self.state.config, &from.state.config));
-        self.collective(|state, link| state.absorb(link, &from.state, check))
+        self.collective(|state, peers| state.absorb(peers, &from.state, check))
     }
 }
 
@@ -66,7 +66,7 @@ fn check_options(into: &Config, from: &Config) -> Result<()> {
 }
 
 impl State<'_> {
-    fn absorb(&mut self, link: &mut Link<'_>, from: &State<'_>, check: Result<()>) -> Result<()> {
+    fn absorb(&mut self, peers: &mut Peers<'_>, from: &State<'_>, check: Result<()>) -> Result<()> {
         // Whatever ails the other sampler must not look like a loss of this one.
         let readable = from.readable().map_err(|error| match from.intact() {
             Ok(()) => error!(State, "items were inserted into the absorbed sampler since its last select"),
@@ -75,11 +75,11 @@ impl State<'_> {
         let Settled { epoch, threshold, size, digest } = from.settled;
         let fingerprint = [epoch, threshold, size, digest, from.config.k].iter().fold(0, |hash, word| mix(hash ^ word));
         let shared = [("the absorbed seed", from.config.seed), ("the absorbed sample", fingerprint)];
-        self.open_reading(link, check.and(readable), shared)?;
+        self.open_reading(peers, check.and(readable), shared)?;
 
         let first = &mut self.feeders[0];
         let room = first.reservoir.reserve_more(from.local_size as usize);
-        let [ranks_with_items] = link.sum(room.map_err(Into::into), [(first.seen.items > 0).into()])?;
+        let [ranks_with_items] = peers.sum(room.map_err(Into::into), [(first.seen.items > 0).into()])?;
         let seed = self.config.seed;
         let same_random_numbers = self.config.keys == Keys::Jump && seed == from.config.seed;
         ensure!(
@@ -92,7 +92,7 @@ impl State<'_> {
         let unused_epoch = self.settled.epoch.max(epoch);
         self.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });
         self.take_items(from);
-        self.select(link, None)
+        self.select(peers, None)
     }
 
     /// An error is left for the select.

@@ -1,7 +1,7 @@
 //! Bringing the whole sample together in draw order.
 
 use super::{Sampler, State};
-use crate::comm::{Collectives, Layout, Link, out_of_step};
+use crate::comm::{Collectives, Layout, Peers, out_of_step};
 use crate::cpu::copy_payload;
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
@@ -57,11 +57,11 @@ impl<C: Collectives> Sampler<'_, C> {
     /// Collective: writes the whole sample in draw order to the start of the buffers on `root`, which need room for
     /// [`size`](Self::size) items. The buffers of other ranks are not touched and may be empty.
     pub fn gather_into(&mut self, root: Root, items: &mut [Item], payloads: Option<&mut [u8]>) -> Result<()> {
-        self.collective(|state, link| {
-            let output = root.includes(link.rank).then_some(Output { items, payloads });
+        self.collective(|state, peers| {
+            let output = root.includes(peers.rank).then_some(Output { items, payloads });
             let shared = [("root", if let Root::Rank(rank) = root { rank.into() } else { u64::MAX })];
-            state.open_reading(link, state.check_gather(link, root, output.as_ref()), shared)?;
-            state.gather(link, root, output.unwrap_or_default())
+            state.open_reading(peers, state.check_gather(peers, root, output.as_ref()), shared)?;
+            state.gather(peers, root, output.unwrap_or_default())
         })
     }
 
@@ -104,9 +104,9 @@ impl Sink for Output<'_> {
 }
 
 impl State<'_> {
-    fn check_gather(&self, link: &Link<'_>, root: Root, output: Option<&Output<'_>>) -> Result<()> {
+    fn check_gather(&self, peers: &Peers<'_>, root: Root, output: Option<&Output<'_>>) -> Result<()> {
         if let Root::Rank(rank) = root {
-            ensure!(rank < link.ranks, Argument, "the root is {rank}, but there are {} ranks", link.ranks);
+            ensure!(rank < peers.ranks, Argument, "the root is {rank}, but there are {} ranks", peers.ranks);
         }
         output.map_or(Ok(()), |output| self.check_room(output, self.settled.size))
     }
@@ -121,28 +121,28 @@ impl State<'_> {
         Ok(())
     }
 
-    fn gather(&self, link: &mut Link<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
-        let wants_payloads = self.first_to_want_payloads(link, &output)?;
+    fn gather(&self, peers: &mut Peers<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
+        let wants_payloads = self.first_to_want_payloads(peers, &output)?;
         let with_payloads = wants_payloads.is_some();
-        let shares = root == Root::All && link.can_send_receive() && link.ranks > 1;
+        let shares = root == Root::All && peers.can_send_receive() && peers.ranks > 1;
         let collector = match root {
             Root::Rank(root) => root,
             Root::All if shares => wants_payloads.unwrap_or(0),
             // In all-reductions every rank sees every item anyway.
-            Root::All => link.rank,
+            Root::All => peers.rank,
         };
         let mut unfilled = Output { items: output.items, payloads: output.payloads.as_deref_mut() };
-        self.stream_to(link, collector, with_payloads, &mut unfilled)?;
-        if shares { share(link, collector, self.shape(with_payloads), output) } else { Ok(()) }
+        self.stream_to(peers, collector, with_payloads, &mut unfilled)?;
+        if shares { share(peers, collector, self.shape(with_payloads), output) } else { Ok(()) }
     }
 
     /// Collective: the lowest rank that has a buffer for payloads, if there are any.
-    fn first_to_want_payloads(&self, link: &mut Link<'_>, output: &Output<'_>) -> Result<Option<u32>> {
+    fn first_to_want_payloads(&self, peers: &mut Peers<'_>, output: &Output<'_>) -> Result<Option<u32>> {
         if self.config.payload_size == 0 {
             return Ok(None);
         }
-        let (own, ranks) = (output.payloads.as_ref().map_or(u64::MAX, |_| link.rank.into()), link.ranks);
-        match link.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
+        let (own, ranks) = (output.payloads.as_ref().map_or(u64::MAX, |_| peers.rank.into()), peers.ranks);
+        match peers.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
             u64::MAX => Ok(None),
             first if first < ranks.into() => Ok(Some(first as u32)),
             _ => Err(out_of_step()),
@@ -158,27 +158,27 @@ impl State<'_> {
     /// other ranks see nothing. It allocates nothing, and only the transport can make it fail.
     pub(super) fn stream_to(
         &self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         root: u32,
         with_payloads: bool,
         sink: &mut impl Sink,
     ) -> Result<()> {
         let (shape, mut own) = (self.shape(with_payloads), self.reservoir().records_without_prefetch());
-        if link.can_send_receive() || link.ranks == 1 {
-            merge_to(link, root, shape, own, sink)
-        } else if link.rank == root {
-            merge_everywhere(link, shape, &mut own, sink)
+        if peers.can_send_receive() || peers.ranks == 1 {
+            merge_to(peers, root, shape, own, sink)
+        } else if peers.rank == root {
+            merge_everywhere(peers, shape, &mut own, sink)
         } else {
-            merge_everywhere(link, shape, &mut own, &mut Ignored)
+            merge_everywhere(peers, shape, &mut own, &mut Ignored)
         }
     }
 }
 
 /// Collective: copies the output of `root` to that of all other ranks.
-fn share(link: &mut Link<'_>, root: u32, shape: Shape, mut output: Output<'_>) -> Result<()> {
-    let sends = link.rank == root;
+fn share(peers: &mut Peers<'_>, root: u32, shape: Shape, mut output: Output<'_>) -> Result<()> {
+    let sends = peers.rank == root;
     let size = shape.items as usize;
-    link.broadcast(root, size, |indices, piece| {
+    peers.broadcast(root, size, |indices, piece| {
         for (item, words) in output.items[indices].iter_mut().zip(piece) {
             if sends {
                 *words = [item.id, item.weight.to_bits(), item.inclusion.to_bits()];
@@ -190,7 +190,7 @@ fn share(link: &mut Link<'_>, root: u32, shape: Shape, mut output: Output<'_>) -
     })?;
     // The root has a buffer of this size, so it fits.
     let bytes = size * shape.payload_size;
-    link.broadcast::<1>(root, bytes.div_ceil(8), |words, piece| {
+    peers.broadcast::<1>(root, bytes.div_ceil(8), |words, piece| {
         let Some(payloads) = &mut output.payloads else { return };
         let part = &mut payloads[8 * words.start..bytes.min(8 * words.end)];
         if sends {

@@ -5,7 +5,7 @@
 //! 3. Each sampler finishes by itself. That communicates only for an error, equal keys, or a method other than `AUTO`.
 
 use super::{Sampler, State};
-use crate::comm::{Collectives, Layout, Link, Message, Requests, Share, Shared, answer_all};
+use crate::comm::{Collectives, Layout, Message, Peers, Requests, Share, Shared, answer_all};
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::random::mix;
 use crate::select::{Company, Stepwise};
@@ -65,8 +65,8 @@ impl<'m, C, S: BorrowMut<Sampler<'m, C>>> Others<'m, C> for [S] {
 }
 
 impl<'m, C: Collectives, P: Deref<Target = Shared<C>>> Sampler<'m, Share<P>> {
-    /// [`select_many_with`] for this sampler and `others`, through this one's link. For the C library, whose verdict on
-    /// its own list is `check`.
+    /// [`select_many_with`] for this sampler and `others`, through this one's transport. For the C library, whose
+    /// verdict on its own list is `check`.
     #[doc(hidden)]
     pub fn select_beside(
         &mut self,
@@ -85,16 +85,16 @@ impl<'m, C: Collectives, P: Deref<Target = Shared<C>>> Sampler<'m, Share<P>> {
             }
         }
 
-        let link = &mut self.wire.link(&mut self.collectives);
+        let peers = &mut self.buffers.connect(&mut self.collectives);
         let mut list = List { first: &mut self.state, others, transport: PhantomData };
         let mut first_error = Ok(());
         let mut failed = |index, error| {
             first_error = first_error.and(Err(error));
             failed(index, error);
         };
-        let opened = list.open(link, check, fingerprint);
-        let shared = opened.and_then(|()| list.share_rounds(link));
-        list.finish_each(link, shared, &mut failed);
+        let opened = list.open(peers, check, fingerprint);
+        let shared = opened.and_then(|()| list.share_rounds(peers));
+        list.finish_each(peers, shared, &mut failed);
         first_error
     }
 
@@ -104,7 +104,7 @@ impl<'m, C: Collectives, P: Deref<Target = Shared<C>>> Sampler<'m, Share<P>> {
     }
 }
 
-/// The first sampler lends its link, and so stands apart.
+/// The first sampler lends its transport, and so stands apart.
 struct List<'a, 'm, C, O: ?Sized> {
     first: &'a mut State<'m>,
     others: &'a mut O,
@@ -120,23 +120,23 @@ impl<'m, C, O: Others<'m, C> + ?Sized> List<'_, 'm, C, O> {
     }
 
     /// Collective: fails unless all ranks have the same sound list.
-    fn open(&mut self, link: &mut Link<'_>, check: Result<()>, fingerprint: u64) -> Result<()> {
+    fn open(&mut self, peers: &mut Peers<'_>, check: Result<()>, fingerprint: u64) -> Result<()> {
         // In a list that is not sound, the others may have a transport of their own.
         let on_this_transport = if check.is_ok() { self.count() } else { 1 };
         (0..on_this_transport).try_for_each(|index| self.state(index).connected())?;
 
         let count = self.count() as u64;
         let own = check.as_ref().err();
-        let fault = link.fault(own);
+        let fault = peers.fault(own);
         // The minimum of complements is the maximum.
         let mut minima = [count, !count, fingerprint, !fingerprint];
-        let reply = link.all_reduce(Layout::of(0, minima.len()), |message| {
+        let reply = peers.all_reduce(Layout::of(0, minima.len()), |message| {
             *message.fault = fault;
             message.minima.copy_from_slice(&minima);
         })?;
         minima.copy_from_slice(reply.minima);
         let fault = *reply.fault;
-        link.explain(fault, own)?.map_or(Ok(()), Err)?;
+        peers.explain(fault, own)?.map_or(Ok(()), Err)?;
 
         let [fewest, not_most, low, not_high] = minima;
         let most = !not_most;
@@ -145,21 +145,21 @@ impl<'m, C, O: Others<'m, C> + ?Sized> List<'_, 'm, C, O> {
         Ok(())
     }
 
-    fn share_rounds(&mut self, link: &mut Link<'_>) -> Result<()> {
+    fn share_rounds(&mut self, peers: &mut Peers<'_>) -> Result<()> {
         let company = if self.count() == 1 { Company::Alone } else { Company::Shared };
         for index in 0..self.count() {
             let state = self.state(index);
             let opened = state.lost.is_none().then(|| state.open_select());
-            state.stepwise = opened.map(|(goal, own)| Stepwise::new(&state.selector, link, goal, own, company));
+            state.stepwise = opened.map(|(goal, own)| Stepwise::new(&state.selector, peers, goal, own, company));
         }
-        answer_all(link, self)
+        answer_all(peers, self)
     }
 
     /// An error in `shared` is that of every sampler, and so is one of the transport from then on.
-    fn finish_each(&mut self, link: &mut Link<'_>, mut shared: Result<()>, failed: &mut dyn FnMut(usize, Error)) {
+    fn finish_each(&mut self, peers: &mut Peers<'_>, mut shared: Result<()>, failed: &mut dyn FnMut(usize, Error)) {
         for index in 0..self.count() {
             let state = self.state(index);
-            let Err(error) = shared.and_then(|()| state.finish_stepwise(link)) else { continue };
+            let Err(error) = shared.and_then(|()| state.finish_stepwise(peers)) else { continue };
             state.take_in(&error);
             if error.kind() == ErrorKind::Transport {
                 shared = Err(error);
@@ -193,13 +193,13 @@ impl<'m, C, O: Others<'m, C> + ?Sized> Requests for List<'_, 'm, C, O> {
 }
 
 impl State<'_> {
-    fn finish_stepwise(&mut self, link: &mut Link<'_>) -> Result<()> {
+    fn finish_stepwise(&mut self, peers: &mut Peers<'_>) -> Result<()> {
         // Only a sampler that has lost its stream has none.
         let Some(stepwise) = self.stepwise.take() else { return self.intact() };
         let random = self.select_generator();
         let reservoir = &mut self.feeders[0].reservoir;
         let keys = (&mut reservoir.store as _, reservoir.copies.as_mut());
-        let outcome = stepwise.finish(&mut self.selector, link, keys, random);
+        let outcome = stepwise.finish(&mut self.selector, peers, keys, random);
         self.close_select(outcome)
     }
 }

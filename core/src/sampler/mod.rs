@@ -23,7 +23,7 @@ pub use many::{Others, select_many, select_many_with};
 pub use stats::Stats;
 
 use crate::checkpoint::Settled;
-use crate::comm::{self, Collectives, Link, Local, Wire};
+use crate::comm::{self, Collectives, Local, MessageBuffers, Peers};
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::feeder::FeederState;
@@ -41,7 +41,7 @@ use stats::Counters;
 /// [`ErrorKind`] says what state each error leaves.
 pub struct Sampler<'m, C = Local> {
     collectives: C,
-    wire: Wire<'m>,
+    buffers: MessageBuffers<'m>,
     state: State<'m>,
 }
 
@@ -76,9 +76,12 @@ struct State<'m> {
 }
 
 /// Takes the buffers of a sampler from `memory`, but for those of the reservoirs, and touches none.
-fn lay_out<'m>(config: &Config, memory: &mut Memory<'m>) -> (Wire<'m>, Buffer<'m, FeederState<'m>>, Selector<'m>) {
+fn lay_out<'m>(
+    config: &Config,
+    memory: &mut Memory<'m>,
+) -> (MessageBuffers<'m>, Buffer<'m, FeederState<'m>>, Selector<'m>) {
     let selector = Selector::new(memory, config.selection, config.k_max as usize);
-    (Wire::new(memory, config.k_max as usize), memory.buffer(config.feeders.into()), selector)
+    (MessageBuffers::new(memory, config.k_max as usize), memory.buffer(config.feeders.into()), selector)
 }
 
 /// Likewise the reservoir of a feeder.
@@ -144,13 +147,13 @@ impl<'m, C: Collectives> Sampler<'m, C> {
         ensure!(rank < ranks && ranks <= i32::MAX as u32, Argument, "there is no rank {rank} of {ranks}");
         let made = State::new(config, rank, memory);
         comm::agree(&mut collectives, made.as_ref().map(drop).map_err(|error| *error))?;
-        let (mut wire, state) = made?;
-        let mut link = wire.link(&mut collectives);
-        link.agree_on(Ok(()), config.identity())?;
-        link.agree_on(Ok(()), config.protocol())?;
-        wire.negotiate(&mut collectives)?;
-        wire.traffic = Default::default();
-        Ok(Self { collectives, wire, state })
+        let (mut buffers, state) = made?;
+        let mut peers = buffers.connect(&mut collectives);
+        peers.agree_on(Ok(()), config.identity())?;
+        peers.agree_on(Ok(()), config.protocol())?;
+        buffers.negotiate(&mut collectives)?;
+        buffers.traffic = Default::default();
+        Ok(Self { collectives, buffers, state })
     }
 
     /// This rank.
@@ -181,26 +184,27 @@ impl<'m, C: Collectives> Sampler<'m, C> {
 
     /// Collective: [`agree`](crate::agree) over this sampler's ranks.
     pub fn agree(&mut self, result: Result<()>) -> Result<()> {
-        self.collective(|_, link| link.agree(result))
+        self.collective(|_, peers| peers.agree(result))
     }
 
     /// Runs a collective call, unless the transport has failed before.
-    fn collective<T>(&mut self, call: impl FnOnce(&mut State<'m>, &mut Link<'_>) -> Result<T>) -> Result<T> {
+    fn collective<T>(&mut self, call: impl FnOnce(&mut State<'m>, &mut Peers<'_>) -> Result<T>) -> Result<T> {
         self.state.connected()?;
-        call(&mut self.state, &mut self.wire.link(&mut self.collectives)).inspect_err(|error| self.state.take_in(error))
+        call(&mut self.state, &mut self.buffers.connect(&mut self.collectives))
+            .inspect_err(|error| self.state.take_in(error))
     }
 }
 
 impl<'m> State<'m> {
-    fn new(config: Config, rank: u32, mut memory: Memory<'m>) -> Result<(Wire<'m>, Self)> {
+    fn new(config: Config, rank: u32, mut memory: Memory<'m>) -> Result<(MessageBuffers<'m>, Self)> {
         let required = config.memory_required()?;
         if let Memory::Region(region) = &memory {
             let size = region.len();
             ensure!(size >= required, Argument, "the memory has {size} bytes, but {required} are required");
         }
         let engine = Engine::new(config.kernel)?;
-        let (mut wire, mut feeders, selector) = lay_out(&config, &mut memory);
-        wire.prepare()?;
+        let (mut buffers, mut feeders, selector) = lay_out(&config, &mut memory);
+        buffers.prepare()?;
         feeders.reserve(config.feeders as usize)?;
         for index in 0..config.feeders {
             let reservoir = lay_out_reservoir(&config, &selector, index, &mut memory);
@@ -218,7 +222,7 @@ impl<'m> State<'m> {
             pending: None,
             lost: None,
         };
-        Ok((wire, state))
+        Ok((buffers, state))
     }
 
     /// This rank's part of the sample, once the feeders are drained.
@@ -276,7 +280,7 @@ impl<'m> State<'m> {
     /// Collective: opens a call that reads the sample on all ranks, with the check of its own arguments.
     fn open_reading<const N: usize>(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         check: Result<()>,
         shared: [(&str, u64); N],
     ) -> Result<()> {
@@ -285,7 +289,7 @@ impl<'m> State<'m> {
         }
         self.collect_errors();
         let readable = self.readable();
-        let result = link.agree_on(readable.and(self.pending.map_or(check, Err)), shared);
+        let result = peers.agree_on(readable.and(self.pending.map_or(check, Err)), shared);
         // An error stays pending until it has been the one reported.
         if let (Err(error), Ok(())) = (result, readable) {
             self.pending.take_if(|pending| (pending.kind(), pending.rank()) == (error.kind(), error.rank()));

@@ -1,7 +1,7 @@
 //! Reading a rank's part of the sample.
 
 use super::{Sampler, State};
-use crate::comm::{Collectives, ExactSum, Layout, Link, Scaled};
+use crate::comm::{Collectives, ExactSum, Layout, Peers, Scaled};
 use crate::error::{Result, error};
 use crate::estimate::{Estimate, Item};
 use crate::key::Rate;
@@ -27,22 +27,22 @@ impl<C: Collectives> Sampler<'_, C> {
     ///
     /// For the sum over a subset, give the other items 0. The result has the same bits on all ranks.
     pub fn estimate_total(&mut self, values: &[f64]) -> Result<Estimate> {
-        self.collective(|state, link| {
+        self.collective(|state, peers| {
             let (count, size) = (values.len(), state.local_size);
             let own = state.readable().and_then(|()| match count as u64 == size {
                 true => Estimate::of(state.items().map(|(item, _)| item).zip(values.iter().copied())),
                 false => Err(error!(Argument, "there are {count} values for {size} local items")),
             });
-            state.open_reading(link, own.map(drop), [])?;
-            combine(link, own?)
+            state.open_reading(peers, own.map(drop), [])?;
+            combine(peers, own?)
         })
     }
 }
 
 /// Collective: totals add, and so do the squares of standard errors.
-fn combine(link: &mut Link<'_>, own: Estimate) -> Result<Estimate> {
+fn combine(peers: &mut Peers<'_>, own: Estimate) -> Result<Estimate> {
     let (totals, variances) = (ExactSum::OF_DOUBLES, ExactSum::OF_SQUARES);
-    let reply = link.all_reduce(Layout::of(totals.words() + variances.words(), 0), |message| {
+    let reply = peers.all_reduce(Layout::of(totals.words() + variances.words(), 0), |message| {
         let (total, variance) = message.sums.split_at_mut(totals.words());
         totals.write(own.total.into(), total);
         variances.write(Scaled::square_of(own.standard_error), variance);

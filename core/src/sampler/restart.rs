@@ -3,21 +3,21 @@
 use super::stats::Counters;
 use super::{Sampler, State};
 use crate::checkpoint::{self, Encoder, Header, Part, Settled};
-use crate::comm::{Collectives, Link};
+use crate::comm::{Collectives, Peers};
 use crate::error::{Result, ensure};
 use crate::reservoir::Record;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old.
     pub fn reset(&mut self, seed: u64) -> Result<()> {
-        self.collective(|state, link| {
-            link.agree_on(Ok(()), [("seed", seed)])?;
+        self.collective(|state, peers| {
+            peers.agree_on(Ok(()), [("seed", seed)])?;
             state.config.seed = seed;
             state.forget(Settled::EMPTY.threshold);
             state.settle(Settled::EMPTY, 0);
             Ok(())
         })?;
-        self.wire.traffic = Default::default();
+        self.buffers.traffic = Default::default();
         Ok(())
     }
 
@@ -65,8 +65,8 @@ impl<C: Collectives> Sampler<'_, C> {
     pub fn load(&mut self, parts: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>) -> Result<()> {
         let parts = parts.into_iter();
         let each: &checkpoint::Parts<'_> = &|visit| parts.clone().try_for_each(|part| visit(part.as_ref()));
-        self.collective(|state, link| state.load(link, each))?;
-        self.wire.traffic = Default::default();
+        self.collective(|state, peers| state.load(peers, each))?;
+        self.buffers.traffic = Default::default();
         Ok(())
     }
 }
@@ -95,10 +95,10 @@ impl State<'_> {
         self.lost = None;
     }
 
-    fn load(&mut self, link: &mut Link<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
-        let (settled, count) = checkpoint::verify(link, &self.config, parts)?;
+    fn load(&mut self, peers: &mut Peers<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
+        let (settled, count) = checkpoint::verify(peers, &self.config, parts)?;
         let room = self.feeders[0].reservoir.reserve_anew(count);
-        link.agree(room.map_err(Into::into))?;
+        peers.agree(room.map_err(Into::into))?;
 
         // Nothing can fail from here on.
         self.forget(settled.threshold);

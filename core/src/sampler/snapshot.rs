@@ -6,7 +6,7 @@
 
 use super::State;
 use crate::batch::Batch;
-use crate::comm::{ExactSum, Layout, Link, Scaled};
+use crate::comm::{ExactSum, Layout, Peers, Scaled};
 use crate::error::Result;
 use crate::feeder::{Layers, Survey};
 use crate::key;
@@ -27,13 +27,13 @@ const WEIGHT: ExactSum = ExactSum::covering(-1074, 1024 + 64 + 1);
 
 impl State<'_> {
     /// The same on all ranks. With a variable size, a guess would make that size depend on the keys that stay.
-    pub(super) fn starts_with_survey(&self, link: &Link<'_>) -> bool {
-        self.settled.epoch == 0 && link.ranks > 1 && self.config.k == self.config.k_max
+    pub(super) fn starts_with_survey(&self, peers: &Peers<'_>) -> bool {
+        self.settled.epoch == 0 && peers.ranks > 1 && self.config.k == self.config.k_max
     }
 
     /// Collective: inserts the batch, if this rank has one. Only a failure of the transport is returned here.
     /// The result is the number of keys beyond k that all ranks now hold, if that is known.
-    pub(super) fn insert_together(&mut self, link: &mut Link<'_>, batch: Option<&Batch<'_>>) -> Result<Option<u64>> {
+    pub(super) fn insert_together(&mut self, peers: &mut Peers<'_>, batch: Option<&Batch<'_>>) -> Result<Option<u64>> {
         self.drain_feeders();
         let feeder = &mut self.feeders[0];
         let batch = batch.filter(|batch| feeder.accept(batch).is_ok());
@@ -44,7 +44,7 @@ impl State<'_> {
         let mut beyond_k = None;
         loop {
             let own = layers.survey(feeder);
-            let all = add_up(link, own)?;
+            let all = add_up(peers, own)?;
             let wanted = layers.wanted(missing);
             let ceiling = layers.next_ceiling(all, wanted);
             let share = if own.weight == 0 { 0.0 } else { key::ratio(own.weight, all.weight).min(1.0) };
@@ -62,7 +62,7 @@ impl State<'_> {
             let mark = |index: usize| key::shrink(ceiling, 1.0 - span * index as f64 / MARKS as f64);
             // The keys of a rank that has lost its stream may be in any state.
             let sound = scanned.is_ok() && feeder.lost.is_none();
-            let reply = link.all_reduce(Layout::of(MARKS, 1), |message| {
+            let reply = peers.all_reduce(Layout::of(MARKS, 1), |message| {
                 message.minima[0] = feeder.reservoir.threshold();
                 for (index, count) in message.sums.iter_mut().enumerate().filter(|_| sound) {
                     *count = feeder.reservoir.count_through(mark(index)) as u64;
@@ -88,8 +88,8 @@ impl State<'_> {
 }
 
 /// Collective: the survey of all ranks' batches, with the same bits on every rank.
-fn add_up(link: &mut Link<'_>, own: Survey) -> Result<Survey> {
-    let reply = link.all_reduce(Layout::of(2 + WEIGHT.words(), 0), |message| {
+fn add_up(peers: &mut Peers<'_>, own: Survey) -> Result<Survey> {
+    let reply = peers.all_reduce(Layout::of(2 + WEIGHT.words(), 0), |message| {
         // In halves, so that the sums cannot wrap.
         let (items, weight) = message.sums.split_at_mut(2);
         items.copy_from_slice(&[own.items >> 32, own.items % (1 << 32)]);

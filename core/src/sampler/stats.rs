@@ -50,15 +50,15 @@ impl<C: Collectives> Sampler<'_, C> {
     #[doc(hidden)]
     #[inline]
     pub fn collectives_so_far(&self) -> u64 {
-        self.wire.traffic.collectives
+        self.buffers.traffic.collectives
     }
 
     /// This rank's counters.
     pub fn stats(&self) -> Stats {
-        let (state, traffic) = (&self.state, self.wire.traffic);
+        let (state, traffic) = (&self.state, self.buffers.traffic);
         let Counters { selects, selections, rounds } = state.counters;
         let mut stream = Seen::default();
-        let mut bytes = self.wire.bytes() + state.selector.bytes() + state.feeders.bytes();
+        let mut bytes = self.buffers.bytes() + state.selector.bytes() + state.feeders.bytes();
         for feeder in state.feeders.iter() {
             let Seen { items, weight, insertions } = feeder.seen_so_far();
             stream.add(items, weight, insertions);

@@ -2,7 +2,7 @@
 
 use super::{Sampler, Settled, State};
 use crate::batch::Batch;
-use crate::comm::{Collectives, Link};
+use crate::comm::{Collectives, Peers};
 use crate::error::Result;
 use crate::random::{Generator, Purpose};
 use crate::select::{Census, Goal, Outcome, keep_ties};
@@ -20,28 +20,28 @@ impl<C: Collectives> Sampler<'_, C> {
     ///
     /// It does so also when it returns a rank's refused batch or invalid weights.
     pub fn select(&mut self) -> Result<()> {
-        self.collective(|state, link| state.process(link, None))
+        self.collective(|state, peers| state.process(peers, None))
     }
 
     /// Collective: as [`insert`](Self::insert), then [`select`](Self::select), which other ranks may call in its place.
     /// For the first batch of a stream it is quicker than those, and uses the random numbers differently.
     pub fn process_batch(&mut self, batch: &Batch<'_>) -> Result<()> {
-        self.collective(|state, link| state.process(link, Some(batch)))
+        self.collective(|state, peers| state.process(peers, Some(batch)))
     }
 }
 
 impl State<'_> {
-    fn process(&mut self, link: &mut Link<'_>, batch: Option<&Batch<'_>>) -> Result<()> {
+    fn process(&mut self, peers: &mut Peers<'_>, batch: Option<&Batch<'_>>) -> Result<()> {
         if let Some(error) = self.lost {
             return Err(error);
         }
         let mut surplus = None;
-        if self.starts_with_survey(link) {
-            surplus = self.insert_together(link, batch)?;
+        if self.starts_with_survey(peers) {
+            surplus = self.insert_together(peers, batch)?;
         } else if let Some(batch) = batch {
             let _repeated_by_select = self.feeders[0].insert(batch);
         }
-        self.select(link, surplus)
+        self.select(peers, surplus)
     }
 
     /// Moves all items into the first feeder's reservoir, and all errors into `pending`.
@@ -55,13 +55,13 @@ impl State<'_> {
     }
 
     /// The stream must not be [lost](State::lost). See [`Goal::surplus`].
-    pub(super) fn select(&mut self, link: &mut Link<'_>, surplus: Option<u64>) -> Result<()> {
+    pub(super) fn select(&mut self, peers: &mut Peers<'_>, surplus: Option<u64>) -> Result<()> {
         let (goal, own) = self.open_select();
         let goal = Goal { surplus, ..goal };
         let random = self.select_generator();
         let reservoir = &mut self.feeders[0].reservoir;
         let outcome =
-            self.selector.select(link, (&mut reservoir.store, reservoir.copies.as_mut()), &goal, &own, random);
+            self.selector.select(peers, (&mut reservoir.store, reservoir.copies.as_mut()), &goal, &own, random);
         self.close_select(outcome)
     }
 

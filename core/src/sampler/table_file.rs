@@ -1,7 +1,7 @@
 //! Streams the sample to rank 0 as the rows of a table.
 
 use super::{Sampler, State};
-use crate::comm::{Collectives, Link};
+use crate::comm::{Collectives, Peers};
 use crate::error::Result;
 use crate::estimate::Item;
 use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
@@ -30,12 +30,12 @@ impl<C: Collectives> Sampler<'_, C> {
         let path = path.as_ref();
         let table = Table::new(fields, self.payload_size(), self.size());
         let plan = table.and_then(|table| Ok((table, Format::choose(path, &table)?)));
-        self.collective(|state, link| {
-            state.open_reading(link, plan.map(drop), [])?;
+        self.collective(|state, peers| {
+            state.open_reading(peers, plan.map(drop), [])?;
             let (table, format) = plan?;
             let file =
-                state.write_blocks(link, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
-            link.agree(file.finish(|(_, file)| file.finish()))
+                state.write_blocks(peers, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
+            peers.agree(file.finish(|(_, file)| file.finish()))
         })
     }
 
@@ -44,11 +44,11 @@ impl<C: Collectives> Sampler<'_, C> {
     #[doc(hidden)]
     pub fn write_slabs(&mut self, fields: &[Field<'_>], take: &mut dyn FnMut(Slab<'_>) -> Result<()>) -> Result<()> {
         let table = Table::new(fields, self.payload_size(), self.size());
-        self.collective(|state, link| {
-            state.open_reading(link, table.map(drop), [])?;
+        self.collective(|state, peers| {
+            state.open_reading(peers, table.map(drop), [])?;
             let table = table?;
             state
-                .write_blocks(link, &table, Block::room_for_a_column, |room, block| block.slabs(&table, room, take))?;
+                .write_blocks(peers, &table, Block::room_for_a_column, |room, block| block.slabs(&table, room, take))?;
             Ok(())
         })
     }
@@ -59,23 +59,23 @@ impl State<'_> {
     /// one block. If this succeeds, it has on all ranks.
     fn write_blocks<Out>(
         &self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         table: &Table<'_>,
         open: impl FnOnce(&Block) -> Result<Out>,
         append: impl FnMut(&mut Out, &Block) -> Result<()>,
     ) -> Result<OnRoot<(Block, Out)>> {
-        let wants_payloads = link.rank == 0 && !table.fields.is_empty();
-        let out = OnRoot::open(link.rank, || {
+        let wants_payloads = peers.rank == 0 && !table.fields.is_empty();
+        let out = OnRoot::open(peers.rank, || {
             let block = Block::new(table, if wants_payloads { self.config.payload_size } else { 0 })?;
             let out = open(&block)?;
             Ok((block, out))
         });
-        let with_payloads = link.sum(out.status(), [wants_payloads.into()])? != [0];
+        let with_payloads = peers.sum(out.status(), [wants_payloads.into()])? != [0];
 
         let mut writer = BlockWriter { out, append };
-        self.stream_to(link, 0, with_payloads, &mut writer)?;
+        self.stream_to(peers, 0, with_payloads, &mut writer)?;
         writer.flush();
-        link.agree(writer.out.status())?;
+        peers.agree(writer.out.status())?;
         Ok(writer.out)
     }
 }

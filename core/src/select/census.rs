@@ -1,7 +1,7 @@
 //! The all-reduction that opens every select. It counts the keys, and carries any error and a first window.
 
 use super::search::{Bracket, Window};
-use crate::comm::{Layout, Link, Message};
+use crate::comm::{Layout, Message, Peers};
 use crate::error::Error;
 use crate::store::KeySet;
 
@@ -23,7 +23,7 @@ pub struct Totals {
     pub keys: u64,
     pub threshold: u64,
     pub digest: u64,
-    /// See [`Link::fault`].
+    /// See [`Peers::fault`].
     pub fault: u64,
     /// What the window has told of the key at the position k.
     pub bracket: Bracket,
@@ -42,7 +42,7 @@ impl Census {
         Layout { entries: window.len, ..LAYOUT }
     }
 
-    /// `fault` is the link's word for this rank's error.
+    /// `fault` is the word for this rank's error from [`Peers::fault`](crate::comm::Peers::fault).
     #[inline(always)]
     pub(super) fn fill(&self, keys: &mut dyn KeySet, window: Window, fault: u64, mut message: Message<'_>) {
         *message.fault = fault;
@@ -62,7 +62,7 @@ impl Totals {
     #[inline]
     pub(super) fn alone(own: &Census, keys: u64, k: u64) -> Self {
         let bracket = Bracket::new(k, keys, own.bounds);
-        Self { keys, threshold: own.threshold, digest: own.digest, fault: Link::NO_FAULT, bracket }
+        Self { keys, threshold: own.threshold, digest: own.digest, fault: Peers::NO_FAULT, bracket }
     }
 
     /// Reads the merged reply to a census with this window.

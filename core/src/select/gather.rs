@@ -2,27 +2,27 @@
 
 use super::Cut;
 use super::pool::KeyPool;
-use crate::comm::Link;
+use crate::comm::Peers;
 use crate::error::Result;
 
 /// On rank 0 `pool` holds the keys of the sample and new ones, and elsewhere only new ones.
-pub fn select(link: &mut Link<'_>, pool: &mut KeyPool<'_>, size: u64) -> Result<Cut> {
+pub fn select(peers: &mut Peers<'_>, pool: &mut KeyPool<'_>, size: u64) -> Result<Cut> {
     // A binomial tree, so that rank 0 gets log p streams of keys and not p.
     let mut memory = Ok(());
-    for distance in link.doubling_distances() {
-        if link.rank & distance != 0 {
-            pool.transfer(link, (Some(link.rank - distance), None), |_| true, &mut memory)?;
+    for distance in peers.doubling_distances() {
+        if peers.rank & distance != 0 {
+            pool.transfer(peers, (Some(peers.rank - distance), None), |_| true, &mut memory)?;
             break;
         }
-        let child = Some(link.rank + distance).filter(|&child| child < link.ranks);
-        pool.transfer(link, (None, child), |_| false, &mut memory)?;
+        let child = Some(peers.rank + distance).filter(|&child| child < peers.ranks);
+        pool.transfer(peers, (None, child), |_| false, &mut memory)?;
     }
 
-    let found = (link.rank == 0 && pool.keys.len() as u64 > size).then(|| {
+    let found = (peers.rank == 0 && pool.keys.len() as u64 > size).then(|| {
         let key = *pool.keys.select_nth_unstable(size as usize).1;
         pool.keep_below(key);
         [key, pool.keys.len() as u64]
     });
-    let [key, below] = link.sum(memory.map_err(Into::into), found.unwrap_or_default())?;
+    let [key, below] = peers.sum(memory.map_err(Into::into), found.unwrap_or_default())?;
     Ok(Cut { key, below, size })
 }

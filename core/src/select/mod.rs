@@ -1,4 +1,5 @@
-//! Finds the global threshold among keys spread over the ranks. It sees ordered keys and a link, and nothing of items.
+//! Finds the global threshold among keys spread over the ranks. It sees ordered keys and the peers, and nothing of
+//! items.
 
 mod auto;
 mod census;
@@ -18,7 +19,7 @@ pub use census::Census;
 pub use pool::KeyPool;
 pub use stepwise::Stepwise;
 
-use crate::comm::Link;
+use crate::comm::Peers;
 use crate::config::Selection;
 use crate::error::{Error, Result};
 use crate::memory::{Memory, OutOfMemory};
@@ -110,27 +111,27 @@ impl<'m> Selector<'m> {
     /// Collective. The caller then drops its keys from [`Outcome::local_size`] on, and calls [`keep_ties`].
     pub fn select(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         (keys, copies): (&mut dyn TiedKeys, Option<&mut KeyPool<'_>>),
         goal: &Goal,
         own: &Census,
         random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
-        let totals = if link.ranks == 1 && own.error.is_none() {
+        let totals = if peers.ranks == 1 && own.error.is_none() {
             Totals::alone(own, keys.len() as u64, goal.k)
         } else {
-            let window = self.first_window(link, goal, Company::Alone);
-            let fault = link.fault(own.error.as_ref());
-            let reply = link.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
+            let window = self.first_window(peers, goal, Company::Alone);
+            let fault = peers.fault(own.error.as_ref());
+            let reply = peers.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
             Totals::read(&reply, window, goal.k)
         };
-        self.finish(link, (keys, copies), goal, &totals, own.error.as_ref(), random)
+        self.finish(peers, (keys, copies), goal, &totals, own.error.as_ref(), random)
     }
 
     /// The window that goes with the census.
-    fn first_window(&self, link: &Link<'_>, goal: &Goal, company: Company) -> Window {
+    fn first_window(&self, peers: &Peers<'_>, goal: &Goal, company: Company) -> Window {
         match self {
-            Self::Auto(forecast) if link.ranks > 1 => forecast.window(goal, company),
+            Self::Auto(forecast) if peers.ranks > 1 => forecast.window(goal, company),
             _ => Window::NONE,
         }
     }
@@ -140,14 +141,14 @@ impl<'m> Selector<'m> {
     #[inline(always)]
     fn finish(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         (keys, copies): (&mut dyn TiedKeys, Option<&mut KeyPool<'_>>),
         goal: &Goal,
         totals: &Totals,
         own_error: Option<&Error>,
         random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
-        let error = link.explain(totals.fault, own_error)?;
+        let error = peers.explain(totals.fault, own_error)?;
         if let Some(error) = error.filter(|error| error.kind().loses_stream()) {
             return Err(error);
         }
@@ -155,14 +156,14 @@ impl<'m> Selector<'m> {
         let mut outcome = Outcome { threshold, size: total, local_size: keys.len(), digest, rounds: None, error };
         if goal.is_passed_by(total) {
             let mut rounds = 0;
-            let cut = self.find_cut(link, (keys, copies), goal, totals, random, &mut rounds)?;
-            outcome.local_size = ties::local_size(link, keys, cut)?;
+            let cut = self.find_cut(peers, (keys, copies), goal, totals, random, &mut rounds)?;
+            outcome.local_size = ties::local_size(peers, keys, cut)?;
             outcome.threshold = threshold.min(cut.key);
             outcome.size = cut.size;
             outcome.rounds = Some(rounds);
         }
         if let Self::Auto(forecast) = self
-            && link.ranks > 1
+            && peers.ranks > 1
         {
             forecast.update(goal, total, outcome.size, outcome.threshold);
         }
@@ -171,7 +172,7 @@ impl<'m> Selector<'m> {
 
     fn find_cut(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         (keys, copies): (&mut dyn KeySet, Option<&mut KeyPool<'_>>),
         goal: &Goal,
         totals: &Totals,
@@ -183,7 +184,7 @@ impl<'m> Selector<'m> {
         let fresh = || copies.expect("a method that copies keys is given the copies");
         match self {
             // A single rank can look the key up.
-            Self::Auto(_) if link.ranks == 1 => {
+            Self::Auto(_) if peers.ranks == 1 => {
                 *rounds = 1;
                 let key = keys.key_at(goal.k as usize);
                 Ok(Cut { key, below: keys.count_below(key) as u64, size: goal.k })
@@ -191,17 +192,17 @@ impl<'m> Selector<'m> {
             Self::Auto(_) => {
                 // The census was the first.
                 *rounds = 1;
-                totals.bracket.search(link, keys, rounds)
+                totals.bracket.search(peers, keys, rounds)
             }
             Self::Pivots(count) => {
-                narrow(link, keys, total, sizes, &mut Pivots { count: *count, random: &mut random() }, rounds)
+                narrow(peers, keys, total, sizes, &mut Pivots { count: *count, random: &mut random() }, rounds)
             }
-            Self::Sampled => narrow(link, keys, total, sizes, &mut Sampled { random: &mut random() }, rounds),
+            Self::Sampled => narrow(peers, keys, total, sizes, &mut Sampled { random: &mut random() }, rounds),
             Self::Gather => {
                 *rounds = 1;
-                gather::select(link, fresh(), goal.k)
+                gather::select(peers, fresh(), goal.k)
             }
-            Self::Shuffled(shuffled) => shuffled.select(link, (keys, fresh()), total, goal, &mut random(), rounds),
+            Self::Shuffled(shuffled) => shuffled.select(peers, (keys, fresh()), total, goal, &mut random(), rounds),
         }
     }
 }

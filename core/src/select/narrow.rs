@@ -1,7 +1,7 @@
 //! The recursion that the pivot methods share: choose pivots, count the keys below each, go on with the target's side.
 
 use super::Cut;
-use crate::comm::{Layout, Link, out_of_step};
+use crate::comm::{Layout, Peers, out_of_step};
 use crate::config::MAX_PIVOTS;
 use crate::error::Result;
 use crate::store::KeySet;
@@ -26,7 +26,7 @@ pub trait Chooser {
     /// estimates unbiased.
     fn choose(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         keys: &mut dyn KeySet,
         open: &Undecided,
         pivots: &mut [u64],
@@ -35,7 +35,7 @@ pub trait Chooser {
 
 /// Finds a cut at one of the `sizes`, which are all below `total`, and adds its depth to `rounds`.
 pub fn narrow(
-    link: &mut Link<'_>,
+    peers: &mut Peers<'_>,
     keys: &mut dyn KeySet,
     total: u64,
     sizes: RangeInclusive<u64>,
@@ -55,11 +55,11 @@ pub fn narrow(
             first: first - global.start,
             last: last - global.start,
         };
-        let count = chooser.choose(link, keys, &open, &mut pivots)?;
+        let count = chooser.choose(peers, keys, &open, &mut pivots)?;
         if count == 0 {
             continue;
         }
-        let reply = link.all_reduce(Layout::of(2 * count, 0), |message| {
+        let reply = peers.all_reduce(Layout::of(2 * count, 0), |message| {
             for (counts, &pivot) in message.sums.as_chunks_mut().0.iter_mut().zip(&pivots) {
                 *counts = [keys.count_below(pivot) as u64, keys.count_through(pivot) as u64];
             }

@@ -1,7 +1,7 @@
 //! Selection with one or d pivots (paper, 3.3.3), and its early stop for a variable size (3.3.2).
 
 use super::narrow::{Chooser, Undecided};
-use crate::comm::{Layout, Link};
+use crate::comm::{Layout, Peers};
 use crate::error::Result;
 use crate::random::Generator;
 use crate::store::KeySet;
@@ -16,7 +16,7 @@ pub struct Pivots<'a> {
 impl Chooser for Pivots<'_> {
     fn choose(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         keys: &mut dyn KeySet,
         open: &Undecided,
         pivots: &mut [u64],
@@ -32,7 +32,7 @@ impl Chooser for Pivots<'_> {
         // The minimum of complements is the maximum.
         let flip = if from_top { u64::MAX } else { 0 };
 
-        let reply = link.all_reduce(Layout::of(0, self.count), |message| {
+        let reply = peers.all_reduce(Layout::of(0, self.count), |message| {
             for pivot in message.minima {
                 let skipped = usize::try_from(self.random.geometric(rate)).unwrap_or(usize::MAX);
                 let mut positions = open.local.clone();

@@ -1,6 +1,6 @@
 //! Copies of keys, for the methods that move keys between ranks while the items stay.
 
-use crate::comm::{Link, out_of_step};
+use crate::comm::{Peers, out_of_step};
 use crate::error::Result;
 use crate::memory::{Buffer, Memory, OutOfMemory, growth};
 
@@ -68,7 +68,7 @@ impl<'m> KeyPool<'m> {
     /// If memory runs out, the transfer still runs to its end, so that no rank is left waiting, and `memory` is set.
     pub fn transfer(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         (mut to, mut from): (Option<u32>, Option<u32>),
         leave: impl Fn(u64) -> bool,
         memory: &mut core::result::Result<(), OutOfMemory>,
@@ -76,7 +76,7 @@ impl<'m> KeyPool<'m> {
         self.staying = 0;
         while to.is_some() || from.is_some() {
             let mut sent_all = false;
-            let parcel = link.send_receive(to, from, |parcel| {
+            let parcel = peers.send_receive(to, from, |parcel| {
                 let count = self.take_leaving(&leave, &mut parcel[1..]);
                 sent_all = self.staying == self.keys.len();
                 parcel[0] = count as u64 | if sent_all { LAST } else { 0 };

@@ -1,7 +1,7 @@
 //! Two pivots from a sorted sample of about √p keys (paper, 3.3.1), repeated so that it is right on any input (3.3.3).
 
 use super::narrow::{Chooser, Undecided};
-use crate::comm::{Layout, Link};
+use crate::comm::{Layout, Peers};
 use crate::error::Result;
 use crate::random::Generator;
 use crate::store::KeySet;
@@ -22,17 +22,17 @@ pub struct Sampled<'a> {
 impl Chooser for Sampled<'_> {
     fn choose(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         keys: &mut dyn KeySet,
         open: &Undecided,
         pivots: &mut [u64],
     ) -> Result<usize> {
-        let expected = link.ranks.isqrt().clamp(SMALLEST_SAMPLE, LARGEST_SAMPLE);
+        let expected = peers.ranks.isqrt().clamp(SMALLEST_SAMPLE, LARGEST_SAMPLE);
         let room = 2 * expected as usize;
         let whole = open.len <= room as u64;
         let rate = if whole { f64::INFINITY } else { -libm::log1p(-f64::from(expected) / open.len as f64) };
 
-        let reply = link.all_reduce(Layout { entries: room, ..Layout::default() }, |message| {
+        let reply = peers.all_reduce(Layout { entries: room, ..Layout::default() }, |message| {
             let mut positions = open.local.clone();
             for key in message.list {
                 let skipped = usize::try_from(self.random.geometric(rate)).unwrap_or(usize::MAX);

@@ -17,7 +17,7 @@
 //!    search is over.
 
 use super::Cut;
-use crate::comm::{Layout, Link, Message};
+use crate::comm::{Layout, Message, Peers};
 use crate::error::Result;
 use crate::key;
 use crate::store::KeySet;
@@ -113,9 +113,9 @@ impl Bracket {
     }
 
     /// Runs the search to its end, and adds all its rounds to `rounds`.
-    pub fn search(mut self, link: &mut Link<'_>, keys: &mut dyn KeySet, rounds: &mut u64) -> Result<Cut> {
+    pub fn search(mut self, peers: &mut Peers<'_>, keys: &mut dyn KeySet, rounds: &mut u64) -> Result<Cut> {
         while let Some(round) = self.next_round() {
-            let reply = link.all_reduce(round.layout(), |message| round.fill(keys, message))?;
+            let reply = peers.all_reduce(round.layout(), |message| round.fill(keys, message))?;
             self.learn_round(&round, &reply);
         }
         *rounds += self.rounds;

@@ -5,7 +5,7 @@ use super::pivots::Pivots;
 use super::pool::KeyPool;
 use super::sampled::Sampled;
 use super::{Cut, Goal};
-use crate::comm::{Link, merge_smallest};
+use crate::comm::{Peers, merge_smallest};
 use crate::error::Result;
 use crate::memory::{Memory, OutOfMemory};
 use crate::random::{Generator, mix};
@@ -24,7 +24,7 @@ impl<'m> Shuffled<'m> {
     /// `held` are the keys of this rank's items, of which all ranks have `total`. `fresh` are those yet to be sent on.
     pub fn select(
         &mut self,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         (held, fresh): (&mut dyn KeySet, &mut KeyPool<'_>),
         total: u64,
         goal: &Goal,
@@ -33,12 +33,13 @@ impl<'m> Shuffled<'m> {
     ) -> Result<Cut> {
         // A rough selection first, so that no more than about 2k keys travel.
         if total > 2 * goal.k {
-            let rough = narrow(link, held, total, goal.k..=2 * goal.k, &mut Pivots { count: 1, random }, rounds)?;
+            let rough = narrow(peers, held, total, goal.k..=2 * goal.k, &mut Pivots { count: 1, random }, rounds)?;
             fresh.keep_below(rough.key + 1);
         }
-        let memory = Self::shuffle(link, fresh)?.and_then(|()| self.merge_into_share(fresh));
-        let [total] = link.sum(memory.map_err(Into::into), [self.share.keys.len() as u64])?;
-        let cut = narrow(link, &mut Sorted(&self.share.keys), total, goal.k..=goal.k, &mut Sampled { random }, rounds)?;
+        let memory = Self::shuffle(peers, fresh)?.and_then(|()| self.merge_into_share(fresh));
+        let [total] = peers.sum(memory.map_err(Into::into), [self.share.keys.len() as u64])?;
+        let cut =
+            narrow(peers, &mut Sorted(&self.share.keys), total, goal.k..=goal.k, &mut Sampled { random }, rounds)?;
         let below = Sorted(&self.share.keys).count_below(cut.key);
         self.share.keys.truncate(below);
         Ok(cut)
@@ -46,16 +47,16 @@ impl<'m> Shuffled<'m> {
 
     /// Moves each fresh key to the rank that its hash names, one bit of the distance at a time. That takes log p
     /// messages, and no table with an entry for each rank.
-    fn shuffle(link: &mut Link<'_>, fresh: &mut KeyPool<'_>) -> Result<core::result::Result<(), OutOfMemory>> {
-        let Link { rank, ranks, .. } = *link;
+    fn shuffle(peers: &mut Peers<'_>, fresh: &mut KeyPool<'_>) -> Result<core::result::Result<(), OutOfMemory>> {
+        let Peers { rank, ranks, .. } = *peers;
         // The leading 32 bits of the hash, as a fraction of the ranks.
         let home = |key| (((mix(key) >> 32) * u64::from(ranks)) >> 32) as u32;
         let distance_to_go = |key| (home(key) + ranks - rank) % ranks;
         let mut memory = Ok(());
-        for step in link.doubling_distances() {
+        for step in peers.doubling_distances() {
             let to = (rank + step) % ranks;
             let from = (rank + ranks - step) % ranks;
-            fresh.transfer(link, (Some(to), Some(from)), |key| distance_to_go(key) & step != 0, &mut memory)?;
+            fresh.transfer(peers, (Some(to), Some(from)), |key| distance_to_go(key) & step != 0, &mut memory)?;
         }
         Ok(memory)
     }

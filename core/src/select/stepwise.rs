@@ -7,7 +7,7 @@ use super::auto::Company;
 use super::census::Totals;
 use super::search::{Round, Window};
 use super::{Census, Goal, KeyPool, Outcome, Selector};
-use crate::comm::{Layout, Link, Message};
+use crate::comm::{Layout, Message, Peers};
 use crate::error::Result;
 use crate::random::Generator;
 use crate::store::{KeySet, TiedKeys};
@@ -29,11 +29,11 @@ enum Stage {
 }
 
 impl Stepwise {
-    pub fn new(selector: &Selector<'_>, link: &Link<'_>, goal: Goal, own: Census, company: Company) -> Self {
+    pub fn new(selector: &Selector<'_>, peers: &Peers<'_>, goal: Goal, own: Census, company: Company) -> Self {
         Self {
-            fault: link.fault(own.error.as_ref()),
-            searches: matches!(selector, Selector::Auto(_)) && link.ranks > 1,
-            stage: Stage::Census(selector.first_window(link, &goal, company)),
+            fault: peers.fault(own.error.as_ref()),
+            searches: matches!(selector, Selector::Auto(_)) && peers.ranks > 1,
+            stage: Stage::Census(selector.first_window(peers, &goal, company)),
             goal,
             own,
         }
@@ -65,7 +65,7 @@ impl Stepwise {
             Stage::Counted(_, None) => return,
         };
         // An error has to be explained first, since it may forbid a look at the keys.
-        let faultless = totals.fault == Link::NO_FAULT;
+        let faultless = totals.fault == Peers::NO_FAULT;
         let goes_on = self.searches && faultless && self.goal.is_passed_by(totals.keys);
         self.stage = Stage::Counted(totals, goes_on.then(|| totals.bracket.next_round()).flatten());
     }
@@ -74,11 +74,11 @@ impl Stepwise {
     pub fn finish(
         &self,
         selector: &mut Selector<'_>,
-        link: &mut Link<'_>,
+        peers: &mut Peers<'_>,
         keys: (&mut dyn TiedKeys, Option<&mut KeyPool<'_>>),
         random: impl FnOnce() -> Generator,
     ) -> Result<Outcome> {
         let Stage::Counted(totals, _) = &self.stage else { unreachable!("every select has a census") };
-        selector.finish(link, keys, &self.goal, totals, self.own.error.as_ref(), random)
+        selector.finish(peers, keys, &self.goal, totals, self.own.error.as_ref(), random)
     }
 }

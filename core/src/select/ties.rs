@@ -2,20 +2,20 @@
 
 use super::Cut;
 use super::search::Bracket;
-use crate::comm::Link;
+use crate::comm::Peers;
 use crate::error::Result;
 use crate::store::{KeySet, TiedKeys};
 use core::ops::Range;
 
 /// How many of this rank's keys are in the sample. Collective only if the cut runs through equal keys.
-pub fn local_size(link: &mut Link<'_>, keys: &mut dyn TiedKeys, cut: Cut) -> Result<usize> {
+pub fn local_size(peers: &mut Peers<'_>, keys: &mut dyn TiedKeys, cut: Cut) -> Result<usize> {
     let start = keys.count_below(cut.key);
     if cut.below == cut.size {
         return Ok(start);
     }
     let run = start..keys.count_through(cut.key);
-    let by_id = split(link, &mut Ids { keys, run }, cut.size - cut.below)?;
-    let by_rank = split(link, &mut Same { key: link.rank.into(), len: by_id.tied }, by_id.places)?;
+    let by_id = split(peers, &mut Ids { keys, run }, cut.size - cut.below)?;
+    let by_rank = split(peers, &mut Same { key: peers.rank.into(), len: by_id.tied }, by_id.places)?;
     // Those that are still tied are on one rank, in their order of arrival.
     let by_arrival = by_rank.tied.min(by_rank.places as usize);
     Ok(start + by_id.sure + by_rank.sure + by_arrival)
@@ -32,15 +32,15 @@ struct Split {
 }
 
 /// Gives `places` to the smallest keys of all ranks.
-fn split(link: &mut Link<'_>, keys: &mut dyn KeySet, places: u64) -> Result<Split> {
-    let [total] = link.sum(Ok(()), [keys.len() as u64])?;
+fn split(peers: &mut Peers<'_>, keys: &mut dyn KeySet, places: u64) -> Result<Split> {
+    let [total] = peers.sum(Ok(()), [keys.len() as u64])?;
     if places == 0 {
         return Ok(Split { sure: 0, tied: 0, places: 0 });
     }
     if places >= total {
         return Ok(Split { sure: keys.len(), tied: 0, places: 0 });
     }
-    let cut = Bracket::new(places, total, (0, u64::MAX)).search(link, keys, &mut 0)?;
+    let cut = Bracket::new(places, total, (0, u64::MAX)).search(peers, keys, &mut 0)?;
     let sure = keys.count_below(cut.key);
     let tied = keys.count_through(cut.key) - sure;
     Ok(Split { sure, tied, places: places - cut.below })

@@ -32,8 +32,9 @@ impl<const N: usize> Words for [u64; N] {
     }
 }
 
-/// A transport with buffers, for the length of one collective call.
-pub struct Link<'a> {
+/// The ranks of a sampler as one of them talks to them: a transport with buffers, for the length of one collective
+/// call.
+pub struct Peers<'a> {
     transport: &'a mut dyn Collectives,
     words: &'a mut dyn Words,
     traffic: &'a mut Traffic,
@@ -49,7 +50,7 @@ pub fn agree(collectives: &mut impl Collectives, result: Result<()>) -> Result<(
     /// Enough for the cause of an error.
     const WORDS: usize = 32;
     let abilities = Abilities { max_words: WORDS, send_receive: false };
-    Link::new(collectives, &mut [0; 2 * WORDS], &mut Traffic::default(), abilities).agree(result)
+    Peers::new(collectives, &mut [0; 2 * WORDS], &mut Traffic::default(), abilities).agree(result)
 }
 
 impl From<TransportError> for Error {
@@ -58,7 +59,7 @@ impl From<TransportError> for Error {
     }
 }
 
-impl<'a> Link<'a> {
+impl<'a> Peers<'a> {
     /// The [`fault`](Self::fault) of a rank without an error.
     pub const NO_FAULT: u64 = u64::MAX;
 
