@@ -390,16 +390,6 @@ def gathers(rows: pd.DataFrame) -> Iterator[Row]:
 
 
 @table
-def reading(rows: pd.DataFrame) -> Iterator[Row]:
-    """Milliseconds of the calls that read a sample, with their range. Only real runs time them all."""
-    calls = {"gather_ms": "tarn_gather_sample", "local_ms": "tarn_local_sample", "part_ms": "tarn_checkpoint_save"}
-    for column, call in calls.items():
-        for (ranks,), runs in groups(rows.sort_values("ranks"), "ranks"):
-            times = {str(program).title(): spread(own[column], ".0f") for program, own in runs.groupby("program")}
-            yield {"Call": f"`{call}`", "Ranks": count(ranks)} | times | {"Times as fast": times_as_fast(runs, column)}
-
-
-@table
 def snapshots(rows: pd.DataFrame) -> Iterator[Row]:
     """A reset and one batch: the baseline, then Tarn."""
     rows = rows.assign(share=rows.insertions / rows.k).sort_values(["k", "batch_size", "ranks"])
