@@ -105,7 +105,7 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
-        BLOCK, CHUNK, Engine, Filter, FilterIds, Found, GROUP, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum,
+        BLOCK, CHUNK, Filter, FilterIds, Found, GROUP, KernelRunner, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum,
         Summarize, Sums,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};

@@ -9,7 +9,7 @@ use crate::batch::{Batch, IdSource, Ids};
 use crate::column::Number;
 use crate::cpu::prefetch;
 use crate::error::Result;
-use crate::kernel::{Engine, Sieve};
+use crate::kernel::{KernelRunner, Sieve};
 use crate::memory::OutOfMemory;
 use crate::random::mix;
 use core::fmt;
@@ -103,18 +103,18 @@ impl Tracker {
         }
         batch.validate_ids()?;
         if !self.is_empty() {
-            self.scan_checked(Engine::new(None)?, batch, &mut found);
+            self.scan_checked(KernelRunner::new(None)?, batch, &mut found);
         }
         Ok(())
     }
 
-    fn scan_checked(&self, engine: Engine, batch: &Batch<'_>, found: &mut dyn FnMut(Match)) {
+    fn scan_checked(&self, runner: KernelRunner, batch: &Batch<'_>, found: &mut dyn FnMut(Match)) {
         let mut ids = [0; Sieve::BLOCK];
         for start in (0..batch.count).step_by(Sieve::BLOCK) {
             let len = (batch.count - start).min(Sieve::BLOCK as u64) as usize;
             copy_ids(&batch.ids, start, &mut ids[..len]);
             let in_batch = u64::MAX >> (Sieve::BLOCK - len);
-            let mut passed = self.sieve.sift(engine, &ids) & in_batch;
+            let mut passed = self.sieve.sift(runner, &ids) & in_batch;
             while passed != 0 {
                 let place = passed.trailing_zeros();
                 passed &= passed - 1;

@@ -3,15 +3,15 @@
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{CHUNK, Engine, Filter, FilterIds, LANES, Rate, Sum, Summarize, Sums, quotient};
+use tarn_core::internals::{CHUNK, Filter, FilterIds, KernelRunner, LANES, Rate, Sum, Summarize, Sums, quotient};
 use tarn_core::internals::{Candidate, OutOfMemory, Scanner, Sink};
 use tarn_core::{Batch, Column, Config, Kernel, Keys, Weight};
 
 /// The items of a batch.
 const ITEMS: usize = 100_000;
 
-pub fn engines() -> impl Iterator<Item = (&'static str, Engine)> {
-    Kernel::available().map(|kernel| (kernel.name(), Engine::new(Some(kernel)).unwrap()))
+pub fn runners() -> impl Iterator<Item = (&'static str, KernelRunner)> {
+    Kernel::available().map(|kernel| (kernel.name(), KernelRunner::new(Some(kernel)).unwrap()))
 }
 
 /// The same weights packed as doubles and as floats, and as a field of 32-byte structs.
@@ -37,12 +37,12 @@ fn sums<W: Weight>(criterion: &mut Criterion, layout: &str, weights: Column<'_, 
     let mut group = criterion.benchmark_group("loop");
     group.throughput(Throughput::Elements(CHUNK as u64));
     let mut sums = Sums::default();
-    for (kernel, engine) in engines() {
+    for (kernel, runner) in runners() {
         group.bench_function(format!("summarize/{layout}/{kernel}"), |bencher| {
-            bencher.iter(|| engine.run(Summarize::<W, false>(black_box(weights))));
+            bencher.iter(|| runner.run(Summarize::<W, false>(black_box(weights))));
         });
         group.bench_function(format!("sum/{layout}/{kernel}"), |bencher| {
-            bencher.iter(|| engine.run(Sum { weights: black_box(weights), sums: black_box(&mut sums) }));
+            bencher.iter(|| runner.run(Sum { weights: black_box(weights), sums: black_box(&mut sums) }));
         });
     }
 }
@@ -59,11 +59,11 @@ pub fn loops(criterion: &mut Criterion) {
     let (listed, mut near) = (Vec::from_iter(0..CHUNK as u64), [0; CHUNK / LANES]);
     let (counted, listed) = (FilterIds::From(0), FilterIds::Listed((&listed).into()));
     for (name, ids, sparse) in [("counted", counted, false), ("listed", listed, false), ("sparse", counted, true)] {
-        for (kernel, engine) in engines() {
+        for (kernel, runner) in runners() {
             group.bench_function(format!("filter/{name}/{kernel}"), |bencher| {
                 bencher.iter(|| {
                     let (weights, near) = (black_box(&input.doubles).into(), black_box(&mut near));
-                    engine.run(Filter {
+                    runner.run(Filter {
                         weights,
                         ids,
                         salt: black_box(1),
@@ -104,8 +104,8 @@ pub fn scans(criterion: &mut Criterion) {
         group.throughput(Throughput::Elements(ITEMS as u64));
         for (candidates, (layout, batch)) in [1.0, 1000.0].into_iter().flat_map(|count| batches.map(|it| (count, it))) {
             let mut sink = Drain(quotient(candidates, input.doubles.iter().sum()));
-            for (kernel, engine) in engines() {
-                let mut scanner = Scanner::new(&Config::new(1, 1).keys(keys), engine, 0, 0, 0);
+            for (kernel, runner) in runners() {
+                let mut scanner = Scanner::new(&Config::new(1, 1).keys(keys), runner, 0, 0, 0);
                 let mut ids = (0..).step_by(ITEMS);
                 group.bench_function(format!("{candidates}/{layout}/{kernel}"), |bencher| {
                     bencher.iter(|| {

@@ -1,10 +1,10 @@
 //! The making of keys, and of the random numbers behind them.
 
-use crate::kernels::{Drain, engines};
+use crate::kernels::{Drain, runners};
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{Engine, Generator, INFINITE, NegatedLogs, Purpose, Scanner, key_of, mix, quotient};
+use tarn_core::internals::{Generator, INFINITE, KernelRunner, NegatedLogs, Purpose, Scanner, key_of, mix, quotient};
 use tarn_core::{Batch, Config};
 
 const KEYS: usize = 1024;
@@ -24,15 +24,15 @@ pub fn generation(criterion: &mut Criterion) {
     each("scalar_log", &mut || {
         weights.iter().fold(0, |all, &weight| all ^ quotient(-libm::log(random.uniform()), weight))
     });
-    for (kernel, engine) in engines() {
+    for (kernel, runner) in runners() {
         each(&format!("vector_log/{kernel}"), &mut || {
             let mut draws = [(); KEYS].map(|()| random.uniform());
-            engine.run(NegatedLogs(&mut draws));
+            runner.run(NegatedLogs(&mut draws));
             draws.iter().zip(&weights).fold(0, |all, (&draw, &weight)| all ^ quotient(draw, weight))
         });
     }
 
-    let mut scanner = Scanner::new(&Config::new(1, 1), Engine::new(None).unwrap(), 0, 0, 0);
+    let mut scanner = Scanner::new(&Config::new(1, 1), KernelRunner::new(None).unwrap(), 0, 0, 0);
     let mut scan = |batch: Batch<'_>, count, threshold| {
         black_box(scanner.scan(&batch, 0..count, &mut Drain(threshold))).is_ok().into()
     };

@@ -68,7 +68,7 @@ impl<'a> Layers<'a> {
         if self.count >= GUESSES {
             return Survey::default();
         }
-        let weight = weight_beyond(feeder.engine(), self.batch.weights, 0..self.batch.count, self.floor);
+        let weight = weight_beyond(feeder.runner(), self.batch.weights, 0..self.batch.count, self.floor);
         Survey { items: self.batch.count - self.found, weight }
     }
 

@@ -16,7 +16,7 @@ pub use layers::{Layers, Survey};
 use crate::checkpoint::Seen;
 use crate::config::Config;
 use crate::error::{Error, Result};
-use crate::kernel::Engine;
+use crate::kernel::KernelRunner;
 use crate::reservoir::Reservoir;
 use crate::scan::Scanner;
 use offer::Offers;
@@ -46,7 +46,7 @@ pub struct FeederState<'m> {
 }
 
 impl<'m> FeederState<'m> {
-    pub fn new(config: Config, engine: Engine, rank: u32, index: u32, reservoir: Reservoir<'m>) -> Self {
+    pub fn new(config: Config, runner: KernelRunner, rank: u32, index: u32, reservoir: Reservoir<'m>) -> Self {
         Self {
             head: OfferHead::CLOSED,
             ready: false,
@@ -55,7 +55,7 @@ impl<'m> FeederState<'m> {
             epoch: 0,
             rank,
             index,
-            scanner: Scanner::new(&config, engine, 0, rank, index),
+            scanner: Scanner::new(&config, runner, 0, rank, index),
             seen: Seen::default(),
             digest: 0,
             offers: Offers::default(),
@@ -65,8 +65,8 @@ impl<'m> FeederState<'m> {
         }
     }
 
-    pub fn engine(&self) -> Engine {
-        self.scanner.engine()
+    pub fn runner(&self) -> KernelRunner {
+        self.scanner.runner()
     }
 
     #[inline]
@@ -104,7 +104,7 @@ impl<'m> FeederState<'m> {
             return Err(error);
         }
         if !self.unselected {
-            self.scanner = Scanner::new(&self.config, self.engine(), self.epoch, self.rank, self.index);
+            self.scanner = Scanner::new(&self.config, self.runner(), self.epoch, self.rank, self.index);
             self.unselected = true;
         }
         self.ready = true;

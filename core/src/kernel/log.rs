@@ -35,7 +35,7 @@ impl<const LEN: usize> Task for NegatedLogs<'_, LEN> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::{Engine, Kernel};
+    use crate::kernel::{Kernel, KernelRunner};
     use crate::random::{Generator, Purpose};
 
     #[test]
@@ -47,7 +47,7 @@ mod tests {
             let mut first = None;
             for kernel in Kernel::available() {
                 let mut logs = values;
-                Engine::new(Some(kernel)).unwrap().run(NegatedLogs(&mut logs));
+                KernelRunner::new(Some(kernel)).unwrap().run(NegatedLogs(&mut logs));
                 assert_eq!(*first.get_or_insert(logs), logs);
                 for (value, log) in values.into_iter().zip(logs) {
                     assert!((log / -libm::log(value) - 1.0).abs() < 1e-15, "{value}");

@@ -63,7 +63,7 @@ impl Kernel {
 
     /// Whether this CPU can run the kernel.
     pub fn is_available(self) -> bool {
-        Engine::try_new(self).is_some()
+        KernelRunner::try_new(self).is_some()
     }
 
     /// `"portable"`, `"avx2"` or `"avx512"`.
@@ -78,7 +78,7 @@ impl Kernel {
 
 /// A kernel, with the proof that the CPU can run it.
 #[derive(Clone, Copy)]
-pub enum Engine {
+pub enum KernelRunner {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
@@ -86,7 +86,7 @@ pub enum Engine {
     Avx512(avx512::Avx512),
 }
 
-impl Engine {
+impl KernelRunner {
     /// The given kernel, or the fastest.
     pub fn new(kernel: Option<Kernel>) -> Result<Self> {
         let kernel = kernel.or_else(|| Kernel::available().last()).unwrap_or(Kernel::Portable);

@@ -1,8 +1,8 @@
 //! The [`Summary`] of weights that lie in many packed lines, as in the interior of a field with halos.
 //!
 //! Summarizing each line would do. But a line may have only a few dozen weights, and then adding up the lanes and
-//! reading the odd weights at its end take longer than all the rest. So the lanes run on from line to line, and a line's
-//! end is read as registers that are filled up with zeros.
+//! reading the odd weights at its end take longer than all the rest. So the lanes run on from line to line, and a
+//! line's end is read as registers that are filled up with zeros.
 
 use super::summary::{Lanes, Summary};
 use super::vector::{Task, Vector};

@@ -1,7 +1,7 @@
 //! A set of IDs that errs only by saying yes: a Bloom filter. A member sets two bits of one word, all picked by its
 //! hash, and an ID gets through if both of its bits are set.
 
-use super::Engine;
+use super::KernelRunner;
 use super::vector::{Task, Vector};
 use crate::memory::OutOfMemory;
 use alloc::vec::Vec;
@@ -61,8 +61,8 @@ impl Sieve {
 
     /// Sets bit i if `ids[i]` may have been inserted. The sieve must come from [`Self::new`].
     #[inline]
-    pub fn sift(&self, engine: Engine, ids: &[u64; Self::BLOCK]) -> u64 {
-        engine.run(Sift { sieve: self, ids })
+    pub fn sift(&self, runner: KernelRunner, ids: &[u64; Self::BLOCK]) -> u64 {
+        runner.run(Sift { sieve: self, ids })
     }
 }
 
@@ -110,8 +110,8 @@ mod tests {
             let ids: Vec<u64> = (0..40_000u64).map(|index| index.wrapping_mul(step)).collect();
             let mut sieve = Sieve::new(5000).unwrap();
             ids.iter().step_by(8).for_each(|&id| sieve.insert(id));
-            for engine in Kernel::available().map(|kernel| Engine::new(Some(kernel)).unwrap()) {
-                let passed = ids.as_chunks().0.iter().map(|ids| sieve.sift(engine, ids));
+            for runner in Kernel::available().map(|kernel| KernelRunner::new(Some(kernel)).unwrap()) {
+                let passed = ids.as_chunks().0.iter().map(|ids| sieve.sift(runner, ids));
                 assert!(passed.clone().all(|passed| passed & MEMBERS == MEMBERS));
                 let others: u32 = passed.map(|passed| (passed & !MEMBERS).count_ones()).sum();
                 // A random hash lets 0.4% of the 35,000 through.

@@ -42,7 +42,8 @@ impl<W: Real> Task for Sum<'_, W> {
     }
 }
 
-/// As [`Sum`], for the next groups of a chunk that comes in parts. A negative weight shows only in its own part's result.
+/// As [`Sum`], for the next groups of a chunk that comes in parts. A negative weight shows only in its own part's
+/// result.
 pub struct SumOn<'a, W> {
     pub weights: Column<'a, W>,
     pub sums: &'a mut Sums,

@@ -2,7 +2,8 @@
 //!
 //! In plain form the loop is `total += w; least = min(least, w); largest = max(largest, w)`. A NaN shows in the total,
 //! and a negative weight in `least`. The order of the additions is whatever suits the layout, so the total is *rough*:
-//! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it may.
+//! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it
+//! may.
 
 use super::portable::Portable;
 use super::sum::load;

@@ -92,8 +92,8 @@ pub trait Vector: Copy {
         self.wrapping_mul(self.xor(a, self.shift_right(a, 32)), b)
     }
 
-    /// Forms `fold_and_mul_upper(x * m, m)` for each lane x of `a` and `b`. Taken as halves, the result has the least of
-    /// their upper halves, and nothing less.
+    /// Forms `fold_and_mul_upper(x * m, m)` for each lane x of `a` and `b`. Taken as halves, the result has the least
+    /// of their upper halves, and nothing less.
     #[inline(always)]
     fn least_of_two_products(self, a: Self::Register, b: Self::Register, m: Self::Register) -> Self::Register {
         let a = self.fold_and_mul_upper(self.wrapping_mul(a, m), m);

@@ -1,7 +1,7 @@
 //! What a loop watches for while it adds weights: invalid ones, and perhaps the largest.
 //!
-//! A NaN shows in the total. Negative weights need a check of their own, for which the quickest ways look at bits. But -0
-//! has a sign bit too, and is valid. So a quick [`Watch`] may raise a false alarm, and then a slower one decides.
+//! A NaN shows in the total. Negative weights need a check of their own, for which the quickest ways look at bits. But
+//! -0 has a sign bit too, and is valid. So a quick [`Watch`] may raise a false alarm, and then a slower one decides.
 
 use super::LANES;
 use super::vector::Vector;
@@ -29,7 +29,8 @@ macro_rules! watches {
 watches! {
     /// Any sign bit.
     Signs: true, false;
-    /// The largest upper half as an unsigned integer. It has a sign bit if any weight has, and otherwise bounds them all.
+    /// The largest upper half as an unsigned integer. It has a sign bit if any weight has, and otherwise bounds them
+    /// all.
     Tops: true, true;
     /// The least weight.
     Least: false, false;

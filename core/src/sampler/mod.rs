@@ -27,7 +27,7 @@ use crate::comm::{self, Collectives, Local, MessageBuffers, Peers};
 use crate::config::Config;
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::feeder::FeederState;
-use crate::kernel::Engine;
+use crate::kernel::KernelRunner;
 use crate::memory::{Buffer, Memory};
 use crate::reservoir::Reservoir;
 use crate::select::{Selector, Stepwise};
@@ -202,13 +202,13 @@ impl<'m> State<'m> {
             let size = region.len();
             ensure!(size >= required, Argument, "the memory has {size} bytes, but {required} are required");
         }
-        let engine = Engine::new(config.kernel)?;
+        let runner = KernelRunner::new(config.kernel)?;
         let (mut buffers, mut feeders, selector) = lay_out(&config, &mut memory);
         buffers.prepare()?;
         feeders.reserve(config.feeders as usize)?;
         for index in 0..config.feeders {
             let reservoir = lay_out_reservoir(&config, &selector, index, &mut memory);
-            feeders.push(FeederState::new(config, engine, rank, index, reservoir));
+            feeders.push(FeederState::new(config, runner, rank, index, reservoir));
         }
         let state = Self {
             config,

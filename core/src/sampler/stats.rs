@@ -76,7 +76,7 @@ impl<C: Collectives> Sampler<'_, C> {
             bytes_sent: traffic.bytes,
             memory_bytes: bytes as u64,
             threshold: key::to_f64(state.settled.threshold),
-            kernel: state.feeders[0].engine().kernel(),
+            kernel: state.feeders[0].runner().kernel(),
         }
     }
 }

@@ -6,7 +6,7 @@ use super::{Candidate, Findings, Tally};
 use crate::array::Array;
 use crate::batch::{Batch, IdSource, Weights};
 use crate::column::{Column, Number};
-use crate::kernel::{BLOCK, Engine, Filter, FilterIds, Found, LANES, Summary};
+use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, Summary};
 use crate::key::{self, Rate};
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
@@ -19,8 +19,8 @@ pub fn key_of(salt: u64, id: u64, weight: f64) -> u64 {
     key::quotient(exponential_of(mix(id.wrapping_add(salt))), weight)
 }
 
-/// When to try the kernel's quicker test, which is wasted if it fails. It does so where candidates are frequent, or where
-/// a few weights are far above the others.
+/// When to try the kernel's quicker test, which is wasted if it fails. It does so where candidates are frequent, or
+/// where a few weights are far above the others.
 #[derive(Default)]
 struct Pause {
     /// The blocks that still go without it.
@@ -47,7 +47,7 @@ impl Pause {
 
 #[inline(never)]
 pub fn scan(
-    engine: Engine,
+    runner: KernelRunner,
     salt: u64,
     batch: &Batch<'_>,
     indices: Range<u64>,
@@ -66,7 +66,7 @@ pub fn scan(
         let len = (indices.end - start).min(BLOCK as u64 - past_multiple);
         let whole_rows = len - len % LANES as u64;
         if whole_rows > 0 {
-            filter(engine, salt, batch, start..start + whole_rows, &mut pause, found)?;
+            filter(runner, salt, batch, start..start + whole_rows, &mut pause, found)?;
         }
         for index in start + whole_rows..start + len {
             let weight = batch.weights.get(index);
@@ -87,7 +87,7 @@ fn candidate(salt: u64, batch: &Batch<'_>, index: u64, weight: f64) -> Candidate
 /// Takes the near items from whole rows, of which there are at most a block.
 #[inline]
 fn filter(
-    engine: Engine,
+    runner: KernelRunner,
     salt: u64,
     batch: &Batch<'_>,
     indices: Range<u64>,
@@ -96,7 +96,7 @@ fn filter(
 ) -> Result<(), OutOfMemory> {
     let (start, len) = (indices.start, (indices.end - indices.start) as usize);
     let mut near = [0u16; BLOCK / LANES];
-    let (summary, near_items) = mark(engine, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
+    let (summary, near_items) = mark(runner, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
     if summary.is_valid() {
         found.tally.weight += summary.total;
     } else {
@@ -132,7 +132,7 @@ fn filter(
 /// candidates go to the reservoir.
 #[inline(never)]
 fn mark(
-    engine: Engine,
+    runner: KernelRunner,
     salt: u64,
     batch: &Batch<'_>,
     start: u64,
@@ -157,7 +157,7 @@ fn mark(
             (FilterIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
     };
-    engine.run(Filter { weights, ids, salt: salt.wrapping_add(offset), rate, sparse, near })
+    runner.run(Filter { weights, ids, salt: salt.wrapping_add(offset), rate, sparse, near })
 }
 
 /// The values without gaps: in place, or else in `room`.

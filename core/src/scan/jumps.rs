@@ -11,7 +11,7 @@
 //!                ├── E ──┤
 //! ```
 
-use crate::kernel::{Engine, NegatedLogs, Task, Vector};
+use crate::kernel::{KernelRunner, NegatedLogs, Task, Vector};
 use crate::key::{self, power_of_two};
 use crate::random::{Generator, uniform_of};
 
@@ -29,17 +29,17 @@ pub struct Jumps {
     pub random: Generator,
     /// The distance to the next point.
     pub ahead: f64,
-    engine: Engine,
+    runner: KernelRunner,
     stock: [f64; STOCK],
     used: usize,
 }
 
 impl Jumps {
-    pub fn new(engine: Engine, mut random: Generator) -> Self {
+    pub fn new(runner: KernelRunner, mut random: Generator) -> Self {
         let mut stock = [0.0; STOCK];
         let out = stock.last_chunk_mut::<FIRST_STOCK>().expect("the first stock is the smaller");
-        engine.run(Exponentials { random: &mut random, out });
-        let mut jumps = Self { random, ahead: 0.0, engine, stock, used: STOCK - FIRST_STOCK };
+        runner.run(Exponentials { random: &mut random, out });
+        let mut jumps = Self { random, ahead: 0.0, runner, stock, used: STOCK - FIRST_STOCK };
         jumps.restart();
         jumps
     }
@@ -56,7 +56,7 @@ impl Jumps {
 
     #[inline(never)]
     fn restock(&mut self) {
-        self.engine.run(Exponentials { random: &mut self.random, out: &mut self.stock });
+        self.runner.run(Exponentials { random: &mut self.random, out: &mut self.stock });
         self.used = 0;
     }
 
@@ -69,7 +69,8 @@ impl Jumps {
         (&self.stock, first)
     }
 
-    /// Goes on with the one of the [`distances`](Self::distances) that has this index, or with a new one past their end.
+    /// Goes on with the one of the [`distances`](Self::distances) that has this index, or with a new one past their
+    /// end.
     #[inline]
     pub fn resume_at(&mut self, index: usize) {
         self.used = index;

@@ -22,7 +22,7 @@ mod weighted;
 use crate::batch::{Batch, Weights};
 use crate::config::{Config, Keys};
 use crate::error::InvalidWeights;
-use crate::kernel::Engine;
+use crate::kernel::KernelRunner;
 use crate::key::Rate;
 use crate::memory::OutOfMemory;
 use crate::random::{self, Generator, Purpose};
@@ -139,7 +139,7 @@ impl Tally {
 /// One feeder's source of keys between two selects.
 #[derive(Clone)]
 pub struct Scanner {
-    engine: Engine,
+    runner: KernelRunner,
     pub source: Source,
     /// Whether candidates have been rare of late. It picks the quicker way to the same sample.
     sparse: bool,
@@ -153,18 +153,18 @@ pub enum Source {
 }
 
 impl Scanner {
-    pub fn new(config: &Config, engine: Engine, epoch: u64, rank: u32, feeder: u32) -> Self {
+    pub fn new(config: &Config, runner: KernelRunner, epoch: u64, rank: u32, feeder: u32) -> Self {
         let source = match config.keys {
             Keys::Jump => {
-                Source::Jumps(Jumps::new(engine, Generator::new(config.seed, epoch, rank, Purpose::Scan(feeder))))
+                Source::Jumps(Jumps::new(runner, Generator::new(config.seed, epoch, rank, Purpose::Scan(feeder))))
             }
             Keys::ById => Source::ById { salt: random::salt(config.seed) },
         };
-        Self { engine, source, sparse: true }
+        Self { runner, source, sparse: true }
     }
 
-    pub fn engine(&self) -> Engine {
-        self.engine
+    pub fn runner(&self) -> KernelRunner {
+        self.runner
     }
 
     /// Scans these items of a valid batch.
@@ -178,13 +178,13 @@ impl Scanner {
             foreseen: 0,
             tally: Tally::default(),
         };
-        let (engine, sparse) = (self.engine, &mut self.sparse);
+        let (runner, sparse) = (self.runner, &mut self.sparse);
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;
         match (&mut self.source, batch.weights) {
-            (Source::ById { salt }, _) => by_id::scan(engine, *salt, batch, indices, found),
-            (Source::Jumps(jumps), Weights::F64(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
-            (Source::Jumps(jumps), Weights::F32(all)) => weighted::scan(engine, jumps, all, in_memory, sparse, found),
+            (Source::ById { salt }, _) => by_id::scan(runner, *salt, batch, indices, found),
+            (Source::Jumps(jumps), Weights::F64(all)) => weighted::scan(runner, jumps, all, in_memory, sparse, found),
+            (Source::Jumps(jumps), Weights::F32(all)) => weighted::scan(runner, jumps, all, in_memory, sparse, found),
             (Source::Jumps(jumps), Weights::Uniform) => uniform::scan(jumps, indices, found),
         }?;
         found.flush()?;

@@ -1,4 +1,5 @@
-//! Weighted jumps for uneven weights. Each chunk is summed, and the points that fall on it are [located](super::locate).
+//! Weighted jumps for uneven weights. Each chunk is summed, and the points that fall on it are
+//! [located](super::locate).
 
 use super::jumps::Jumps;
 use super::locate::{Chunk, POINTS, Points};
@@ -7,7 +8,7 @@ use super::walk::walk;
 use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, Sums};
+use crate::kernel::{CHUNK, GROUP, KernelRunner, Sums};
 use crate::key::power_of_two;
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -26,7 +27,7 @@ const HEAVY_CHUNK: f64 = 0.15;
 /// such weights have.
 #[inline(never)]
 pub fn search<W: Real>(
-    engine: Engine,
+    runner: KernelRunner,
     jumps: &mut Jumps,
     weights: Array<'_, W>,
     start: usize,
@@ -38,7 +39,7 @@ pub fn search<W: Real>(
     for offset in (0..whole_groups).step_by(CHUNK) {
         let chunk = weights.slice(offset, CHUNK.min(whole_groups - offset));
         let rate = found.rate;
-        let total = sum_chunk(engine, chunk, sums);
+        let total = sum_chunk(runner, chunk, sums);
         if total == 0.0 {
             continue;
         }

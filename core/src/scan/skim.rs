@@ -6,7 +6,7 @@ use super::search::search;
 use super::summarize::summarize;
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{Engine, ROUNDING, Skip};
+use crate::kernel::{KernelRunner, ROUNDING, Skip};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
 
@@ -19,7 +19,7 @@ const SPARSE_ENOUGH: f64 = 0.3;
 /// rough total, which depends on the layout of the weights, has no effect on the sample.
 #[inline]
 pub fn skim<W: Real>(
-    engine: Engine,
+    runner: KernelRunner,
     jumps: &mut Jumps,
     all: &Array<'_, W>,
     mut indices: Range<usize>,
@@ -29,11 +29,11 @@ pub fn skim<W: Real>(
 ) -> Result<(), OutOfMemory> {
     while !indices.is_empty() {
         if *sparse {
-            indices.start += skip(engine, jumps, all, indices.clone(), step, found);
+            indices.start += skip(runner, jumps, all, indices.clone(), step, found);
         }
         if !indices.is_empty() {
             let stretch = all.slice(indices.start, step.min(indices.len()));
-            *sparse = search(engine, jumps, stretch, indices.start, found)? < SPARSE_ENOUGH;
+            *sparse = search(runner, jumps, stretch, indices.start, found)? < SPARSE_ENOUGH;
             jumps.restart();
             indices.start += stretch.len();
         }
@@ -44,7 +44,7 @@ pub fn skim<W: Real>(
 /// Returns the number of items before the first stretch that may have a point.
 #[inline]
 fn skip<W: Real>(
-    engine: Engine,
+    runner: KernelRunner,
     jumps: &mut Jumps,
     all: &Array<'_, W>,
     indices: Range<usize>,
@@ -61,11 +61,11 @@ fn skip<W: Real>(
         empty
     };
     if let Array::Column(all) = all {
-        return engine.run(Skip { weights: all.slice(indices.start, indices.len()), step, pass });
+        return runner.run(Skip { weights: all.slice(indices.start, indices.len()), step, pass });
     }
     let stretches = indices.clone().step_by(step).map(|start| all.slice(start, step.min(indices.end - start)));
     stretches
-        .take_while(|&stretch| pass(summarize::<W, false>(engine, stretch).total))
+        .take_while(|&stretch| pass(summarize::<W, false>(runner, stretch).total))
         .map(|stretch| stretch.len())
         .sum()
 }

@@ -2,46 +2,46 @@
 
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{Engine, GROUP, STRETCH, Summarize, SummarizeSheets, Summary, piece};
+use crate::kernel::{GROUP, KernelRunner, STRETCH, Summarize, SummarizeSheets, Summary, piece};
 
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
 
 /// For at most a long stretch.
 #[inline]
-pub fn summarize<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     let (len, piece) = (weights.len(), piece::<W>(LONG_STRETCH));
     let pieces = (0..len).step_by(piece).map(|start| weights.slice(start, piece.min(len - start)));
-    pieces.map(|piece| summarize_piece::<W, LARGEST>(engine, piece)).fold(Summary::default(), Summary::and)
+    pieces.map(|piece| summarize_piece::<W, LARGEST>(runner, piece)).fold(Summary::default(), Summary::and)
 }
 
 #[inline]
-fn summarize_piece<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+fn summarize_piece<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     match weights {
-        Array::Column(weights) => engine.run(Summarize::<W, LARGEST>(weights)),
-        Array::Grid(_) => engine
+        Array::Column(weights) => runner.run(Summarize::<W, LARGEST>(weights)),
+        Array::Grid(_) => runner
             .run(SummarizeSheets::<W, LARGEST>(weights))
-            .unwrap_or_else(|| summarize_each_line::<W, LARGEST>(engine, weights)),
+            .unwrap_or_else(|| summarize_each_line::<W, LARGEST>(runner, weights)),
     }
 }
 
 /// Long lines are read in place. Short ones are copied together first, as each call of a kernel has a fixed cost.
 #[inline(never)]
-fn summarize_each_line<W: Real, const LARGEST: bool>(engine: Engine, weights: Array<'_, W>) -> Summary {
+fn summarize_each_line<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     let mut summary = Summary::default();
     let mut copy = [weights.get(0); 8 * GROUP];
     let mut copied = 0;
     for line in weights.lines() {
         if line.len() >= GROUP {
-            summary = summary.and(engine.run(Summarize::<W, LARGEST>(line)));
+            summary = summary.and(runner.run(Summarize::<W, LARGEST>(line)));
             continue;
         }
         if copied + line.len() > copy.len() {
-            summary = summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into())));
+            summary = summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into())));
             copied = 0;
         }
         line.convert_into(&mut copy[copied..][..line.len()], |weight| weight);
         copied += line.len();
     }
-    if copied > 0 { summary.and(engine.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
+    if copied > 0 { summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
 }

@@ -15,7 +15,7 @@ use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
 use super::{Candidate, Findings};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{Engine, Task, Vector};
+use crate::kernel::{KernelRunner, Task, Vector};
 use crate::key::{self, Rate, power_of_two};
 use crate::memory::OutOfMemory;
 
@@ -31,7 +31,7 @@ const FARTHEST: f64 = power_of_two(30);
 /// Takes the candidates from valid weights of at most `largest`, the first of which has the index `start`.
 #[inline]
 pub fn thin<W: Real>(
-    engine: Engine,
+    runner: KernelRunner,
     jumps: &mut Jumps,
     weights: &Array<'_, W>,
     start: usize,
@@ -41,7 +41,7 @@ pub fn thin<W: Real>(
     if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
         return Ok(());
     }
-    engine.run(Thin { jumps, weights, start, largest, found })
+    runner.run(Thin { jumps, weights, start, largest, found })
 }
 
 struct Thin<'a, 'f, W> {

@@ -4,7 +4,7 @@
 use crate::array::Array;
 use crate::batch::Weights;
 use crate::column::Real;
-use crate::kernel::{CHUNK, Engine, GROUP, LANES, Sum, SumOn, Sums};
+use crate::kernel::{CHUNK, GROUP, KernelRunner, LANES, Sum, SumOn, Sums};
 use crate::key::{self, Rate, power_of_two};
 use core::ops::Range;
 
@@ -13,16 +13,16 @@ const HEADROOM: i32 = CHUNK.ilog2() as i32 + 1;
 
 /// Runs [`Sum`] on whole groups, of which there are at most a chunk.
 #[inline]
-pub fn sum_chunk<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
+pub fn sum_chunk<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
     match weights {
-        Array::Column(weights) => engine.run(Sum { weights, sums }),
-        Array::Grid(_) => sum_copy(engine, weights, sums),
+        Array::Column(weights) => runner.run(Sum { weights, sums }),
+        Array::Grid(_) => sum_copy(runner, weights, sums),
     }
 }
 
 /// Not inlined, so that only grids pay for the stack.
 #[inline(never)]
-fn sum_copy<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
+fn sum_copy<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
     /// The doubles of a part take 4 KiB.
     const PART: usize = 8 * GROUP;
     let mut room = [weights.get(0); PART];
@@ -30,7 +30,7 @@ fn sum_copy<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> 
     for start in (0..weights.len()).step_by(PART) {
         let copy = &mut room[..PART.min(weights.len() - start)];
         weights.slice(start, copy.len()).copy_into(copy);
-        total = engine.run(SumOn { weights: (&*copy).into(), sums, groups_done: start / GROUP });
+        total = runner.run(SumOn { weights: (&*copy).into(), sums, groups_done: start / GROUP });
         if total.is_nan() {
             break;
         }
@@ -39,12 +39,12 @@ fn sum_copy<W: Real>(engine: Engine, weights: Array<'_, W>, sums: &mut Sums) -> 
 }
 
 /// About the total weight of the items whose keys are above `floor`, as a key. 0 stands for itself, in both.
-pub fn weight_beyond(engine: Engine, weights: Weights<'_>, indices: Range<u64>, floor: u64) -> u64 {
+pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<u64>, floor: u64) -> u64 {
     let (start, len) = (indices.start as usize, indices.end - indices.start);
     match weights {
         Weights::Uniform => as_key(len as f64, 0),
-        Weights::F64(weights) => total(engine, weights.slice(start, len as usize), floor),
-        Weights::F32(weights) => total(engine, weights.slice(start, len as usize), floor),
+        Weights::F64(weights) => total(runner, weights.slice(start, len as usize), floor),
+        Weights::F32(weights) => total(runner, weights.slice(start, len as usize), floor),
     }
 }
 
@@ -52,7 +52,7 @@ fn as_key(value: f64, exponent: i32) -> u64 {
     if value > 0.0 { key::scaled(value, exponent) } else { 0 }
 }
 
-fn total<W: Real>(engine: Engine, weights: Array<'_, W>, floor: u64) -> u64 {
+fn total<W: Real>(runner: KernelRunner, weights: Array<'_, W>, floor: u64) -> u64 {
     let sums = &mut Sums::default();
     let mut total = 0;
     let mut start = 0;
@@ -60,7 +60,7 @@ fn total<W: Real>(engine: Engine, weights: Array<'_, W>, floor: u64) -> u64 {
         let left = weights.len() - start;
         let len = if left < GROUP { left } else { CHUNK.min(left - left % GROUP) };
         let chunk = weights.slice(start, len);
-        let quick = if floor == 0 && len >= GROUP { sum_chunk(engine, chunk, sums) } else { f64::NAN };
+        let quick = if floor == 0 && len >= GROUP { sum_chunk(runner, chunk, sums) } else { f64::NAN };
         let own = if quick.is_finite() { as_key(quick, 0) } else { careful_total(chunk, floor) };
         total = key::sum(total, own);
         start += len;

@@ -25,7 +25,7 @@ use super::thinning::thin;
 use super::walk::walk;
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{Engine, STRETCH};
+use crate::kernel::{KernelRunner, STRETCH};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -54,7 +54,7 @@ const HUGE: f64 = power_of_two(1000);
 
 #[inline(never)]
 pub fn scan<W: Real>(
-    engine: Engine,
+    runner: KernelRunner,
     jumps: &mut Jumps,
     all: Array<'_, W>,
     indices: Range<usize>,
@@ -74,18 +74,18 @@ pub fn scan<W: Real>(
             next = indices.end.min(start + SPAN);
             let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
             let step = if very_rare { LONG_STRETCH } else { STRETCH };
-            skim(engine, jumps, &all, start..next, step, sparse, found)?;
+            skim(runner, jumps, &all, start..next, step, sparse, found)?;
             continue;
         }
         let few_points = found.rate.times(mean) * (STRETCH as f64) < FEW_POINTS;
         next = indices.end.min(start + if few_points { LONG_STRETCH } else { STRETCH });
         let weights = all.slice(start, next - start);
-        let summary = summarize::<W, true>(engine, weights);
+        let summary = summarize::<W, true>(runner, weights);
         if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
             found.tally.weight += summary.total;
-            thin(engine, jumps, &weights, start, summary.largest, found)?;
+            thin(runner, jumps, &weights, start, summary.largest, found)?;
         } else {
-            search(engine, jumps, weights, start, found)?;
+            search(runner, jumps, weights, start, found)?;
         }
     }
     Ok(())

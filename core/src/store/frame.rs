@@ -5,7 +5,8 @@ use crate::key::MANTISSA_BITS;
 use crate::memory::OutOfMemory;
 use crate::tree::{CODE_BITS, LEAF, Pile, Tree};
 
-/// The most octaves that the buckets cover. Each lower octave has half the keys, so about 0.5% are left for the low tree.
+/// The most octaves that the buckets cover. Each lower octave has half the keys, so about 0.5% are left for the low
+/// tree.
 const OCTAVES: usize = 8;
 
 /// The most entries that a bucket expects. A full [`Pile`] is then 6 standard deviations away.

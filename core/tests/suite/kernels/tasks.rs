@@ -5,31 +5,31 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, Engine, Filter, FilterIds, Found, GROUP, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
+    CHUNK, Filter, FilterIds, Found, GROUP, KernelRunner, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
 };
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
 
-fn engines() -> impl Iterator<Item = Engine> {
-    Kernel::available().map(|kernel| Engine::new(Some(kernel)).unwrap())
+fn runners() -> impl Iterator<Item = KernelRunner> {
+    Kernel::available().map(|kernel| KernelRunner::new(Some(kernel)).unwrap())
 }
 
 /// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping.
-fn summarize<W: Weight>(engine: Engine, weights: Column<'_, W>) -> (f64, f64) {
-    let (with, without) = (engine.run(Summarize::<W, true>(weights)), engine.run(Summarize::<W, false>(weights)));
+fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f64) {
+    let (with, without) = (runner.run(Summarize::<W, true>(weights)), runner.run(Summarize::<W, false>(weights)));
     assert!(with.total == without.total || (with.total.is_nan() && without.total.is_nan()));
     let mut skipped = 0.0;
     let pass = |total| {
         skipped = total;
         true
     };
-    assert_eq!(engine.run(Skip { weights, step: STRETCH, pass }), weights.len());
+    assert_eq!(runner.run(Skip { weights, step: STRETCH, pass }), weights.len());
     assert!(skipped == with.total || (skipped.is_nan() && with.total.is_nan()));
     (with.total, with.largest)
 }
 
 /// Shows `check` the first whole groups of `values`: any number of them, at every alignment, packed and strided.
-fn at_every_place<W: Weight + Pod>(values: &[W], check: impl Fn(Engine, Column<'_, W>, &[f64])) {
+fn at_every_place<W: Weight + Pod>(values: &[W], check: impl Fn(KernelRunner, Column<'_, W>, &[f64])) {
     let (mut memory, doubles) = (Guarded::new(), Vec::from_iter(values.iter().map(|&value| value.into())));
     for len in (0..=values.len()).step_by(GROUP) {
         // These strides have masked loads, which reach past the last weight.
@@ -37,30 +37,30 @@ fn at_every_place<W: Weight + Pod>(values: &[W], check: impl Fn(Engine, Column<'
             [8, 16, 32].into_iter().flat_map(|stride| [Gap::Before(0), Gap::After(0)].map(|gap| (gap, stride)));
         for (gap, stride) in Gap::all().flat_map(|gap| [(gap, size_of::<W>()), (gap, 13)]).chain(masked) {
             let column = memory.column(&values[..len], stride, gap);
-            engines().for_each(|engine| check(engine, column, &doubles[..len]));
+            runners().for_each(|runner| check(runner, column, &doubles[..len]));
         }
     }
 }
 
-fn check_sum<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f64]) {
+fn check_sum<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values: &[f64]) {
     let (mut sums, mut lanes) = (Sums::default(), [0.0; LANES]);
-    let total = engine.run(Sum { weights, sums: &mut sums });
+    let total = runner.run(Sum { weights, sums: &mut sums });
     for (group, stored) in values.chunks(GROUP).zip(&sums.0[1..]) {
         group.iter().enumerate().for_each(|(index, value)| lanes[index % LANES] += value);
-        assert_eq!(*stored, lanes, "{:?}", engine.kernel());
+        assert_eq!(*stored, lanes, "{:?}", runner.kernel());
     }
     assert!((total - lanes.iter().sum::<f64>()).abs() <= 1e-14 * total);
-    assert_eq!(total, Engine::Portable.run(Sum { weights, sums: &mut sums }));
+    assert_eq!(total, KernelRunner::Portable.run(Sum { weights, sums: &mut sums }));
 }
 
 /// A rough total must never hide weight from a jump.
-fn check_summary<W: Weight>(engine: Engine, weights: Column<'_, W>, values: &[f64]) {
-    let (rough, largest) = summarize(engine, weights);
+fn check_summary<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values: &[f64]) {
+    let (rough, largest) = summarize(runner, weights);
     let exact: f64 = values.iter().sum();
     let slack = if size_of::<W>() == 8 { 1.0 + 1e-12 } else { ROUNDING };
-    assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", engine.kernel());
+    assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", runner.kernel());
     let expected = values.iter().copied().fold(0.0, f64::max).abs().to_bits() | u64::from(u32::MAX);
-    assert_eq!(largest.to_bits(), expected, "{:?}", engine.kernel());
+    assert_eq!(largest.to_bits(), expected, "{:?}", runner.kernel());
 }
 
 fn doubles(count: usize) -> Vec<f64> {
@@ -86,10 +86,10 @@ fn rough_totals_are_within_their_bound() {
 #[test]
 fn skipping_stops_at_the_stretch_that_is_refused() {
     let weights = [1.0; 5 * STRETCH];
-    for (engine, stretches) in engines().flat_map(|engine| (0..5).map(move |stretches| (engine, stretches))) {
+    for (runner, stretches) in runners().flat_map(|runner| (0..5).map(move |stretches| (runner, stretches))) {
         let mut shown = 0..;
         let passed =
-            engine.run(Skip { weights: (&weights).into(), step: STRETCH, pass: |_| shown.next() < Some(stretches) });
+            runner.run(Skip { weights: (&weights).into(), step: STRETCH, pass: |_| shown.next() < Some(stretches) });
         assert_eq!((passed, shown.start), (stretches * STRETCH, stretches + 1));
     }
 }
@@ -101,7 +101,7 @@ fn a_summary_of_any_length_has_the_last_weight() {
         let mut values = doubles(len);
         values[len - 1] = 1000.0;
         let column = memory.column(&values, stride, Gap::After(0));
-        engines().for_each(|engine| check_summary(engine, column, &values));
+        runners().for_each(|runner| check_summary(runner, column, &values));
     }
 }
 
@@ -109,14 +109,14 @@ fn a_summary_of_any_length_has_the_last_weight() {
 fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
     let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 100 == 99 { -0.0 } else { 1.0 }));
     let huge = Vec::from_iter((0..CHUNK).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
-    for engine in engines() {
-        check_sum(engine, (&masked).into(), &masked);
+    for runner in runners() {
+        check_sum(runner, (&masked).into(), &masked);
         for masked in [&masked[..], &masked[99..]] {
-            check_summary(engine, masked.into(), masked);
-            check_summary(engine, (&Vec::from_iter(masked.iter().map(|&weight| weight as f32))).into(), masked);
+            check_summary(runner, masked.into(), masked);
+            check_summary(runner, (&Vec::from_iter(masked.iter().map(|&weight| weight as f32))).into(), masked);
         }
         for huge in [&huge[..], &huge[1..]] {
-            check_summary(engine, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
+            check_summary(runner, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
         }
     }
 }
@@ -127,9 +127,9 @@ fn floats_keep_small_weights_beside_large_ones() {
     for (large, small) in [1, 16, 32, 64].into_iter().flat_map(|large| [0.49f32, 0.99].map(|small| (large, small))) {
         let values: Vec<_> = (0..STRETCH).map(|index| if index < large { 16_777_216.0 } else { small }).collect();
         let doubles: Vec<_> = values.iter().map(|&value| value.into()).collect();
-        for engine in engines() {
-            check_sum(engine, values[..CHUNK].into(), &doubles[..CHUNK]);
-            check_summary(engine, (&values).into(), &doubles);
+        for runner in runners() {
+            check_sum(runner, values[..CHUNK].into(), &doubles[..CHUNK]);
+            check_summary(runner, (&values).into(), &doubles);
         }
     }
 }
@@ -141,8 +141,8 @@ fn invalid_at_every_place<W: Weight + Pod>(mut values: Vec<W>, invalid: [W; 5]) 
         for weights in
             [(&values).into(), memory.column(&values, 9, Gap::After(0)), masked.column(&values, 16, Gap::After(0))]
         {
-            for engine in engines() {
-                let totals = [engine.run(Sum { weights, sums: &mut Sums::default() }), summarize(engine, weights).0];
+            for runner in runners() {
+                let totals = [runner.run(Sum { weights, sums: &mut Sums::default() }), summarize(runner, weights).0];
                 assert!(!totals.iter().any(|total| total.is_finite()), "{} at {index}: {totals:?}", bad.into());
             }
         }
@@ -161,10 +161,10 @@ fn one_invalid_weight_at_any_place_spoils_the_total() {
 const SALT: u64 = 0x0123_4567_89ab_cdef;
 
 /// The total, and for each item whether it is near. The quick test for sparse blocks must change neither.
-fn filter(engine: Engine, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
+fn filter(runner: KernelRunner, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
     let [(total, near), quick] = [false, true].map(|sparse| {
         let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(quotient(rate, 1.0)));
-        let (summary, any) = engine.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near });
+        let (summary, any) = runner.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near });
         assert_eq!(any == Found::Some, near.iter().any(|&mask| mask != 0));
         (summary.total, near)
     });
@@ -185,7 +185,7 @@ fn the_filter_keeps_every_hit_and_little_else() {
         for (ids, source) in [(&counted, FilterIds::From(first)), (&listed, in_place)] {
             let margin = |(id, weight): (&u64, &f64)| mix(id.wrapping_add(SALT)) as f64 / 2f64.powi(64) - rate * weight;
             let margins: Vec<_> = ids.iter().zip(&values).map(margin).collect();
-            for (total, near) in engines().map(|engine| filter(engine, weights, source, rate)) {
+            for (total, near) in runners().map(|runner| filter(runner, weights, source, rate)) {
                 assert!((total - values[..len].iter().sum::<f64>()).abs() <= 1e-12 * total);
                 assert!(near.iter().zip(&margins).all(|(&near, &margin)| if near {
                     margin < 1e-6
@@ -203,8 +203,8 @@ fn the_filter_keeps_a_key_that_equals_the_threshold() {
     let rare = (0..30_000_000u64).filter(|id| mix(id.wrapping_add(SALT)) >> 48 == 0);
     for (lane, id) in (0..LANES).cycle().zip(rare.filter(|&id| id >= LANES as u64)) {
         let rate = to_f64(key_of(SALT, id, 3.0));
-        for engine in engines() {
-            assert!(filter(engine, (&[3.0; LANES]).into(), FilterIds::From(id - lane as u64), rate).1[lane], "ID {id}");
+        for runner in runners() {
+            assert!(filter(runner, (&[3.0; LANES]).into(), FilterIds::From(id - lane as u64), rate).1[lane], "ID {id}");
         }
     }
 }
@@ -212,17 +212,17 @@ fn the_filter_keeps_a_key_that_equals_the_threshold() {
 #[test]
 fn one_invalid_weight_at_any_place_spoils_the_filter_s_total_and_no_other_bit() {
     // At this rate about every other block has a hit, so the quick test both clears and fails.
-    let run = |engine, weights: &[f64], first| filter(engine, weights.into(), FilterIds::From(first), 7e-4);
-    for (index, engine) in (0..CHUNK / 2).flat_map(|index| engines().map(move |engine| (index, engine))) {
+    let run = |runner, weights: &[f64], first| filter(runner, weights.into(), FilterIds::From(first), 7e-4);
+    for (index, runner) in (0..CHUNK / 2).flat_map(|index| runners().map(move |runner| (index, runner))) {
         // Every other block starts at a salted ID that is a multiple of its length, for which there is a shortcut.
         let first = (index * CHUNK) as u64 + if index % 2 == 0 { 0 } else { SALT.wrapping_neg() % CHUNK as u64 };
         let mut weights = [1.0; CHUNK / 2];
-        let (_, expected) = run(engine, &weights, first);
+        let (_, expected) = run(runner, &weights, first);
         for bad in INVALID {
             weights[index] = bad;
-            let (total, mut near) = run(engine, &weights, first);
+            let (total, mut near) = run(runner, &weights, first);
             near[index] = expected[index];
-            assert!(!total.is_finite() && near == expected, "{bad} at {index}: {:?}", engine.kernel());
+            assert!(!total.is_finite() && near == expected, "{bad} at {index}: {:?}", runner.kernel());
         }
     }
 }
