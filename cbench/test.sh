@@ -85,7 +85,8 @@ test_the_gather_mode_counts_what_is_sent() {
     mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 2 --payload-size 5 | tee gather.csv |
         rows 1 'v("gather_ms") > 0 && v("local_ms") > 0 && v("part_ms") > 0 && v("collectives") == 3 &&
             (v("sent_ratio") - 2 / 3 * 40 / 29) ^ 2 < 0.1 ^ 2'
-    mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 1 --to-all | rows 1 '(v("sent_ratio") - (2 + 2 / 3 * 80 / 72)) ^ 2 < 0.1 ^ 2'
+    mpi_run 3 ./cbench --csv --mode gather -k 3000 -n 1 --to-all |
+        rows 1 '(v("sent_ratio") - (2 + 2 / 3 * 80 / 72)) ^ 2 < 0.1 ^ 2'
     columns_are_in_the_manual gather.csv
 }
 
@@ -102,7 +103,8 @@ test_a_snapshot_inserts_little_more_than_k_in_four_collectives() {
 test_each_way_of_feeding_is_timed() {
     local mode
     for mode in offer insert threads fill; do
-        bench 1 --mode $mode -n 2 | tee feeding.csv | rows 1 '(v("speed") * v("item_ns") / v("plain_ns") - 1) ^ 2 < 1e-6'
+        bench 1 --mode $mode -n 2 | tee feeding.csv |
+            rows 1 '(v("speed") * v("item_ns") / v("plain_ns") - 1) ^ 2 < 1e-6'
     done
     columns_are_in_the_manual feeding.csv
 }

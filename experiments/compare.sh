@@ -33,12 +33,15 @@ note() {
     echo "$run,$part,\"$1\",$2,$3,$4" >>"$csv"
 }
 
-# measure PROGRAM CASE KEYS COLUMN CBENCH_OPTION...
-measure() {
+# bench PROGRAM RANKS CBENCH_OPTION...
+bench() {
     local binary=$cbench
     if [[ $1 == baseline ]]; then binary+=-baseline; fi
-    note "$2" "$3" "$1" "$(mpi_run 1 "$binary" --csv --progress never --seed "$run" --keys "$3" "${@:5}" | column_of "$4")"
+    (cd "$BUILD_DIR" && mpi_run "$2" "$binary" --csv --progress never --seed "$run" "${@:3}")
 }
+
+# measure PROGRAM CASE KEYS COLUMN CBENCH_OPTION...
+measure() { note "$2" "$3" "$1" "$(bench "$1" 1 --keys "$3" "${@:5}" | column_of "$4")"; }
 both() { measure baseline "$@" && measure tarn "$@"; }
 
 part_feeding() {
@@ -67,8 +70,8 @@ each_snapshot() {
 }
 
 snapshot() {
-    local keys
-    for keys in jump id; do both "$1 $2" $keys snapshot_us --mode snapshot -b "$1" -k "$2" -n $((3 + 3000000 / $1)); done
+    local keys frames=$((3 + 3000000 / $1))
+    for keys in jump id; do both "$1 $2" $keys snapshot_us --mode snapshot -b "$1" -k "$2" -n $frames; done
 }
 part_snapshot() { each_snapshot snapshot; }
 
@@ -82,9 +85,8 @@ part_others() { each_snapshot others; }
 
 # record_columns PROGRAM RANKS SETTING "COLUMN..." CBENCH_OPTION...: one case for each column.
 record_columns() {
-    local binary=$cbench column output
-    if [[ $1 == baseline ]]; then binary+=-baseline; fi
-    output=$(cd "$BUILD_DIR" && mpi_run "$2" "$binary" --csv --progress never --seed "$run" "${@:5}")
+    local column output
+    output=$(bench "$1" "$2" "${@:5}")
     for column in $4; do note "$column $3" jump "$1" "$(column_of "$column" <<<"$output")"; done
 }
 

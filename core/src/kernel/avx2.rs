@@ -98,7 +98,9 @@ impl Vector for Avx2 {
             const LOWER: i32 = 0b10_00_10_00;
             const UPPER: i32 = 0b11_01_11_01;
             macro_rules! halves {
-                ($which:ident, $a:expr, $b:expr) => { from_floats(_mm256_shuffle_ps::<$which>(floats($a), floats($b))) };
+                ($which:ident, $a:expr, $b:expr) => {
+                    from_floats(_mm256_shuffle_ps::<$which>(floats($a), floats($b)))
+                };
             }
             let (m_low, m_high) = (halves!(LOWER, m, m), halves!(UPPER, m, m));
             macro_rules! cross_terms {
