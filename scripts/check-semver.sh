@@ -8,7 +8,10 @@ tool_version=0.51.0 # it must know the rustdoc format of the Rust in use
 tools=${TARN_TOOLS:-$BUILD/tools}/semver-checks-$tool_version
 work=$BUILD/semver
 
-git cat-file -e "$release^{commit}" 2>/dev/null || die "the Rust API check needs a git checkout with commit $release"
+if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
+    say "SKIPPED: this is a source archive or a shallow clone, and the Rust API check needs commit $release"
+    exit 0
+fi
 
 # Without optimization, as the check takes seconds and the build minutes. The tool's own dev profile optimizes.
 if [[ ! -x $tools/bin/cargo-semver-checks ]]; then

@@ -89,20 +89,45 @@ stage_quick() {
     RANKS=2 suite callbacks tests/c/run.sh
 }
 
-summary=() passed=0 failed=0
-for stage in packages "${stages[@]}"; do
+# run_stage NAME: leaves its line of the summary in a file.
+run_stage() {
+    local stage=$1 start=$SECONDS status verdict=ok
     printf '\n==== %s\n' "$stage"
-    start=$SECONDS
     # Under `if` or `||` the shell would ignore failures inside the stage.
     set +e
     (set -e && "stage_$stage")
     status=$?
     set -e
-    if ((status == 0)); then verdict=ok passed=$((passed + 1)); else verdict=FAILED failed=$((failed + 1)); fi
-    summary+=("$(printf '%-12s %-6s %4d s' "$stage" "$verdict" $((SECONDS - start)))")
-    if [[ $stage == packages ]] && ((status != 0)); then break; fi
-done
+    ((status == 0)) || verdict=FAILED
+    printf '%-12s %-6s %4d s\n' "$stage" "$verdict" $((SECONDS - start)) >"$results/$stage"
+}
+
+# The stages that need no installed library run beside the others, which mostly keep one core busy.
+run_all() {
+    local stage beside=() after=()
+    for stage in "${stages[@]}"; do
+        if [[ $stage =~ ^(lint|rust|semver)$ ]]; then beside+=("$stage"); else after+=("$stage"); fi
+    done
+    if ((${#beside[@]} == 0 || ${#after[@]} == 0)); then
+        for stage in "${stages[@]}"; do run_stage "$stage"; done
+        return
+    fi
+    (for stage in "${beside[@]}"; do run_stage "$stage"; done) &>"$results/beside.log" &
+    for stage in "${after[@]}"; do run_stage "$stage"; done
+    say "waiting for: ${beside[*]}"
+    wait
+    cat "$results/beside.log"
+}
+
+results=$(mktemp -d)
+trap 'rm -rf "$results"' EXIT
+run_stage packages
+if grep -q ' ok ' "$results/packages"; then run_all; fi
 printf '\n==== summary, after %d s\n' "$SECONDS"
-printf '%s\n' "${summary[@]}"
+passed=0 failed=0
+for stage in packages "${stages[@]}"; do
+    cat "$results/$stage" 2>/dev/null || printf '%-12s not run\n' "$stage"
+    if grep -qs ' ok ' "$results/$stage"; then passed=$((passed + 1)); else failed=$((failed + 1)); fi
+done
 echo "stages: $passed passed, $failed failed"
 ((failed == 0))
