@@ -9,9 +9,6 @@ source "$(dirname "$0")/../harness.sh"
 here=$root/tests/install
 : "${TEST_DIR:?}" "${OPENMPI_MPICC:?}" "${MPICH_MPICC:?}"
 unset BUILD BUILD_TYPE FC CFLAGS FFLAGS LDFLAGS
-# Many tests build the library again, and none of them needs it to be fast.
-quick_builds=(CARGO_PROFILE_RELEASE_{OPT_LEVEL=0,LTO=off,CODEGEN_UNITS=16})
-export "${quick_builds[@]}"
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 

@@ -35,6 +35,9 @@ runs_on_two_ranks() { says "^sampled on 2 ranks" mpi_run 2 "$1"; }
 with_build() { cp -a "$TEST_DIR/build-$1" build; }
 tarn_make() { make --no-print-directory -C "$root" BUILD="$PWD/build" "$@"; }
 
+# For a test that compiles the library again, and does not need it to be fast.
+without_optimization() { export CARGO_PROFILE_RELEASE_{OPT_LEVEL=0,LTO=off,CODEGEN_UNITS=16}; }
+
 # Prints the URL of a git repository that holds the working tree, uncommitted changes included.
 repository_url() {
     local git=(git --git-dir="$scratch/tarn.git" --work-tree="$root" -c user.name=test -c user.email=test@localhost)

@@ -4,7 +4,7 @@
 # Sets `unpacked`. The archive is made once, and unpacked somewhere else than where it was built.
 unpack_binary_archive() {
     if [[ ! -d $scratch/site ]]; then
-        (unset "${quick_builds[@]%=*}" && tarn_make binary-dist)
+        tarn_make binary-dist
         mkdir "$scratch/site"
         tar -xf build/tarn-*-linux.tar.gz -C "$scratch/site"
         fails grep -rIF -e "$PWD" -e "$root" "$scratch/site"

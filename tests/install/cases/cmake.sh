@@ -44,6 +44,7 @@ test_cmake_checks_version_and_components() {
 test_cmake_fetch_content_follows_the_hosts_mpi() {
     use mpich
     unset MPICC
+    without_optimization
     configure "host build" -DTARN_URL="$(repository_url)" -DLANGUAGES="CXX;Fortran" -DTARN_MPI_SYS=yes \
         -DMPI_CXX_COMPILER="$MPICXX" -DMPI_Fortran_COMPILER="$MPIFC"
     builds_and_runs "host build" {CXX,Fortran}_{shared,static}
