@@ -110,7 +110,6 @@ impl Filter<'_> {
     /// The upper half of the least hash is that of some lane, and the largest weight is rounded up.
     #[inline(always)]
     fn least_hash<V: Vector, const N: usize>(&self, cpu: V, mut products: impl FirstStep<V>) -> (V::Register, Summary) {
-        const { assert!(MIX_SHIFTS[2] == 32) };
         let mut from = self.weights.address(0);
         let mut sums = [cpu.splat(0); N];
         let mut top = cpu.splat(0);
@@ -125,9 +124,7 @@ impl Filter<'_> {
                     top = cpu.max_halves(top, weights);
                 }
                 // SAFETY: likewise the IDs.
-                let (a, b) = unsafe { (products.next(), products.next()) };
-                let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
-                least = cpu.min_halves(least, cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER)));
+                least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
             }
         }
         let least = cpu.min_halves(least, cpu.shift_left(least, 32));
@@ -143,6 +140,64 @@ impl Filter<'_> {
         let summary = if summary.total == 0.0 { Summary::default() } else { summary };
         (least, summary)
     }
+}
+
+/// The quicker test alone, for weights that have been summarized already: whether an item with one of these IDs could
+/// be near if it had the `largest` weight.
+pub struct MayBeNear<'a> {
+    pub ids: FilterIds<'a>,
+    pub rows: usize,
+    pub salt: u64,
+    pub rate: Rate,
+    pub largest: f64,
+}
+
+impl Task for MayBeNear<'_> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, cpu: V) -> bool {
+        match self.ids {
+            FilterIds::From(first) => {
+                let salted = first.wrapping_add(self.salt);
+                if self.rows * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64) {
+                    self.test::<V, N>(cpu, AlignedProducts::new(cpu, salted))
+                } else {
+                    self.test::<V, N>(cpu, Products::<V, false>::new(cpu, salted, core::ptr::null()))
+                }
+            }
+            FilterIds::Listed(ids) => {
+                assert!(ids.is_packed() && ids.len() >= self.rows * LANES);
+                self.test::<V, N>(cpu, Products::<V, true>::new(cpu, self.salt, ids.address(0)))
+            }
+        }
+    }
+}
+
+impl MayBeNear<'_> {
+    #[inline(always)]
+    fn test<V: Vector, const N: usize>(&self, cpu: V, mut products: impl FirstStep<V>) -> bool {
+        let mut least = cpu.splat(u64::MAX);
+        for _ in 0..self.rows * N / 2 {
+            // SAFETY: `run` has checked that listed IDs are packed and cover the rows.
+            least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
+        }
+        let least = cpu.min_halves(least, cpu.shift_left(least, 32));
+        near(cpu, least, cpu.splat(self.largest.to_bits()), self.rate) != 0
+    }
+}
+
+/// Finishes the hashes of the next two registers, as far as their least upper half needs it.
+///
+/// # Safety
+/// Listed IDs must be packed and have two registers' worth left.
+#[inline(always)]
+unsafe fn least_of_pair<V: Vector>(cpu: V, products: &mut impl FirstStep<V>) -> V::Register {
+    const { assert!(MIX_SHIFTS[2] == 32) };
+    // SAFETY: the caller vouches for it.
+    let (a, b) = unsafe { (products.next(), products.next()) };
+    let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
+    cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER))
 }
 
 /// A bit for each lane where u may be at most τw.

@@ -29,7 +29,7 @@ mod summary;
 mod vector;
 mod watch;
 
-pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK};
+pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK, MayBeNear};
 pub use log::NegatedLogs;
 pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]

@@ -13,7 +13,7 @@ use crate::column::{Column, Real};
 /// The pairs of registers that one sum of floats may take. [`ROUNDING`](super::ROUNDING) allows for so many.
 const FLOAT_PAIRS: usize = 128;
 
-/// As [`Summarize`](super::Summarize), for at most a stretch of a grid.
+/// As [`Summarize`](super::Summarize), for a part of a grid. Floats must be at most a stretch.
 ///
 /// Gives `None` if the lines have gaps, or if a sum of floats is infinite where one of doubles need not be.
 pub struct SummarizeSheets<'a, W, const LARGEST: bool>(pub Array<'a, W>);

@@ -6,7 +6,7 @@ use super::{Candidate, Findings, Tally};
 use crate::array::Array;
 use crate::batch::{Batch, IdSource, Weights};
 use crate::column::{Column, Number};
-use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, Summary};
+use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, MayBeNear, SummarizeSheets, Summary};
 use crate::key::{self, Rate};
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
@@ -137,17 +137,12 @@ fn mark(
     batch: &Batch<'_>,
     start: u64,
     rate: Rate,
-    sparse: bool,
+    mut sparse: bool,
     near: &mut [u16],
 ) -> (Summary, Found) {
     static ONES: [f64; BLOCK] = [1.0; BLOCK];
     let len = near.len() * LANES;
     let (mut for_weights, mut for_ids) = ([MaybeUninit::uninit(); BLOCK], [MaybeUninit::uninit(); BLOCK]);
-    let weights = match batch.weights {
-        Weights::Uniform => ONES[..len].into(),
-        Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),
-        Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
-    };
     let (ids, offset) = match batch.ids.source {
         IdSource::From(first) => (FilterIds::From(first + start), 0),
         IdSource::U64(all) => {
@@ -157,7 +152,31 @@ fn mark(
             (FilterIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
     };
-    runner.run(Filter { weights, ids, salt: salt.wrapping_add(offset), rate, sparse, near })
+    let salt = salt.wrapping_add(offset);
+    // Copying a block of a grid costs as much as filtering it, so the quicker test is made where the weights lie.
+    if sparse && let Some(summary) = summarize_grid(runner, batch.weights, start as usize, len) {
+        let test = MayBeNear { ids, rows: near.len(), salt, rate, largest: summary.largest };
+        if summary.is_valid() && (summary.total == 0.0 || !runner.run(test)) {
+            return (summary, Found::NoneQuickly);
+        }
+        sparse = false;
+    }
+    let weights = match batch.weights {
+        Weights::Uniform => ONES[..len].into(),
+        Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),
+        Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
+    };
+    runner.run(Filter { weights, ids, salt, rate, sparse, near })
+}
+
+/// `None` unless the weights lie on a grid with packed lines.
+#[inline]
+fn summarize_grid(runner: KernelRunner, all: Weights<'_>, start: usize, len: usize) -> Option<Summary> {
+    match all {
+        Weights::F64(grid @ Array::Grid(_)) => runner.run(SummarizeSheets::<_, true>(grid.slice(start, len))),
+        Weights::F32(grid @ Array::Grid(_)) => runner.run(SummarizeSheets::<_, true>(grid.slice(start, len))),
+        _ => None,
+    }
 }
 
 /// The values without gaps: in place, or else in `room`.

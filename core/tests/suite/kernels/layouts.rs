@@ -111,13 +111,14 @@ fn on_grid<'a, W: bytemuck::Pod + tarn_core::Weight>(
 #[test]
 fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
     let (mut memory, mut grid) = (Guarded::new(), None);
-    for width in (2..=131).chain([1000]) {
+    let bases = [Setup::new(1, 24), Setup::new(1, 24).by_id()];
+    for (width, base) in (2..=131).chain([1000]).flat_map(|width| bases.map(|base| (width, base))) {
         let len = 7 * width * ((STRETCH + 1).div_ceil(7 * width) + width / 4 % 4);
         let mut doubles = weights(len, width as u64);
         let floats: Vec<_> = doubles.iter().map(|&weight| weight as f32).collect();
         let total = prelude(len).iter().chain(&doubles).sum::<f64>();
         let records = payloads(FIRST_ID.into()..u64::from(FIRST_ID) + len as u64);
-        let base = Setup { payload_size: PAYLOAD, ..Setup::new(1, 24) };
+        let base = Setup { payload_size: PAYLOAD, ..base };
         let expected = reference(base, &doubles);
         for (setup, single) in base.across(&[Every::Kernel]).into_iter().flat_map(|it| [(it, false), (it, true)]) {
             let batch = if single {
@@ -125,7 +126,9 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
             } else {
                 on_grid(&mut memory, &mut grid, &doubles, width)
             };
-            let (sample, seen) = sample(setup, len, &batch.first_id(FIRST_ID.into()).payloads(&records));
+            let ids = Vec::from_iter((FIRST_ID..).take(len));
+            let batch = if width % 3 == 0 { batch.ids(&ids) } else { batch.first_id(FIRST_ID.into()) };
+            let (sample, seen) = sample(setup, len, &batch.payloads(&records));
             sample.assert_is(&expected, (width, single, setup));
             assert!((seen / total - 1.0).abs() < if single { 8e-6 } else { 1e-12 }, "{seen} of {total}");
 
