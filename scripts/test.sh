@@ -102,21 +102,32 @@ run_stage() {
     printf '%-12s %-6s %4d s\n' "$stage" "$verdict" $((SECONDS - start)) >"$results/$stage"
 }
 
-# The stages that need no installed library run beside the others, which mostly keep one core busy.
+# Compiling mostly keeps one core busy, so two lanes of such stages run side by side. The others come after both: ranks
+# that share their cores with a compiler spend most of their time waiting for each other.
 run_all() {
-    local stage beside=() after=()
+    local stage first_lane=() second_lane=() last=()
     for stage in "${stages[@]}"; do
-        if [[ $stage =~ ^(lint|rust|semver)$ ]]; then beside+=("$stage"); else after+=("$stage"); fi
+        case $stage in
+        libraries | packaging) first_lane+=("$stage") ;;
+        lint | rust | semver) second_lane+=("$stage") ;;
+        *) last+=("$stage") ;;
+        esac
     done
-    if ((${#beside[@]} == 0 || ${#after[@]} == 0)); then
-        for stage in "${stages[@]}"; do run_stage "$stage"; done
-        return
+    if ((${#first_lane[@]} && ${#second_lane[@]})); then
+        run_stages "${second_lane[@]}" &>"$results/second-lane.log" &
+        run_stages "${first_lane[@]}"
+        say "waiting for: ${second_lane[*]}"
+        wait
+        cat "$results/second-lane.log"
+        run_stages ${last[@]+"${last[@]}"}
+    else
+        run_stages "${stages[@]}"
     fi
-    (for stage in "${beside[@]}"; do run_stage "$stage"; done) &>"$results/beside.log" &
-    for stage in "${after[@]}"; do run_stage "$stage"; done
-    say "waiting for: ${beside[*]}"
-    wait
-    cat "$results/beside.log"
+}
+
+run_stages() {
+    local stage
+    for stage in "$@"; do run_stage "$stage"; done
 }
 
 results=$(mktemp -d)
