@@ -100,7 +100,8 @@ int main(int argc, char **argv) {
     const int last_step = argc > 1 ? atoi(argv[1]) : 200;
     MPI_Init(&argc, &argv);
     tarn_sampler *sampler;
-    const tarn_config config = tarn_config_of(K, 0);
+    tarn_config config = tarn_config_of(K, 0);
+    config.keys = TARN_KEYS_BY_ID; /* so that a draw does not depend on which rank has an atom */
     require(tarn_init(MPI_COMM_WORLD, &config, &sampler), NULL);
     require(tarn_tracker_init(&tracker), NULL);
 

@@ -118,7 +118,8 @@ test_lammps_tracers_are_the_same_on_1_2_and_4_ranks() {
 }
 
 # follows_lammps DUMP FRAMES...: each line of the frames is in LAMMPS's dump, with rank and all digits. An atom keeps
-# its number and is in every later frame, was above the cutoff when it was drawn, and some change their rank.
+# its number and is in every later frame, was above the cutoff when it was drawn, and some change their rank
+# other than by the restart.
 follows_lammps() {
     awk '
         /^ITEM: TIMESTEP/ { getline step }
@@ -126,7 +127,7 @@ follows_lammps() {
         FILENAME ~ /dump$/ { next }
         dumped[$1, $3] != $4 " " $5 " " $6 " " $7 { wrong = wrong " position" }
         !($2 in id) { atoms++; if ($1 % 50 || energy[$1, $3] <= 9 || seen[$3]++) wrong = wrong " draw" }
-        $2 in id { if (id[$2] != $3 || last[$2] != $1 - 10) wrong = wrong " gap"; moves += $1 <= 100 && rank[$2] != $4 }
+        $2 in id { if (id[$2] != $3 || last[$2] != $1 - 10) wrong = wrong " gap"; moves += $1 != 110 && rank[$2] != $4 }
         { id[$2] = $3; last[$2] = $1; rank[$2] = $4; ending += $1 == 200 }
         END { print atoms, moves, wrong; exit wrong != "" || atoms != 40 || ending != 40 || !moves }' "$@"
 }

@@ -36,7 +36,7 @@ static void sums_read_every_weight_once(void) {
 /* Within 6% of a deviation: 3.8 standard errors of the mean of the skewed input's pool, which is the least precise
  * figure here. The seed is fixed; one seed in 8,000 would fail. */
 static bool has_moments(uint32_t kind, int rank, uint64_t batch, double mean, double deviation) {
-    const options o = {.batch_size = 100001, .stride = sizeof(double), .input = kind, .seed = 1};
+    const options o = {.batch_size = 100001, .stride = sizeof(double), .input = kind, .scale = 1, .seed = 1};
     input in;
     double sum = 0, squares = 0;
     input_open(&in, &o, rank);
