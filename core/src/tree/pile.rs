@@ -6,6 +6,7 @@
 use super::inner::Child;
 use super::leaf::Leaf;
 use super::rebalance::Side;
+use super::spread::sort_two_digits;
 use super::{Arena, Entry, LEAF, NONE, Tree};
 use crate::cpu::{prefetch, prefetch_far};
 
@@ -15,7 +16,7 @@ pub const PILE: usize = 1024;
 /// The most leaves of a pile.
 pub const PILE_LEAVES: usize = PILE / LEAF;
 
-/// The keys of a pile are equal in all but a known number of low bits. It is sorted by this many of those at first.
+/// The keys of a pile are equal in all but a known number of low bits. It is sorted by up to this many of those at first.
 pub const CODE_BITS: u32 = 16;
 
 /// Entries that are equal in key and ID stand in their order of arrival.
@@ -136,46 +137,38 @@ impl<V: Copy + Default> Arena<'_, V> {
     }
 
     /// Works out the order of a pile whose keys differ in their lowest `bits` bits only.
-    ///
-    /// Keys are spread evenly, so their leading [`CODE_BITS`] tell nearly all apart. Two passes of a radix sort order
-    /// those codes without a branch, and entries that share a code are then compared.
-    #[inline(never)]
     pub fn find_order(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
-        let len = pile.len();
         order.leaves = self.chain(pile);
         if pile.sorted == pile.len {
             return (0..pile.len).zip(&mut order.places).for_each(|(position, place)| *place = position);
         }
+        // Most piles are far from full, and would not pay for clearing and adding up the largest tables.
+        match pile.len() {
+            ..=16 => self.sort_places::<16, 16>(pile.len(), bits, order),
+            17..=64 => self.sort_places::<64, 64>(pile.len(), bits, order),
+            65..=256 => self.sort_places::<256, 128>(pile.len(), bits, order),
+            _ => self.sort_places::<PILE, { 1 << (CODE_BITS / 2) }>(pile.len(), bits, order),
+        }
+    }
 
-        let mut codes = [[0u8; 2]; PILE];
-        let mut starts = [[0u16; 256]; 2];
-        for (run, codes) in self.pile_runs(pile).zip(codes.chunks_mut(LEAF)) {
-            for (entry, code) in run.iter().zip(codes) {
-                *code = ((entry.key >> (bits - CODE_BITS)) as u16).to_le_bytes();
-                starts[0][usize::from(code[0])] += 1;
-                starts[1][usize::from(code[1])] += 1;
+    /// For at most `MOST` entries in the leaves of `order`.
+    ///
+    /// Keys are spread evenly, so a *code* of their leading two digits tells nearly all apart. A radix sort orders
+    /// those codes without a branch, and entries that share a code are then compared.
+    #[inline(never)]
+    fn sort_places<const MOST: usize, const RADIX: usize>(&self, len: usize, bits: u32, order: &mut PileOrder) {
+        let PileOrder { leaves, places } = order;
+        let places: &mut [u16; MOST] = places.first_chunk_mut().expect("no pile is longer");
+        let shift = bits - 2 * RADIX.ilog2();
+        let mut codes = [0u16; MOST];
+        for (&leaf, codes) in leaves.iter().zip(codes[..len].chunks_mut(LEAF)) {
+            for (entry, code) in self.leaves[leaf].first(LEAF).iter().zip(codes) {
+                *code = (entry.key >> shift) as u16;
             }
         }
-        let [low_starts, high_starts] = &mut starts;
-        let mut before = [0; 2];
-        for (low, high) in low_starts.iter_mut().zip(high_starts) {
-            before[0] += core::mem::replace(low, before[0]);
-            before[1] += core::mem::replace(high, before[1]);
-        }
-        let mut by_low_byte = [0u16; PILE];
-        for (place, code) in (0..).zip(&codes[..len]) {
-            let start = &mut starts[0][usize::from(code[0])];
-            by_low_byte[usize::from(*start) % PILE] = place;
-            *start += 1;
-        }
-        for &place in &by_low_byte[..len] {
-            let start = &mut starts[1][usize::from(codes[usize::from(place) % PILE][1])];
-            order.places[usize::from(*start) % PILE] = place;
-            *start += 1;
-        }
+        sort_two_digits::<MOST, RADIX>(&codes, len, places);
 
-        let PileOrder { leaves, places } = order;
-        let same_code = |a: &u16, b: &u16| codes[usize::from(*a) % PILE] == codes[usize::from(*b) % PILE];
+        let same_code = |a: &u16, b: &u16| codes[usize::from(*a) % MOST] == codes[usize::from(*b) % MOST];
         for tied in places[..len].chunk_by_mut(same_code).filter(|run| run.len() > 1) {
             tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
         }

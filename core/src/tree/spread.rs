@@ -1,5 +1,5 @@
-//! Orders and medians of a leaf's keys. They are spread almost evenly, so a few leading bits tell most of them apart,
-//! and there is no branch to mispredict.
+//! Orders and medians of the keys of a leaf or a pile. They are spread almost evenly, so a few leading bits tell most of
+//! them apart, and there is no branch to mispredict.
 
 use super::{Entry, LEAF};
 
@@ -55,4 +55,45 @@ pub fn rough_order<V>(entries: &[Entry<V>]) -> [u8; LEAF] {
         order[usize::from(counts[usize::from(bucket)] + offset) % LEAF] = index as u8;
     }
     order
+}
+
+/// Writes the indices of the first `len` codes in the order of their last two digits, and stably. `MOST` and `RADIX`
+/// are powers of two.
+#[inline(always)]
+pub fn sort_two_digits<const MOST: usize, const RADIX: usize>(codes: &[u16; MOST], len: usize, out: &mut [u16; MOST]) {
+    let low_digit = |code: u16| usize::from(code) % RADIX;
+    let high_digit = |code: u16| usize::from(code) / RADIX % RADIX;
+    let (mut low_starts, mut high_starts) = ([0u16; RADIX], [0u16; RADIX]);
+    for &code in &codes[..len] {
+        low_starts[low_digit(code)] += 1;
+        high_starts[high_digit(code)] += 1;
+    }
+    counts_to_starts(&mut low_starts);
+    counts_to_starts(&mut high_starts);
+
+    let mut by_low_digit = [0u16; MOST];
+    for (index, &code) in (0..).zip(&codes[..len]) {
+        let start = &mut low_starts[low_digit(code)];
+        by_low_digit[usize::from(*start) % MOST] = index;
+        *start += 1;
+    }
+    for &index in &by_low_digit[..len] {
+        let start = &mut high_starts[high_digit(codes[usize::from(index) % MOST])];
+        out[usize::from(*start) % MOST] = index;
+        *start += 1;
+    }
+}
+
+/// Replaces each count by the sum of those before it, four at once. No sum passes 16 bits, so none carries.
+#[inline(always)]
+fn counts_to_starts(counts: &mut [u16]) {
+    const EACH_QUARTER: u64 = 0x0001_0001_0001_0001;
+    let mut before = 0;
+    for four in counts.as_chunks_mut::<4>().0 {
+        let word = four.iter().rfold(0, |word, &count| word << 16 | u64::from(count));
+        let sums = word.wrapping_mul(EACH_QUARTER);
+        let starts = (sums << 16) + before * EACH_QUARTER;
+        *four = [0, 16, 32, 48].map(|shift| (starts >> shift) as u16);
+        before += sums >> 48;
+    }
 }
