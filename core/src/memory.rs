@@ -51,8 +51,8 @@ impl<'m> Memory<'m> {
 
 /// The capacity to grow to for `needed` elements, of at most `limit`.
 ///
-/// Each step doubles, but the last multiplies by `last_step`. An allocator that copies holds the old and the new block
-/// at once, and a long last step keeps that moment within the memory bound.
+/// Each step doubles, but the last multiplies by `last_step`. The old and the new block are held at once,
+/// and a long last step keeps that moment within the memory bound.
 pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
     const SMALLEST: usize = 256;
     let (mut capacity, mut smaller) = (limit, limit / last_step);
@@ -123,13 +123,15 @@ impl<T> Buffer<'_, T> {
         }
         #[cfg(feature = "alloc")]
         {
-            let mut vec = self.as_vec();
-            vec.try_reserve_exact(capacity - self.len).map_err(|_| OutOfMemory)?;
-            self.capacity = vec.capacity();
-            self.start = NonNull::new(vec.as_mut_ptr()).ok_or(OutOfMemory)?;
+            // Not by `realloc`, which would write to the new pages before the advice.
+            let mut larger = alloc::vec::Vec::<T>::new();
+            larger.try_reserve_exact(capacity).map_err(|_| OutOfMemory)?;
+            #[cfg(all(feature = "std", target_os = "linux"))]
+            advise_huge_pages(larger.as_mut_ptr().cast(), size_of_val(larger.spare_capacity_mut()));
+            larger.append(&mut core::mem::ManuallyDrop::into_inner(self.as_vec()));
+            self.capacity = larger.capacity();
+            self.start = NonNull::new(core::mem::ManuallyDrop::new(larger).as_mut_ptr()).expect("a Vec is never null");
         }
-        #[cfg(all(feature = "std", target_os = "linux"))]
-        advise_huge_pages(self.start.as_ptr().cast(), self.bytes());
         Ok(())
     }
 
