@@ -52,12 +52,28 @@ impl Reservoir<'_> {
 
     /// As [`Self::records`], for a caller that asks the cache for the payloads itself, or does not read them.
     pub fn records_without_prefetch(&self) -> impl Iterator<Item = Record<'_>> {
-        self.store.entries().map(|entry| self.record(entry))
+        PlainRecords { reservoir: self, entries: self.store.entries() }
     }
 
     #[inline(always)]
     fn record<'a>(&'a self, Entry { key, id, value }: &'a Entry<Value>) -> Record<'a> {
         Record { key: *key, id: *id, weight: value.weight, payload: self.payloads.get(&value.slot) }
+    }
+}
+
+/// Unlike `map`, this is always inlined. A record that is returned through memory stalls the loads that copy it.
+struct PlainRecords<'a> {
+    reservoir: &'a Reservoir<'a>,
+    entries: Entries<'a, Value>,
+}
+
+impl<'a> Iterator for PlainRecords<'a> {
+    type Item = Record<'a>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Record<'a>> {
+        let entry = self.entries.next()?;
+        Some(self.reservoir.record(entry))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Peers, out_of_step};
-use crate::cpu::copy_payload;
+use crate::cpu::{copy_payload, prefetch};
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
 use crate::gather::{Rows, Shape, Sink, merge_everywhere, merge_to};
@@ -87,10 +87,14 @@ struct Output<'a> {
     payloads: Option<&'a mut [u8]>,
 }
 
+/// The bytes ahead of a write at which the buffers are asked for. A store that misses the cache holds up all later ones.
+const AHEAD: usize = 1024;
+
 impl Sink for Output<'_> {
     #[inline]
     fn item(&mut self, item: Item) {
         if let Some(out) = self.items.split_off_first_mut() {
+            prefetch((&raw const *out).wrapping_byte_add(AHEAD));
             *out = item;
         }
     }
@@ -98,6 +102,7 @@ impl Sink for Output<'_> {
     #[inline]
     fn payload(&mut self, bytes: &[u8]) {
         if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
+            prefetch(out.as_ptr().wrapping_add(AHEAD));
             copy_payload(out, bytes);
         }
     }

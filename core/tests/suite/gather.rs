@@ -124,7 +124,7 @@ fn every_root_of_any_number_of_ranks_gets_the_sample() {
 
 #[test]
 fn payloads_may_end_anywhere_in_a_message_or_span_many() {
-    let around_a_parcel = (4056..4104).step_by(4).map(|size| (size, 12));
+    let around_a_parcel = (3208..3280).step_by(4).map(|size| (size, 12));
     let others = [(0, 9000), (1, 7000), (8, 7000), (48, 3000), (8168, 300), (200_001, 5)];
     for (payload_size, k) in around_a_parcel.chain(others) {
         let setup = Setup { payload_size, ..Setup::new(5, k) };
@@ -135,11 +135,13 @@ fn payloads_may_end_anywhere_in_a_message_or_span_many() {
     }
 }
 
-/// A round of all-reductions has 255 items. So has a short parcel, and the end of the stream then needs another.
+/// A round of all-reductions has 255 items. A short parcel has 170, and the end of the stream then needs another.
 #[test]
 fn one_rank_may_hold_all_items_or_there_may_be_none() {
     let setup = Setup::new(3, 400);
-    for (count, kind) in [0, 1, 63, 64, 65, 254, 255, 256].into_iter().flat_map(|n| KINDS.map(|kind| (n, kind))) {
+    for (count, kind) in
+        [0, 1, 63, 64, 65, 169, 170, 171, 254, 255, 256].into_iter().flat_map(|n| KINDS.map(|kind| (n, kind)))
+    {
         let input = Input::dealt(setup, &weights(400), &[0..0, 0..0, 0..count]);
         check(setup, kind, &[Root::All, Root::Rank(1), Root::Rank(2)], |rank| input.feed(setup, rank, ..));
     }
