@@ -48,10 +48,10 @@ impl Grid {
         self.len == 0
     }
 
-    /// The byte offset of an element, and its first two indices.
+    /// The byte offset of an element, and its first three indices.
     #[inline]
-    fn find(&self, index: usize) -> (usize, [usize; 2]) {
-        let (mut rest, mut offset, mut indices) = (index, 0usize, [0; 2]);
+    fn find(&self, index: usize) -> (usize, [usize; 3]) {
+        let (mut rest, mut offset, mut indices) = (index, 0usize, [0; 3]);
         for dimension in 0..self.dimensions {
             let extent = self.extents[dimension];
             // Divisions are slow, and the last dimension never needs one.
@@ -86,8 +86,16 @@ impl<'a, T: Number> Sheet<'a, T> {
     #[inline(always)]
     pub fn line(&self, index: usize) -> Column<'a, T> {
         assert!(index < self.lines);
-        let start = self.first.address(0).wrapping_add(index.wrapping_mul(self.step));
         // SAFETY: the invariant of the type.
+        unsafe { self.line_at(index.wrapping_mul(self.step)) }
+    }
+
+    /// # Safety
+    /// A line like the first must start this many bytes after it. They wrap.
+    #[inline(always)]
+    unsafe fn line_at(&self, bytes: usize) -> Column<'a, T> {
+        let start = self.first.address(0).wrapping_add(bytes);
+        // SAFETY: the caller vouches for it.
         unsafe { Column::from_raw(start.cast(), self.first.stride(), self.first.len()) }
     }
 
@@ -116,17 +124,21 @@ unsafe impl<T> Sync for OnGrid<'_, T> {}
 impl<'a, T: Number> OnGrid<'a, T> {
     /// The whole lines that follow from `index` along the second dimension, or else the part of a line that starts
     /// there. Panics if the index is out of bounds.
+    ///
+    /// Also gives the number of sheets of that shape which follow along the third dimension.
     #[inline(never)]
-    fn sheet(&self, index: usize) -> Sheet<'a, T> {
+    fn sheet(&self, index: usize) -> (Sheet<'a, T>, usize) {
         assert!(index < self.len);
-        let (offset, [x, y]) = self.grid.find(self.first + index);
-        let [width, height, ..] = self.grid.extents;
+        let (offset, [x, y, z]) = self.grid.find(self.first + index);
+        let [width, height, depth, ..] = self.grid.extents;
         let left = self.len - index;
-        let lines = if x == 0 && left >= width { (left / width).min(height - y) } else { 1 };
+        let whole_lines = if x == 0 && left >= width { left / width } else { 0 };
+        let lines = whole_lines.clamp(1, height - y);
+        let alike = if y == 0 && whole_lines >= height { (whole_lines / height).min(depth - z) - 1 } else { 0 };
         let start = self.origin.wrapping_add(offset).cast();
         // SAFETY: the invariant of the type.
         let first = unsafe { Column::from_raw(start, self.grid.strides[0], left.min(width - x)) };
-        Sheet { first, lines, step: self.grid.strides[1] }
+        (Sheet { first, lines, step: self.grid.strides[1] }, alike)
     }
 
     /// Panics if the index is out of bounds.
@@ -182,7 +194,7 @@ impl<'a, T: Number> Array<'a, T> {
             Self::Grid(part) => {
                 assert!(start <= part.len && len <= part.len - start);
                 let part = OnGrid { first: part.first + start, len, ..*part };
-                let line = (len > 0).then(|| part.sheet(0).first).filter(|line| line.len() == len);
+                let line = (len > 0).then(|| part.sheet(0).0.first).filter(|line| line.len() == len);
                 line.map_or(Self::Grid(part), Self::Column)
             }
         }
@@ -192,12 +204,26 @@ impl<'a, T: Number> Array<'a, T> {
     #[inline]
     pub fn sheets(self) -> impl Iterator<Item = Sheet<'a, T>> {
         let mut done = 0;
+        // Finding a sheet takes divisions, so those that are like the last are only counted off.
+        let mut alike = 0;
+        let mut last: Option<Sheet<'a, T>> = None;
         core::iter::from_fn(move || {
-            let sheet = (done < self.len()).then(|| match &self {
-                Self::Column(column) => Sheet { first: *column, lines: 1, step: 0 },
-                Self::Grid(part) => part.sheet(done),
-            })?;
+            let sheet = match (&self, last) {
+                _ if done == self.len() => return None,
+                (Self::Column(column), _) => Sheet { first: *column, lines: 1, step: 0 },
+                (Self::Grid(part), Some(last)) if alike > 0 => {
+                    alike -= 1;
+                    // SAFETY: `sheet` has counted it among those of the grid.
+                    Sheet { first: unsafe { last.line_at(part.grid.strides[2]) }, ..last }
+                }
+                (Self::Grid(part), _) => {
+                    let sheet;
+                    (sheet, alike) = part.sheet(done);
+                    sheet
+                }
+            };
             done += sheet.len();
+            last = Some(sheet);
             Some(sheet)
         })
     }
@@ -223,6 +249,12 @@ impl<'a, T: Number> Array<'a, T> {
     #[inline]
     pub fn copy_into<U: From<T>>(&self, out: &mut [U]) {
         self.convert_into(out, U::from);
+    }
+
+    /// Whether it is a grid with gaps only between its lines.
+    #[inline]
+    pub fn has_packed_lines(&self) -> bool {
+        matches!(self, Self::Grid(part) if part.grid.strides[0] == size_of::<T>())
     }
 
     /// The values, if they lie without gaps.

@@ -7,15 +7,13 @@
 //! block's largest weight, no item is. That test does not care which hash belongs to which item, which saves one of the
 //! three multiplications for consecutive IDs: see [`AlignedProducts`].
 
+use super::hashes::{AlignedProducts, FirstStep, Products, is_aligned_block, last_two_steps, least_of_pair};
 use super::summary::{Summarize, Summary};
 use super::vector::{Task, Vector};
 use super::{LANES, total};
 use crate::column::Column;
 use crate::key::{Rate, power_of_two};
-use crate::random::{MIX_LAST_SHIFT, MIX_MULTIPLIER, MIX_SHIFTS};
-
-/// The most items that are filtered at once. A power of two.
-pub const BLOCK: usize = 1024;
+use crate::random::MIX_LAST_SHIFT;
 
 /// The hashes here lack their last step, which changes u by less than half of this.
 pub const LEADING_BITS_SLACK: f64 = power_of_two(1 - MIX_LAST_SHIFT as i32);
@@ -80,7 +78,7 @@ impl Filter<'_> {
         ids: *const u8,
     ) -> (Summary, Found) {
         if self.sparse {
-            let aligned = !LISTED && self.near.len() * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64);
+            let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
             let (least, summary) = if aligned {
                 self.least_hash::<V, N>(cpu, AlignedProducts::new(cpu, salted))
             } else {
@@ -142,160 +140,15 @@ impl Filter<'_> {
     }
 }
 
-/// The quicker test alone, for weights that have been summarized already: whether an item with one of these IDs could
-/// be near if it had the `largest` weight.
-pub struct MayBeNear<'a> {
-    pub ids: FilterIds<'a>,
-    pub rows: usize,
-    pub salt: u64,
-    pub rate: Rate,
-    pub largest: f64,
-}
-
-impl Task for MayBeNear<'_> {
-    type Output = bool;
-
-    #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) -> bool {
-        match self.ids {
-            FilterIds::From(first) => {
-                let salted = first.wrapping_add(self.salt);
-                if self.rows * LANES == BLOCK && salted.is_multiple_of(BLOCK as u64) {
-                    self.test::<V, N>(cpu, AlignedProducts::new(cpu, salted))
-                } else {
-                    self.test::<V, N>(cpu, Products::<V, false>::new(cpu, salted, core::ptr::null()))
-                }
-            }
-            FilterIds::Listed(ids) => {
-                assert!(ids.is_packed() && ids.len() >= self.rows * LANES);
-                self.test::<V, N>(cpu, Products::<V, true>::new(cpu, self.salt, ids.address(0)))
-            }
-        }
-    }
-}
-
-impl MayBeNear<'_> {
-    #[inline(always)]
-    fn test<V: Vector, const N: usize>(&self, cpu: V, mut products: impl FirstStep<V>) -> bool {
-        let mut least = cpu.splat(u64::MAX);
-        for _ in 0..self.rows * N / 2 {
-            // SAFETY: `run` has checked that listed IDs are packed and cover the rows.
-            least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
-        }
-        let least = cpu.min_halves(least, cpu.shift_left(least, 32));
-        near(cpu, least, cpu.splat(self.largest.to_bits()), self.rate) != 0
-    }
-}
-
-/// Finishes the hashes of the next two registers, as far as their least upper half needs it.
-///
-/// # Safety
-/// Listed IDs must be packed and have two registers' worth left.
-#[inline(always)]
-unsafe fn least_of_pair<V: Vector>(cpu: V, products: &mut impl FirstStep<V>) -> V::Register {
-    const { assert!(MIX_SHIFTS[2] == 32) };
-    // SAFETY: the caller vouches for it.
-    let (a, b) = unsafe { (products.next(), products.next()) };
-    let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
-    cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER))
-}
-
 /// A bit for each lane where u may be at most τw.
 #[inline(always)]
-fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: Rate) -> u32 {
+pub(super) fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: Rate) -> u32 {
     // The leading bits of the hash, as the mantissa of a double in [1, 2).
     let one_plus_u = cpu.or(cpu.shift_right(hash, 12), cpu.splat(1f64.to_bits()));
     let one_and_slack = cpu.splat((1.0 + LEADING_BITS_SLACK).to_bits());
     let [first, second] = rate.factors();
     let partly = cpu.mul(weight, cpu.splat(first.to_bits()));
     cpu.at_most(one_plus_u, cpu.mul_add(partly, cpu.splat(second.to_bits()), one_and_slack))
-}
-
-/// `first`, `first + 1` and so on.
-#[inline(always)]
-fn consecutive<V: Vector>(cpu: V, first: u64) -> V::Register {
-    let lanes: [u64; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
-    // SAFETY: the slice has the length of a register.
-    cpu.wrapping_add(cpu.splat(first), unsafe { cpu.load(lanes[..V::WIDTH].as_ptr().cast()) })
-}
-
-#[inline(always)]
-fn fold<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
-    cpu.xor(value, cpu.shift_right(value, shift))
-}
-
-#[inline(always)]
-fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
-    cpu.wrapping_mul(fold(cpu, value, shift), cpu.splat(MIX_MULTIPLIER))
-}
-
-/// Only the upper half of the result is right, which is more than [`LEADING_BITS_SLACK`] asks for.
-#[inline(always)]
-fn last_two_steps<V: Vector>(cpu: V, value: V::Register) -> V::Register {
-    const { assert!(MIX_SHIFTS[2] == 32) };
-    cpu.fold_and_mul_upper(mix_step(cpu, value, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
-}
-
-/// The results of the first step of the hash, a register at a time.
-trait FirstStep<V: Vector> {
-    /// # Safety
-    /// Listed IDs must be packed and have a register's worth left.
-    unsafe fn next(&mut self) -> V::Register;
-}
-
-/// For a whole block of consecutive values that starts at a multiple of its length, in another order than theirs.
-///
-/// The first step flips the same low bits in all of them, so it maps the block onto another such block. Multiplying
-/// consecutive values by a constant is then a matter of adding.
-struct AlignedProducts<V: Vector> {
-    cpu: V,
-    next: V::Register,
-}
-
-impl<V: Vector> AlignedProducts<V> {
-    #[inline(always)]
-    fn new(cpu: V, salted: u64) -> Self {
-        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
-        Self { cpu, next: cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER)) }
-    }
-}
-
-impl<V: Vector> FirstStep<V> for AlignedProducts<V> {
-    #[inline(always)]
-    unsafe fn next(&mut self) -> V::Register {
-        let later = self.cpu.wrapping_add(self.next, self.cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64)));
-        core::mem::replace(&mut self.next, later)
-    }
-}
-
-/// For any IDs, in their order.
-struct Products<V: Vector, const LISTED: bool> {
-    cpu: V,
-    ids: *const u8,
-    /// The salt, and with it the next IDs unless they are listed.
-    salted: V::Register,
-}
-
-impl<V: Vector, const LISTED: bool> Products<V, LISTED> {
-    #[inline(always)]
-    fn new(cpu: V, salted: u64, ids: *const u8) -> Self {
-        Self { cpu, ids, salted: if LISTED { cpu.splat(salted) } else { consecutive(cpu, salted) } }
-    }
-}
-
-impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
-    #[inline(always)]
-    unsafe fn next(&mut self) -> V::Register {
-        let (cpu, mut value) = (self.cpu, self.salted);
-        if LISTED {
-            // SAFETY: the caller vouches for it.
-            value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });
-            self.ids = self.ids.wrapping_add(8 * V::WIDTH);
-        } else {
-            self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
-        }
-        mix_step(cpu, value, MIX_SHIFTS[0])
-    }
 }
 
 /// Weights, a register at a time, and their summary.

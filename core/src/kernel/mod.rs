@@ -19,6 +19,8 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod filter;
+mod filter_grid;
+mod hashes;
 mod log;
 mod portable;
 mod sheets;
@@ -29,7 +31,9 @@ mod summary;
 mod vector;
 mod watch;
 
-pub use filter::{BLOCK, Filter, FilterIds, Found, LEADING_BITS_SLACK, MayBeNear};
+pub use filter::{Filter, FilterIds, Found, LEADING_BITS_SLACK};
+pub use filter_grid::NoneNear;
+pub use hashes::BLOCK;
 pub use log::NegatedLogs;
 pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]

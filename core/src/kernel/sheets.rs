@@ -23,12 +23,32 @@ impl<W: Real, const LARGEST: bool> Task for SummarizeSheets<'_, W, LARGEST> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Option<Summary> {
-        match (size_of::<W>() == 4, LARGEST) {
-            (false, false) => sum::<V, N, W, Least, false>(cpu, self.0),
-            (false, true) => sum::<V, N, W, Both, false>(cpu, self.0),
-            (true, false) => sum::<V, N, W, Least, true>(cpu, self.0),
-            (true, true) => sum::<V, N, W, Both, true>(cpu, self.0),
-        }
+        summarize_sheets::<V, N, W, LARGEST>(cpu, self.0, &mut ())
+    }
+}
+
+/// Other work that shares the loop.
+pub(super) trait Meanwhile {
+    /// Comes after each pair of registers.
+    fn step(&mut self);
+}
+
+impl Meanwhile for () {
+    #[inline(always)]
+    fn step(&mut self) {}
+}
+
+#[inline(always)]
+pub(super) fn summarize_sheets<V: Vector, const N: usize, W: Real, const LARGEST: bool>(
+    cpu: V,
+    weights: Array<'_, W>,
+    meanwhile: &mut impl Meanwhile,
+) -> Option<Summary> {
+    match (size_of::<W>() == 4, LARGEST) {
+        (false, false) => sum::<V, N, W, Least, false>(cpu, weights, meanwhile),
+        (false, true) => sum::<V, N, W, Both, false>(cpu, weights, meanwhile),
+        (true, false) => sum::<V, N, W, Least, true>(cpu, weights, meanwhile),
+        (true, true) => sum::<V, N, W, Both, true>(cpu, weights, meanwhile),
     }
 }
 
@@ -36,6 +56,7 @@ impl<W: Real, const LARGEST: bool> Task for SummarizeSheets<'_, W, LARGEST> {
 fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
     cpu: V,
     weights: Array<'_, W>,
+    meanwhile: &mut impl Meanwhile,
 ) -> Option<Summary> {
     let turn = N * 2 * 8 * V::WIDTH;
     let mut earlier = Summary::default();
@@ -53,7 +74,7 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
             }
             pairs += pairs_a_line;
             // SAFETY: all lines of a sheet have one stride.
-            unsafe { take_line::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet.line(index)) };
+            unsafe { take_line::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet.line(index), meanwhile) };
         }
     }
     let summary = earlier.and(lanes.summary::<X>());
@@ -69,6 +90,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
     cpu: V,
     lanes: &mut Lanes<V, N, FLOATS>,
     line: Column<'_, W>,
+    meanwhile: &mut impl Meanwhile,
 ) {
     let register = 8 * V::WIDTH;
     let pair = 2 * register;
@@ -79,6 +101,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
             // SAFETY: both registers lie within the line.
             let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(register))) };
             lanes.take::<X>(sum, a, b);
+            meanwhile.step();
             from = from.wrapping_add(pair);
         }
         left -= N * pair;
@@ -98,6 +121,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
             }
         };
         lanes.take::<X>(sum, a, b);
+        meanwhile.step();
         from = from.wrapping_add(pair);
         left = left.saturating_sub(pair);
     }

@@ -6,7 +6,7 @@ use super::{Candidate, Findings, Tally};
 use crate::array::Array;
 use crate::batch::{Batch, IdSource, Weights};
 use crate::column::{Column, Number};
-use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, MayBeNear, SummarizeSheets, Summary};
+use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, NoneNear, Summary};
 use crate::key::{self, Rate};
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
@@ -154,12 +154,20 @@ fn mark(
     };
     let salt = salt.wrapping_add(offset);
     // Copying a block of a grid costs as much as filtering it, so the quicker test is made where the weights lie.
-    if sparse && let Some(summary) = summarize_grid(runner, batch.weights, start as usize, len) {
-        let test = MayBeNear { ids, rows: near.len(), salt, rate, largest: summary.largest };
-        if summary.is_valid() && (summary.total == 0.0 || !runner.run(test)) {
-            return (summary, Found::NoneQuickly);
+    let first = start as usize;
+    let quickly = match batch.weights {
+        Weights::F64(grid) if sparse && grid.has_packed_lines() => {
+            sparse = false;
+            runner.run(NoneNear { weights: grid.slice(first, len), ids, salt, rate })
         }
-        sparse = false;
+        Weights::F32(grid) if sparse && grid.has_packed_lines() => {
+            sparse = false;
+            runner.run(NoneNear { weights: grid.slice(first, len), ids, salt, rate })
+        }
+        _ => None,
+    };
+    if let Some(summary) = quickly {
+        return (summary, Found::NoneQuickly);
     }
     let weights = match batch.weights {
         Weights::Uniform => ONES[..len].into(),
@@ -167,16 +175,6 @@ fn mark(
         Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
     };
     runner.run(Filter { weights, ids, salt, rate, sparse, near })
-}
-
-/// `None` unless the weights lie on a grid with packed lines.
-#[inline]
-fn summarize_grid(runner: KernelRunner, all: Weights<'_>, start: usize, len: usize) -> Option<Summary> {
-    match all {
-        Weights::F64(grid @ Array::Grid(_)) => runner.run(SummarizeSheets::<_, true>(grid.slice(start, len))),
-        Weights::F32(grid @ Array::Grid(_)) => runner.run(SummarizeSheets::<_, true>(grid.slice(start, len))),
-        _ => None,
-    }
 }
 
 /// The values without gaps: in place, or else in `room`.

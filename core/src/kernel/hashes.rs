@@ -1,0 +1,113 @@
+//! The hash of IDs in vector registers, as far as a filter needs it.
+
+use super::vector::Vector;
+use crate::random::{MIX_MULTIPLIER, MIX_SHIFTS};
+
+/// The most items that are filtered at once. A power of two.
+pub const BLOCK: usize = 1024;
+
+/// Finishes the hashes of the next two registers, as far as their least upper half needs it.
+///
+/// # Safety
+/// Listed IDs must be packed and have two registers' worth left.
+#[inline(always)]
+pub unsafe fn least_of_pair<V: Vector>(cpu: V, products: &mut impl FirstStep<V>) -> V::Register {
+    const { assert!(MIX_SHIFTS[2] == 32) };
+    // SAFETY: the caller vouches for it.
+    let (a, b) = unsafe { (products.next(), products.next()) };
+    let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
+    cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER))
+}
+
+/// `first`, `first + 1` and so on.
+#[inline(always)]
+fn consecutive<V: Vector>(cpu: V, first: u64) -> V::Register {
+    let lanes: [u64; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
+    // SAFETY: the slice has the length of a register.
+    cpu.wrapping_add(cpu.splat(first), unsafe { cpu.load(lanes[..V::WIDTH].as_ptr().cast()) })
+}
+
+#[inline(always)]
+fn fold<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
+    cpu.xor(value, cpu.shift_right(value, shift))
+}
+
+#[inline(always)]
+fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
+    cpu.wrapping_mul(fold(cpu, value, shift), cpu.splat(MIX_MULTIPLIER))
+}
+
+/// Only the upper half of the result is right, which is more than [`LEADING_BITS_SLACK`] asks for.
+#[inline(always)]
+pub fn last_two_steps<V: Vector>(cpu: V, value: V::Register) -> V::Register {
+    const { assert!(MIX_SHIFTS[2] == 32) };
+    cpu.fold_and_mul_upper(mix_step(cpu, value, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
+}
+
+/// The results of the first step of the hash, a register at a time.
+pub trait FirstStep<V: Vector> {
+    /// # Safety
+    /// Listed IDs must be packed and have a register's worth left.
+    unsafe fn next(&mut self) -> V::Register;
+}
+
+/// Whether [`AlignedProducts`] serve for `len` consecutive values from `salted` on.
+#[inline(always)]
+pub fn is_aligned_block(salted: u64, len: usize) -> bool {
+    len == BLOCK && salted.is_multiple_of(BLOCK as u64)
+}
+
+/// For a whole block of consecutive values that starts at a multiple of its length, in another order than theirs.
+///
+/// The first step flips the same low bits in all of them, so it maps the block onto another such block. Multiplying
+/// consecutive values by a constant is then a matter of adding.
+pub struct AlignedProducts<V: Vector> {
+    cpu: V,
+    next: V::Register,
+}
+
+impl<V: Vector> AlignedProducts<V> {
+    #[inline(always)]
+    pub fn new(cpu: V, salted: u64) -> Self {
+        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
+        Self { cpu, next: cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER)) }
+    }
+}
+
+impl<V: Vector> FirstStep<V> for AlignedProducts<V> {
+    #[inline(always)]
+    unsafe fn next(&mut self) -> V::Register {
+        let later = self.cpu.wrapping_add(self.next, self.cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64)));
+        core::mem::replace(&mut self.next, later)
+    }
+}
+
+/// For any IDs, in their order.
+pub struct Products<V: Vector, const LISTED: bool> {
+    cpu: V,
+    ids: *const u8,
+    /// The salt, and with it the next IDs unless they are listed.
+    salted: V::Register,
+}
+
+impl<V: Vector, const LISTED: bool> Products<V, LISTED> {
+    #[inline(always)]
+    pub fn new(cpu: V, salted: u64, ids: *const u8) -> Self {
+        Self { cpu, ids, salted: if LISTED { cpu.splat(salted) } else { consecutive(cpu, salted) } }
+    }
+}
+
+impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
+    #[inline(always)]
+    unsafe fn next(&mut self) -> V::Register {
+        let (cpu, mut value) = (self.cpu, self.salted);
+        if LISTED {
+            // SAFETY: the caller vouches for it.
+            value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });
+            self.ids = self.ids.wrapping_add(8 * V::WIDTH);
+        } else {
+            self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
+        }
+        mix_step(cpu, value, MIX_SHIFTS[0])
+    }
+}
