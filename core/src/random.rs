@@ -65,11 +65,13 @@ impl Generator {
             Purpose::Scan(feeder) => u64::from(feeder) << 1,
             Purpose::Select => 1,
         };
-        // Each step is a bijection of the state, and after two passes every word depends on every input.
-        let mut state = [seed, epoch, rank.into(), purpose];
-        for step in 0..8 {
-            state[step % 4] = mix(state[step % 4].wrapping_add(state[(step + 3) % 4]).wrapping_add(GOLDEN_RATIO));
-        }
+        // Each step is a bijection of the state: adding the sum of four words to each has the odd determinant 5. Then
+        // every word depends on every input. The offsets keep equal inputs from giving equal words.
+        let inputs = [seed, epoch, rank.into(), purpose];
+        let offset = |index: usize| GOLDEN_RATIO.wrapping_mul(index as u64 + 1);
+        let mixed: [u64; 4] = core::array::from_fn(|index| mix(inputs[index].wrapping_add(offset(index))));
+        let sum = mixed.into_iter().fold(0, u64::wrapping_add);
+        let state = mixed.map(|word| mix(word.wrapping_add(sum)));
         Self(Xoshiro256PlusPlus::from_seed(bytemuck::cast(state.map(u64::to_le))))
     }
 

@@ -104,7 +104,7 @@ impl<'m> FeederState<'m> {
             return Err(error);
         }
         if !self.unselected {
-            self.scanner = Scanner::new(&self.config, self.runner(), self.epoch, self.rank, self.index);
+            self.scanner.begin(self.config.seed, self.epoch, self.rank, self.index);
             self.unselected = true;
         }
         self.ready = true;

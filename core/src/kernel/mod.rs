@@ -18,6 +18,7 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+mod exponentials;
 mod filter;
 mod filter_grid;
 mod hashes;
@@ -31,6 +32,7 @@ mod summary;
 mod vector;
 mod watch;
 
+pub use exponentials::{Exponentials, WideGenerator};
 pub use filter::{Filter, FilterIds, Found, LEADING_BITS_SLACK};
 pub use filter_grid::NoneNear;
 pub use hashes::BLOCK;

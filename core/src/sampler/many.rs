@@ -149,7 +149,10 @@ impl<'m, C, O: Others<'m, C> + ?Sized> List<'_, 'm, C, O> {
         let company = if self.count() == 1 { Company::Alone } else { Company::Shared };
         for index in 0..self.count() {
             let state = self.state(index);
-            let opened = state.lost.is_none().then(|| state.open_select());
+            let opened = state.lost.is_none().then(|| {
+                state.drain_feeders();
+                state.open_select()
+            });
             state.stepwise = opened.map(|(goal, own)| Stepwise::new(&state.selector, peers, goal, own, company));
         }
         answer_all(peers, self)

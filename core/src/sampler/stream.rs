@@ -56,6 +56,16 @@ impl State<'_> {
 
     /// The stream must not be [lost](State::lost). See [`Goal::surplus`].
     pub(super) fn select(&mut self, peers: &mut Peers<'_>, surplus: Option<u64>) -> Result<()> {
+        self.drain_feeders();
+        let first = &self.feeders[0];
+        if peers.ranks == 1 && self.pending.is_none() && first.reservoir.len() as u64 <= self.config.k_max {
+            // Nobody to ask and nothing to drop, as after most batches of a long stream.
+            let (threshold, local_size) = (first.reservoir.threshold(), first.reservoir.len());
+            let epoch = self.settled.epoch.wrapping_add(1);
+            self.settle(Settled { epoch, threshold, size: local_size as u64, digest: first.digest }, local_size);
+            self.counters.selects += 1;
+            return Ok(());
+        }
         let (goal, own) = self.open_select();
         let goal = Goal { surplus, ..goal };
         let random = self.select_generator();
@@ -65,10 +75,9 @@ impl State<'_> {
         self.close_select(outcome)
     }
 
-    /// What this rank brings to a select.
+    /// What this rank brings to a select. The feeders must be drained.
     #[inline]
     pub(super) fn open_select(&mut self) -> (Goal, Census) {
-        self.drain_feeders();
         let Settled { threshold, size, .. } = self.settled;
         let goal = Goal { k: self.config.k, k_max: self.config.k_max, size, threshold, surplus: None };
         let first = &self.feeders[0];

@@ -11,9 +11,9 @@
 //!                ├── E ──┤
 //! ```
 
-use crate::kernel::{KernelRunner, NegatedLogs, Task, Vector};
+use crate::kernel::{Exponentials, KernelRunner, NegatedLogs, WideGenerator};
 use crate::key::{self, power_of_two};
-use crate::random::{Generator, uniform_of};
+use crate::random::Generator;
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);
@@ -30,18 +30,29 @@ pub struct Jumps {
     /// The distance to the next point.
     pub ahead: f64,
     runner: KernelRunner,
+    /// For all stocks but the first.
+    quick: Option<WideGenerator>,
     stock: [f64; STOCK],
     used: usize,
 }
 
 impl Jumps {
-    pub fn new(runner: KernelRunner, mut random: Generator) -> Self {
-        let mut stock = [0.0; STOCK];
-        let out = stock.last_chunk_mut::<FIRST_STOCK>().expect("the first stock is the smaller");
-        runner.run(Exponentials { random: &mut random, out });
-        let mut jumps = Self { random, ahead: 0.0, runner, stock, used: STOCK - FIRST_STOCK };
-        jumps.restart();
+    pub fn new(runner: KernelRunner, random: Generator) -> Self {
+        let mut jumps = Self { random: random.clone(), ahead: 0.0, runner, quick: None, stock: [0.0; STOCK], used: 0 };
+        jumps.begin(random);
         jumps
+    }
+
+    /// Becomes as new, with other random numbers.
+    #[inline]
+    pub fn begin(&mut self, mut random: Generator) {
+        let first_stock = self.stock.last_chunk_mut::<FIRST_STOCK>().expect("the first stock is the smaller");
+        first_stock.fill_with(|| random.uniform());
+        self.runner.run(NegatedLogs(first_stock));
+        self.used = STOCK - FIRST_STOCK;
+        self.random = random;
+        self.quick = None;
+        self.restart();
     }
 
     /// A distance between two points.
@@ -56,7 +67,8 @@ impl Jumps {
 
     #[inline(never)]
     fn restock(&mut self) {
-        self.runner.run(Exponentials { random: &mut self.random, out: &mut self.stock });
+        let random = self.quick.get_or_insert_with(|| WideGenerator::split_off(&mut self.random));
+        self.runner.run(Exponentials { random, out: &mut self.stock });
         self.used = 0;
     }
 
@@ -109,31 +121,6 @@ impl Jumps {
     pub fn key(&mut self, offset: f64, length: f64, weight: f64) -> u64 {
         let exponential = if length >= SHORT { offset } else { short_exponential(self.random.uniform(), length) };
         key::quotient(exponential, weight)
-    }
-}
-
-/// Only the generator runs one value at a time.
-struct Exponentials<'a, const LEN: usize> {
-    random: &'a mut Generator,
-    out: &'a mut [f64; LEN],
-}
-
-impl<const LEN: usize> Task for Exponentials<'_, LEN> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) {
-        // A copy stays in registers.
-        let mut random = self.random.clone();
-        let mut bits = [0; LEN];
-        for bits in &mut bits {
-            *bits = random.bits();
-        }
-        *self.random = random;
-        for (out, bits) in self.out.iter_mut().zip(bits) {
-            *out = uniform_of(bits);
-        }
-        NegatedLogs(self.out).run::<V, N>(cpu);
     }
 }
 

@@ -61,7 +61,8 @@ struct Findings<'a> {
     sink: &'a mut dyn Sink,
     /// That of the sink's threshold.
     rate: Rate,
-    run: [Candidate; RUN],
+    /// Made for the first candidate, as most batches have none.
+    run: Option<[Candidate; RUN]>,
     len: usize,
     /// The sink has been shown this many of them.
     foreseen: usize,
@@ -82,23 +83,24 @@ impl Findings<'_> {
             self.flush()?;
         }
         self.len += count;
-        Ok(&mut self.run[self.len - count..self.len])
+        let run = self.run.get_or_insert_with(|| [Candidate::default(); RUN]);
+        Ok(&mut run[self.len - count..self.len])
     }
 
     /// Lets the sink prepare for the candidates so far, while the scan goes on.
     #[inline]
     fn announce(&mut self) {
-        if self.foreseen < self.len {
-            self.sink.foresee(&self.run[self.foreseen..self.len]);
+        if let Some(run) = self.run.as_ref().filter(|_| self.foreseen < self.len) {
+            self.sink.foresee(&run[self.foreseen..self.len]);
             self.foreseen = self.len;
         }
     }
 
     fn flush(&mut self) -> Result<(), OutOfMemory> {
-        if self.len > 0 {
-            self.announce();
+        self.announce();
+        if let Some(run) = self.run.as_ref().filter(|_| self.len > 0) {
             self.foreseen = 0;
-            self.sink.take(&self.run[..core::mem::take(&mut self.len)])?;
+            self.sink.take(&run[..core::mem::take(&mut self.len)])?;
             self.rate = Rate::new(self.sink.threshold());
         }
         Ok(())
@@ -163,6 +165,16 @@ impl Scanner {
         Self { runner, source, sparse: true }
     }
 
+    /// Becomes as new, for the same kind of keys. That is quicker than moving a new one into its place.
+    #[inline]
+    pub fn begin(&mut self, seed: u64, epoch: u64, rank: u32, feeder: u32) {
+        match &mut self.source {
+            Source::Jumps(jumps) => jumps.begin(Generator::new(seed, epoch, rank, Purpose::Scan(feeder))),
+            Source::ById { salt } => *salt = random::salt(seed),
+        }
+        self.sparse = true;
+    }
+
     pub fn runner(&self) -> KernelRunner {
         self.runner
     }
@@ -170,14 +182,7 @@ impl Scanner {
     /// Scans these items of a valid batch.
     pub fn scan(&mut self, batch: &Batch<'_>, indices: Range<u64>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
         let rate = Rate::new(sink.threshold());
-        let found = &mut Findings {
-            sink,
-            rate,
-            run: [Candidate::default(); RUN],
-            len: 0,
-            foreseen: 0,
-            tally: Tally::default(),
-        };
+        let found = &mut Findings { sink, rate, run: None, len: 0, foreseen: 0, tally: Tally::default() };
         let (runner, sparse) = (self.runner, &mut self.sparse);
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;

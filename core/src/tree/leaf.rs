@@ -6,19 +6,21 @@ use super::{Entry, LEAF, NONE};
 
 /// Entries that are equal in key and ID always stand in their order of arrival.
 #[derive(Clone, Copy)]
-#[repr(C)]
+#[repr(C, align(32))]
 pub struct Leaf<V> {
     len: u32,
     /// This many leading entries are in order among themselves.
     sorted: u32,
     pub previous: u32,
     pub next: u32,
+    /// A sampler's entries have 32 bytes. With this and the alignment, none lies in two cache lines.
+    padding: [u32; 4],
     entries: [Entry<V>; LEAF],
 }
 
 impl<V: Copy + Default> Node for Leaf<V> {
     fn empty() -> Self {
-        Self { len: 0, sorted: 0, previous: NONE, next: NONE, entries: [Entry::default(); LEAF] }
+        Self { len: 0, sorted: 0, previous: NONE, next: NONE, padding: [0; _], entries: [Entry::default(); LEAF] }
     }
 
     fn reset(&mut self) {

@@ -53,13 +53,11 @@ impl Pile {
 pub struct PileEnds<'a, V>(&'a mut [Leaf<V>]);
 
 impl<V: Copy> PileEnds<'_, V> {
-    /// Asks for the cache lines of the next place. The second is mostly that of the place after it.
+    /// Asks for the cache line of the next place.
     #[inline(always)]
     pub fn prefetch(&self, pile: Pile) {
         if let Some(leaf) = self.0.get(pile.last as usize) {
-            let place = &raw const leaf.first(LEAF)[pile.len() % LEAF];
-            prefetch(place);
-            prefetch(place.wrapping_add(1));
+            prefetch(&raw const leaf.first(LEAF)[pile.len() % LEAF]);
         }
     }
 
@@ -92,11 +90,17 @@ impl<V: Copy + Default> Arena<'_, V> {
     pub fn push(&mut self, pile: &mut Pile, entry: Entry<V>) {
         if pile.is_at_edge() {
             assert!(pile.len() < PILE, "the pile is full");
-            let leaf = self.leaves.take();
-            self.leaves[leaf].previous = pile.last;
-            pile.last = leaf;
+            pile.last = self.leaf_after(pile.last);
         }
         *self.pile_ends().next_place(pile) = entry;
+    }
+
+    /// A new leaf for the chain that ends with `last`.
+    #[inline]
+    fn leaf_after(&mut self, last: u32) -> u32 {
+        let leaf = self.leaves.take();
+        self.leaves[leaf].previous = last;
+        leaf
     }
 
     #[inline(always)]
@@ -138,31 +142,39 @@ impl<V: Copy + Default> Arena<'_, V> {
 
     /// Works out the order of a pile whose keys differ in their lowest `bits` bits only.
     pub fn find_order(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
-        order.leaves = self.chain(pile);
         if pile.sorted == pile.len {
+            order.leaves = self.chain(pile);
             return (0..pile.len).zip(&mut order.places).for_each(|(position, place)| *place = position);
         }
         // Most piles are far from full, and would not pay for clearing and adding up the largest tables.
         match pile.len() {
-            ..=16 => self.sort_places::<16, 16>(pile.len(), bits, order),
-            17..=64 => self.sort_places::<64, 64>(pile.len(), bits, order),
-            65..=256 => self.sort_places::<256, 128>(pile.len(), bits, order),
-            _ => self.sort_places::<PILE, { 1 << (CODE_BITS / 2) }>(pile.len(), bits, order),
+            ..=16 => self.sort_places::<16, 16>(pile, bits, order),
+            17..=64 => self.sort_places::<64, 64>(pile, bits, order),
+            65..=256 => self.sort_places::<256, 128>(pile, bits, order),
+            _ => self.sort_places::<PILE, { 1 << (CODE_BITS / 2) }>(pile, bits, order),
         }
     }
 
-    /// For at most `MOST` entries in the leaves of `order`.
+    /// For a pile of at most `MOST` entries.
     ///
     /// Keys are spread evenly, so a *code* of their leading two digits tells nearly all apart. A radix sort orders
     /// those codes without a branch, and entries that share a code are then compared.
     #[inline(never)]
-    fn sort_places<const MOST: usize, const RADIX: usize>(&self, len: usize, bits: u32, order: &mut PileOrder) {
+    fn sort_places<const MOST: usize, const RADIX: usize>(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
+        let len = pile.len();
         let PileOrder { leaves, places } = order;
         let places: &mut [u16; MOST] = places.first_chunk_mut().expect("no pile is longer");
         let shift = bits - 2 * RADIX.ilog2();
         let mut codes = [0u16; MOST];
-        for (&leaf, codes) in leaves.iter().zip(codes[..len].chunks_mut(LEAF)) {
-            for (entry, code) in self.leaves[leaf].first(LEAF).iter().zip(codes) {
+        *leaves = [NONE; PILE_LEAVES];
+        let mut node = pile.last;
+        for (place, codes) in leaves.iter_mut().zip(codes[..len].chunks_mut(LEAF)).rev() {
+            let leaf = &self.leaves[node];
+            *place = node;
+            node = leaf.previous;
+            // The chain is a cache miss a leaf, for which there is time while this one is read.
+            self.leaves.prefetch(node);
+            for (entry, code) in leaf.first(LEAF).iter().zip(codes) {
                 *code = (entry.key >> shift) as u16;
             }
         }
@@ -193,12 +205,18 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
         let order = &mut PileOrder::default();
         self.find_order(*pile, bits, order);
-        let mut sorted = Pile::EMPTY;
-        for position in 0..pile.len() {
-            self.push(&mut sorted, *self.in_order(order, position));
+        let mut last = NONE;
+        for places in order.places[..pile.len()].chunks(LEAF) {
+            last = self.leaf_after(last);
+            let leaves = self.leaves.all();
+            for (index, &place) in places.iter().enumerate() {
+                let place = usize::from(place) % PILE;
+                let entry = leaves[order.leaves[place / LEAF] as usize].first(LEAF)[place % LEAF];
+                *leaves[last as usize].place(index) = entry;
+            }
         }
-        self.discard_pile(pile, &mut |_| ());
-        *pile = Pile { sorted: sorted.len, ..sorted };
+        self.release_chain(order.leaves);
+        *pile = Pile { last, len: pile.len, sorted: pile.len };
     }
 
     /// The entry at a position of a pile that is in order.
@@ -210,10 +228,14 @@ impl<V: Copy + Default> Arena<'_, V> {
     /// Empties a pile, and shows its entries to `discard`.
     pub fn discard_pile(&mut self, pile: &mut Pile, discard: &mut impl FnMut(&[Entry<V>])) {
         self.pile_runs(*pile).for_each(discard);
-        for leaf in self.chain(*pile).into_iter().take_while(|&leaf| leaf != NONE) {
+        self.release_chain(self.chain(*pile));
+        *pile = Pile::EMPTY;
+    }
+
+    fn release_chain(&mut self, leaves: [u32; PILE_LEAVES]) {
+        for leaf in leaves.into_iter().take_while(|&leaf| leaf != NONE) {
             self.leaves.release(leaf);
         }
-        *pile = Pile::EMPTY;
     }
 
     /// Makes a tree of a pile's leaves, and leaves the pile empty. Needs what [`Self::sort_pile`] does, and an inner

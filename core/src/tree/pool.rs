@@ -59,7 +59,7 @@ impl<'m, N: Node> Pool<'m, N> {
         let mut node = self.first_free;
         if node != NONE {
             self.first_free = *self[node].link();
-            prefetch(self.nodes.as_ptr().wrapping_add(self.first_free as usize));
+            self.prefetch(self.first_free);
         } else {
             if self.fresh == self.nodes.len() {
                 self.make_node();
@@ -69,6 +69,12 @@ impl<'m, N: Node> Pool<'m, N> {
         }
         self[node].reset();
         node
+    }
+
+    /// Asks the cache for the start of a node, which may be [`NONE`].
+    #[inline]
+    pub fn prefetch(&self, node: u32) {
+        prefetch(self.nodes.as_ptr().wrapping_add(node as usize));
     }
 
     /// Not inlined, since the node passes through the stack.
