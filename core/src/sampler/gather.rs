@@ -2,7 +2,7 @@
 
 use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Peers, out_of_step};
-use crate::cpu::{copy_payload, prefetch};
+use crate::cpu::{copy_payload, prefetch_far};
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
 use crate::gather::{Rows, Shape, Sink, merge_everywhere, merge_to};
@@ -88,13 +88,13 @@ struct Output<'a> {
 }
 
 /// The bytes ahead of a write at which the buffers are asked for. A store that misses the cache holds up all later ones.
-const AHEAD: usize = 1024;
+const AHEAD: usize = 4096;
 
 impl Sink for Output<'_> {
     #[inline]
     fn item(&mut self, item: Item) {
         if let Some(out) = self.items.split_off_first_mut() {
-            prefetch((&raw const *out).wrapping_byte_add(AHEAD));
+            prefetch_far((&raw const *out).wrapping_byte_add(AHEAD));
             *out = item;
         }
     }
@@ -102,7 +102,7 @@ impl Sink for Output<'_> {
     #[inline]
     fn payload(&mut self, bytes: &[u8]) {
         if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
-            prefetch(out.as_ptr().wrapping_add(AHEAD));
+            prefetch_far(out.as_ptr().wrapping_add(AHEAD));
             copy_payload(out, bytes);
         }
     }
