@@ -33,6 +33,7 @@ use crate::reservoir::Reservoir;
 use crate::select::{Selector, Stepwise};
 use core::fmt;
 use core::mem::MaybeUninit;
+use snapshot::OpenLayer;
 use stats::Counters;
 
 /// One rank's part of a sample of a stream.
@@ -65,6 +66,7 @@ struct State<'m> {
     selector: Selector<'m>,
     /// The select under way, in [`select_many`].
     stepwise: Option<Stepwise>,
+    open_layer: Option<OpenLayer>,
     settled: Settled,
     /// This rank's share of `settled.size`.
     local_size: u64,
@@ -216,6 +218,7 @@ impl<'m> State<'m> {
             feeders,
             selector,
             stepwise: None,
+            open_layer: None,
             settled: Settled::EMPTY,
             local_size: 0,
             counters: Counters::default(),

@@ -25,6 +25,25 @@ const OVERSHOOT: f64 = 0.75;
 /// Covers the least double, and 2^64 of the largest.
 const WEIGHT: ExactSum = ExactSum::covering(-1074, 1024 + 64 + 1);
 
+/// The sums are the counts at the marks. The minima are the threshold, and 0 if a rank has given up.
+const COUNTS: Layout = Layout::of(MARKS, 2);
+
+/// A scan between two messages of a survey, kept in case the batch's `fill` panics.
+#[derive(Clone, Copy)]
+pub struct OpenLayer {
+    ceiling: u64,
+}
+
+impl OpenLayer {
+    /// Collective, for a rank whose scan was interrupted: takes the others to the select, which tells them why.
+    pub(super) fn give_up(self, peers: &mut Peers<'_>) -> Result<()> {
+        if self.ceiling != key::INFINITE {
+            peers.all_reduce(COUNTS, |message| message.minima[1] = 0)?;
+        }
+        Ok(())
+    }
+}
+
 impl State<'_> {
     /// The same on all ranks. With a variable size, a guess would make that size depend on the keys that stay.
     pub(super) fn starts_with_survey(&self, peers: &Peers<'_>) -> bool {
@@ -49,7 +68,9 @@ impl State<'_> {
             let ceiling = layers.next_ceiling(all, wanted);
             let share = if own.weight == 0 { 0.0 } else { key::ratio(own.weight, all.weight).min(1.0) };
             if batch.is_some() && scanned.is_ok() {
+                self.open_layer = Some(OpenLayer { ceiling });
                 scanned = layers.scan(feeder, ceiling, (share * wanted) as u64);
+                self.open_layer = None;
             } else {
                 layers.skip(ceiling);
             }
@@ -62,12 +83,15 @@ impl State<'_> {
             let mark = |index: usize| key::shrink(ceiling, 1.0 - span * index as f64 / MARKS as f64);
             // The keys of a rank that has lost its stream may be in any state.
             let sound = scanned.is_ok() && feeder.lost.is_none();
-            let reply = peers.all_reduce(Layout::of(MARKS, 1), |message| {
+            let reply = peers.all_reduce(COUNTS, |message| {
                 message.minima[0] = feeder.reservoir.threshold();
                 for (index, count) in message.sums.iter_mut().enumerate().filter(|_| sound) {
                     *count = feeder.reservoir.count_through(mark(index)) as u64;
                 }
             })?;
+            if reply.minima[1] == 0 {
+                break;
+            }
             let (found, threshold) = (reply.sums[0], reply.minima[0]);
             let enough = reply.sums.iter().rposition(|&count| count > self.config.k);
             beyond_k = enough.map(|index| reply.sums[index] - self.config.k);

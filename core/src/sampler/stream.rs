@@ -30,13 +30,23 @@ impl<C: Collectives> Sampler<'_, C> {
     }
 }
 
+impl<C> Sampler<'_, C> {
+    /// For the C library: whether a panic has come between two messages, where a select can go on.
+    #[doc(hidden)]
+    pub fn can_resume(&self) -> bool {
+        self.state.open_layer.is_some()
+    }
+}
+
 impl State<'_> {
     fn process(&mut self, peers: &mut Peers<'_>, batch: Option<&Batch<'_>>) -> Result<()> {
         if let Some(error) = self.lost {
             return Err(error);
         }
         let mut surplus = None;
-        if self.starts_with_survey(peers) {
+        if let Some(interrupted) = self.open_layer.take() {
+            interrupted.give_up(peers)?;
+        } else if self.starts_with_survey(peers) {
             surplus = self.insert_together(peers, batch)?;
         } else if let Some(batch) = batch {
             let _repeated_by_select = self.feeders[0].insert(batch);
@@ -127,6 +137,7 @@ impl State<'_> {
         for feeder in self.feeders.iter_mut() {
             feeder.begin(settled.epoch, settled.threshold);
         }
+        self.open_layer = None;
         self.settled = settled;
         self.local_size = local_size as u64;
     }

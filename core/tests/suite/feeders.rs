@@ -140,6 +140,24 @@ fn a_panic_in_fill_ends_the_stream_on_all_ranks() {
     });
 }
 
+/// The first batch is scanned between two messages: the larger under a guessed threshold, the smaller under none.
+#[test]
+fn a_select_after_a_panic_in_the_first_batch_frees_the_other_ranks() {
+    for count in [4, 1000] {
+        Setup { payload_size: 16, ..Setup::new(3, 20) }.run(1, |rank| {
+            let (weights, culprit) = (weights(count, 1), rank.rank() == 1);
+            let fill = |_, _: &mut [u8]| assert!(!culprit, "planted");
+            let result = catch_unwind(AssertUnwindSafe(|| rank.process_batch(&Batch::weighted(&weights).fill(&fill))));
+            assert_eq!(result.is_err(), culprit);
+            let error = result.unwrap_or_else(|_| rank.select()).unwrap_err();
+            assert_eq!((error.kind(), error.rank()), (ErrorKind::Internal, Some(1)));
+            rank.reset(1).unwrap();
+            rank.process_batch(&Batch::weighted(&[1.0; 2]).fill(&|_, _| ())).unwrap();
+            assert_eq!(rank.size(), 6);
+        });
+    }
+}
+
 #[test]
 fn there_are_as_many_feeders_as_were_asked_for() {
     for (asked, made) in [(0, 1), (1, 1), (5, 5)] {
