@@ -4,16 +4,16 @@
 # Usage: experiments/compare.sh BASELINE [OPTION VALUE]...     BASELINE is the PREFIX of that release, for this MPI
 #   --out DIRECTORY       default: build/performance
 #   --runs N              of each program in each case, interleaved, 5
-#   --parts LIST          "feeding tracker candidate snapshot others reading files weights steady"
+#   --parts LIST          "feeding tracker candidate snapshot others stream reading files weights steady collectives"
 #   --items LIST          of a snapshot, "1e5 1e6 1e7"
 #
-# The part `others` takes the same snapshots with the crate rand and with NumPy.
+# The part `others` takes the same snapshots with the crate rand and with NumPy. The part `stream` is against rand too.
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
 
 case ${1:-} in -h | --help) usage && exit ;; esac
 [[ -f ${1:-}/lib/libtarn.a ]] || die "the first argument must be the PREFIX of an installed Tarn (see --help)"
-known="feeding tracker candidate snapshot others reading files weights steady"
+known="feeding tracker candidate snapshot others stream reading files weights steady collectives"
 baseline=$(realpath "$1") out=$root/build/performance runs=5 parts=$known items="1e5 1e6 1e7"
 parse_options "out runs parts items" "${@:2}"
 runs=$(counts --runs "$runs")
@@ -83,6 +83,20 @@ others() {
 }
 part_others() { each_snapshot others; }
 
+part_stream() {
+    local times input k tarn rand
+    times=$(cd "$root" && cargo bench -q -p tarn-core --bench versus_rand)
+    while IFS=, read -r input k tarn rand; do
+        note "$input $k" jump tarn "$tarn"
+        note "$input $k" jump rand "$rand"
+    done < <(tail -n +2 <<<"$times")
+}
+
+part_collectives() {
+    local k
+    for k in 1000 10000 100000; do record_columns tarn 2 $k collectives -k $k -n 2000 --no-sum; done
+}
+
 # record_columns PROGRAM RANKS SETTING "COLUMN..." CBENCH_OPTION...: one case for each column.
 record_columns() {
     local column output
@@ -93,14 +107,14 @@ record_columns() {
 part_reading() {
     local program
     for program in baseline tarn; do
-        record_columns $program 2 2 gather_ms --mode gather -n 3 --warmup 1
+        record_columns $program 2 2 gather_ms --mode gather -n 5 --warmup 1
         record_columns $program 1 1 "local_ms part_ms" --mode gather -n 3
     done
 }
 
 part_files() {
     local k
-    for k in 100000 1000000; do
+    for k in 100000 1000000 10000000; do
         record_columns tarn 2 $k "gather_ms plain_sync_ms npy_ms vtp_ms csv_ms save_ms load_ms" --mode files -k $k -n 1
     done
 }
@@ -138,5 +152,6 @@ for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"
     for part in $parts; do "part_$part"; done
 done
-tables=(feeding speed_of_feeding tracker candidates_compared snapshots_compared reading files weights steady_compared)
+tables=(feeding speed_of_feeding tracker candidates_compared snapshots_compared reading files weights steady_compared
+    against_rand collectives)
 { describe_machine $((runs)) && report "$csv" "${tables[@]}"; } | tee "$out/compare.md"

@@ -199,6 +199,23 @@ def snapshots_compared(rows: pd.DataFrame) -> Iterator[Row]:
 
 
 @table
+def against_rand(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds for a long stream."""
+    for case, _, runs in cases(rows, "stream"):
+        weights, k = case.rsplit(maxsplit=1)
+        times = {"Tarn": spread(runs["tarn"], ".3g"), "`rand`": spread(runs["rand"], ".3g")}
+        ratio = runs["rand"].median() / runs["tarn"].median()
+        yield {"Input": weights, "k": count(int(k))} | times | {"Times as fast": f"{ratio:.1f}"}
+
+
+@table
+def collectives(rows: pd.DataFrame) -> Iterator[Row]:
+    """The all-reductions of a batch."""
+    for case, _, runs in cases(rows, "collectives"):
+        yield {"k": count(int(case.split()[1])), "Collectives per batch": spread(runs["tarn"], ".3f")}
+
+
+@table
 def reading(rows: pd.DataFrame) -> Iterator[Row]:
     """Milliseconds to read a sample."""
     calls = {"gather_ms": "tarn_gather_sample", "local_ms": "tarn_local_sample", "part_ms": "tarn_checkpoint_save"}

@@ -18,7 +18,8 @@ const ITEMS: usize = 100_000_000;
 /// 512 KiB of weights.
 const BATCH: usize = 1 << 16;
 
-const RUNS: usize = 9;
+/// A time is the median of this many interleaved runs.
+const RUNS: usize = 3;
 
 /// Feeds `weights` again and again, with a select after each batch.
 fn with_tarn(weights: &[f64], k: usize, seed: u64) -> Vec<usize> {
@@ -48,7 +49,7 @@ fn compare(input: &str, weights: &[f64], weight: impl Fn(usize) -> f64 + Copy) {
             }
         }
         let [tarn, rand] = times.map(|mut times| *times.select_nth_unstable_by(RUNS / 2, f64::total_cmp).1);
-        println!("{input:<22} {k:>7} {tarn:>9.1} {rand:>9.1} {:>7.2}", rand / tarn);
+        println!("{input},{k},{tarn:.1},{rand:.1}");
     }
 }
 
@@ -76,11 +77,10 @@ fn main() {
     if arguments.is_empty() || !arguments.iter().all(wanted) {
         return;
     }
-    println!("{ITEMS} items, medians of {RUNS} interleaved runs");
-    println!("{:<22} {:>7} {:>9} {:>9} {:>7}", "input", "k", "Tarn, ms", "rand, ms", "ratio");
+    println!("input,k,tarn_ms,rand_ms");
     let all = support::weights(ITEMS, 1);
     let batch: &[f64; BATCH] = all.first_chunk().unwrap();
-    compare("batches in cache", batch, |index| batch[index % BATCH]);
+    compare("batches of 2¹⁶ in cache", batch, |index| batch[index % BATCH]);
     let all = &all[..ITEMS];
-    compare("one array in memory", all, |index| all[index]);
+    compare("one array in main memory", all, |index| all[index]);
 }

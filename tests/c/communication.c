@@ -25,7 +25,7 @@ TEST(auto_needs_about_one_collective_a_batch, ON_2 | NATIVE) {
     for (struct run *r = runs; r < end; r++) {
         double mean = (double)r->collectives / BATCHES;
         report("k = %6" PRIu64 ": %.3f collectives a batch, largest message %ld bytes", r->k, mean, r->largest_message);
-        CHECK(mean >= 1 && mean <= 1.3 && r->largest_message <= 8 * (long)KIB && tarn_size(r->sampler) == r->k);
+        CHECK(mean >= 1 && mean <= 1.05 && r->largest_message <= 8 * (long)KIB && tarn_size(r->sampler) == r->k);
         tarn_free(r->sampler);
     }
 }
