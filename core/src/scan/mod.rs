@@ -17,6 +17,7 @@ mod thinning;
 mod total;
 mod uniform;
 mod walk;
+mod ways;
 mod weighted;
 
 use crate::batch::{Batch, Weights};
@@ -32,6 +33,7 @@ pub use few::FEW;
 use jumps::Jumps;
 pub use total::weight_beyond;
 pub use uniform::next_candidate;
+pub use ways::ScanWay;
 
 /// An item whose key was below the threshold when the scan last looked.
 #[derive(Clone, Copy, Default)]

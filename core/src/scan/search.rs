@@ -5,7 +5,7 @@ use super::jumps::Jumps;
 use super::locate::{Chunk, POINTS, Points};
 use super::total::sum_chunk;
 use super::walk::walk;
-use super::{Candidate, Findings};
+use super::{Candidate, Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
 use crate::kernel::{CHUNK, GROUP, KernelRunner, Sums};
@@ -46,8 +46,10 @@ pub fn search<W: Real>(
         // Every test of it fails if the total is not finite.
         let length = rate.times(total);
         if jumps.pass(length) {
+            ScanWay::Locate.count(chunk.len());
             found.tally.weight += total;
         } else if length <= DENSE * chunk.len() as f64 && MODERATE.contains(&rate.times(1.0)) {
+            ScanWay::Locate.count(chunk.len());
             found.tally.weight += total;
             land(jumps, &Chunk::new(chunk, sums), start + offset, length, found)?;
         } else {

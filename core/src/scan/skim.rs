@@ -1,12 +1,12 @@
 //! Weighted jumps where candidates are rare, at the speed of a plain sum.
 
-use super::Findings;
 use super::jumps::Jumps;
 use super::search::search;
 use super::summarize::summarize;
+use super::{Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{KernelRunner, ROUNDING, Skip};
+use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Skip};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
 
@@ -29,7 +29,10 @@ pub fn skim<W: Real>(
 ) -> Result<(), OutOfMemory> {
     while !indices.is_empty() {
         if *sparse {
-            indices.start += skip(runner, jumps, all, indices.clone(), step, found);
+            let skipped = skip(runner, jumps, all, indices.clone(), step, found);
+            let way = if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip };
+            way.count(skipped);
+            indices.start += skipped;
         }
         if !indices.is_empty() {
             let stretch = all.slice(indices.start, step.min(indices.len()));

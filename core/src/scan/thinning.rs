@@ -12,7 +12,7 @@
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
 use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
-use super::{Candidate, Findings};
+use super::{Candidate, Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
 use crate::kernel::{KernelRunner, Task, Vector};
@@ -38,6 +38,7 @@ pub fn thin<W: Real>(
     largest: f64,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
+    ScanWay::Thin.count(weights.len());
     if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
         return Ok(());
     }

@@ -2,7 +2,7 @@
 
 use super::few::{self, FEW};
 use super::jumps::Jumps;
-use super::{Candidate, Findings};
+use super::{Candidate, Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
 use crate::memory::OutOfMemory;
@@ -14,6 +14,7 @@ pub fn walk<W: Real>(
     start: usize,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
+    ScanWay::Walk.count(weights.len());
     let mut copy = [0.0; FEW];
     for offset in (0..weights.len()).step_by(FEW) {
         let few = &mut copy[..FEW.min(weights.len() - offset)];
