@@ -105,8 +105,8 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
-        BLOCK, CHUNK, Filter, FilterIds, Found, GROUP, KernelRunner, LANES, NegatedLogs, ROUNDING, STRETCH, Skip, Sum,
-        Summarize, Sums,
+        CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, STRETCH,
+        Skip, Sum, Summarize, Sums,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};

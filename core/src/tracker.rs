@@ -109,11 +109,11 @@ impl Tracker {
     }
 
     fn scan_checked(&self, runner: KernelRunner, batch: &Batch<'_>, found: &mut dyn FnMut(Match)) {
-        let mut ids = [0; Sieve::BLOCK];
-        for start in (0..batch.count).step_by(Sieve::BLOCK) {
-            let len = (batch.count - start).min(Sieve::BLOCK as u64) as usize;
+        let mut ids = [0; Sieve::IDS_AT_ONCE];
+        for start in (0..batch.count).step_by(Sieve::IDS_AT_ONCE) {
+            let len = (batch.count - start).min(Sieve::IDS_AT_ONCE as u64) as usize;
             copy_ids(&batch.ids, start, &mut ids[..len]);
-            let in_batch = u64::MAX >> (Sieve::BLOCK - len);
+            let in_batch = u64::MAX >> (Sieve::IDS_AT_ONCE - len);
             let mut passed = self.sieve.sift(runner, &ids) & in_batch;
             while passed != 0 {
                 let place = passed.trailing_zeros();
@@ -157,11 +157,11 @@ where
     u64: From<I>,
 {
     /// Four blocks take about as long as a load from memory.
-    const AHEAD: usize = 4 * Sieve::BLOCK;
+    const AHEAD: usize = 4 * Sieve::IDS_AT_ONCE;
     /// The 64-bit IDs in a cache line.
     const LINE: usize = 8;
     if let Array::Column(ids) = ids {
-        (0..Sieve::BLOCK).step_by(LINE).for_each(|place| prefetch(ids.address(start + AHEAD + place)));
+        (0..Sieve::IDS_AT_ONCE).step_by(LINE).for_each(|place| prefetch(ids.address(start + AHEAD + place)));
     }
     ids.slice(start, out.len()).convert_into(out, |id| u64::from(id).wrapping_add(offset));
 }

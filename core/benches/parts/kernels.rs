@@ -3,7 +3,7 @@
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{CHUNK, Filter, FilterIds, KernelRunner, LANES, Rate, Sum, Summarize, Sums, quotient};
+use tarn_core::internals::{CHUNK, FilterIds, KernelRunner, LANES, MarkNear, Rate, Sum, Summarize, Sums, quotient};
 use tarn_core::internals::{Candidate, OutOfMemory, Scanner, Sink};
 use tarn_core::{Batch, Column, Config, Kernel, Keys, Weight};
 
@@ -63,7 +63,7 @@ pub fn loops(criterion: &mut Criterion) {
             group.bench_function(format!("filter/{name}/{kernel}"), |bencher| {
                 bencher.iter(|| {
                     let (weights, near) = (black_box(&input.doubles).into(), black_box(&mut near));
-                    runner.run(Filter {
+                    runner.run(MarkNear {
                         weights,
                         ids,
                         salt: black_box(1),

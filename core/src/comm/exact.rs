@@ -17,7 +17,7 @@ const LIMB_BITS: usize = 32;
 const DIGITS: i32 = f64::MANTISSA_DIGITS as i32;
 
 /// A significand lies in at most this many limbs.
-const SPAN: usize = 3;
+const SIGNIFICAND_LIMBS: usize = 3;
 
 /// The words that count infinities.
 const FLAGS: usize = 2;
@@ -66,7 +66,7 @@ impl ExactSum {
 
     /// For terms that are 0, not finite, or from 2^`least` to below 2^`end` in magnitude.
     pub const fn covering(least: i32, end: i32) -> Self {
-        Self { unit: least + 1 - DIGITS, limbs: (end - least) as usize / LIMB_BITS + SPAN }
+        Self { unit: least + 1 - DIGITS, limbs: (end - least) as usize / LIMB_BITS + SIGNIFICAND_LIMBS }
     }
 
     /// The sums that it takes of a message.
@@ -85,7 +85,7 @@ impl ExactSum {
             let significand = libm::scalbn(fraction.abs(), DIGITS) as u128;
             let last_bit = (term.exponent + exponent - DIGITS - self.unit) as usize;
             let shifted = significand << (last_bit % LIMB_BITS);
-            for (index, limb) in limbs[last_bit / LIMB_BITS..][..SPAN].iter_mut().enumerate() {
+            for (index, limb) in limbs[last_bit / LIMB_BITS..][..SIGNIFICAND_LIMBS].iter_mut().enumerate() {
                 let part = u64::from((shifted >> (index * LIMB_BITS)) as u32);
                 *limb = if fraction < 0.0 { part.wrapping_neg() } else { part };
             }
@@ -108,7 +108,7 @@ impl ExactSum {
         };
 
         // The three leading limbs have at least 65 bits. Of the others, rounding only needs to know if any is not 0.
-        let first = top.saturating_sub(SPAN - 1);
+        let first = top.saturating_sub(SIGNIFICAND_LIMBS - 1);
         let mut leading = 0u128;
         for (index, limb) in magnitude(limbs, sign).enumerate().take(top + 1) {
             leading |= match index.checked_sub(first) {

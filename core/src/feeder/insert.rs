@@ -1,7 +1,7 @@
 //! Taking in a batch.
 
 use super::FeederState;
-use super::intake::BatchSink;
+use super::batch_sink::BatchSink;
 use super::layers::Layers;
 use crate::batch::{Batch, Payloads};
 use crate::error::{Result, error};

@@ -15,8 +15,8 @@
 //! simply computed again.
 
 use super::FeederState;
-use super::intake::BatchSink;
-use super::replay::{BLOCK, Cursor, Marks, Replay};
+use super::batch_sink::BatchSink;
+use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
 use crate::batch::{Batch, Weights};
 use crate::key;
 use crate::memory::OutOfMemory;
@@ -156,13 +156,13 @@ impl<'a> Layers<'a> {
         let (batch, floor) = (self.batch, self.floor);
         let mut replays = self.done.clone();
         let mut tally = Tally::default();
-        let mut marks = Marks::new();
-        for start in (0..batch.count).step_by(BLOCK as usize) {
-            let block = start..batch.count.min(start + BLOCK);
+        let mut taken = TakenItems::new();
+        for start in (0..batch.count).step_by(REPLAY_BLOCK as usize) {
+            let block = start..batch.count.min(start + REPLAY_BLOCK);
             if floor > 0 {
-                marks.find(batch, block.clone(), replays.iter_mut().flatten())?;
+                taken.find(batch, block.clone(), replays.iter_mut().flatten())?;
             }
-            let is_new = |candidate: &Candidate| floor == 0 || !marks.has(candidate.index);
+            let is_new = |candidate: &Candidate| floor == 0 || !taken.has(candidate.index);
             tally.add(scanner.scan(batch, block, &mut Layer { sink, shift: floor, ceiling, is_new })?);
         }
         Ok(tally)

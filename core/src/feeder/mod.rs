@@ -3,9 +3,9 @@
 //! Feeder 0 holds the rank's part of the sample. The others hold only what came since the last select, which drains
 //! them in the order of their indices. So a run does not depend on which thread was first.
 
+mod batch_sink;
 mod head;
 mod insert;
-mod intake;
 mod layers;
 mod offer;
 mod replay;

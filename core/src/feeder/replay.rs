@@ -10,7 +10,7 @@ use crate::scan::{Candidate, Scanner, Sink, Source, next_candidate};
 use core::ops::Range;
 
 /// Layers are scanned and replayed in blocks of this many items. A bit for each takes 4 KiB of the stack.
-pub const BLOCK: u64 = 4 * STRETCH as u64;
+pub const REPLAY_BLOCK: u64 = 4 * STRETCH as u64;
 
 /// A layer that has been scanned, with what it takes to find its items again.
 #[derive(Clone)]
@@ -21,12 +21,12 @@ pub struct Replay {
 }
 
 /// The items of a block that replays have found.
-pub struct Marks {
+pub struct TakenItems {
     height: u64,
-    bits: [u64; (BLOCK / 64) as usize],
+    bits: [u64; (REPLAY_BLOCK / 64) as usize],
 }
 
-impl Marks {
+impl TakenItems {
     pub fn new() -> Self {
         Self { height: 0, bits: [0; _] }
     }
@@ -47,18 +47,18 @@ impl Marks {
     }
 
     pub fn has(&self, index: u64) -> bool {
-        self.bits[(index % BLOCK / 64) as usize] >> (index % 64) & 1 == 1
+        self.bits[(index % REPLAY_BLOCK / 64) as usize] >> (index % 64) & 1 == 1
     }
 }
 
-impl Sink for Marks {
+impl Sink for TakenItems {
     fn threshold(&self) -> u64 {
         self.height
     }
 
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
         for Candidate { index, .. } in candidates {
-            self.bits[(index % BLOCK / 64) as usize] |= 1 << (index % 64);
+            self.bits[(index % REPLAY_BLOCK / 64) as usize] |= 1 << (index % 64);
         }
         Ok(())
     }

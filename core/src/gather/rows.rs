@@ -8,7 +8,7 @@ use crate::reservoir::Record;
 use core::f64::consts::LN_2;
 
 /// The rows that are read at a time: as many as a word has bits.
-const BLOCK: usize = u64::BITS as usize;
+const ROWS_AT_ONCE: usize = u64::BITS as usize;
 
 #[derive(Clone, Copy, Default)]
 pub struct Row<'a> {
@@ -24,7 +24,7 @@ pub struct Rows<'a, I> {
     rate: Rate,
     with_payloads: bool,
     /// The rows from `next` to `len` are still to come.
-    block: [Row<'a>; BLOCK],
+    block: [Row<'a>; ROWS_AT_ONCE],
     next: usize,
     len: usize,
 }
@@ -32,7 +32,7 @@ pub struct Rows<'a, I> {
 impl<'a, I: Iterator<Item = Record<'a>>> Rows<'a, I> {
     pub fn new(records: I, shape: Shape) -> Self {
         let with_payloads = shape.payload_size > 0;
-        Self { records, rate: shape.rate, with_payloads, block: [Row::default(); BLOCK], next: 0, len: 0 }
+        Self { records, rate: shape.rate, with_payloads, block: [Row::default(); ROWS_AT_ONCE], next: 0, len: 0 }
     }
 
     /// The next row, which stays the next.
@@ -47,7 +47,7 @@ impl<'a, I: Iterator<Item = Record<'a>>> Rows<'a, I> {
     #[inline(never)]
     fn read_block(&mut self) {
         let mut len = 0;
-        while len < BLOCK
+        while len < ROWS_AT_ONCE
             && let Some(Record { key, id, weight, payload }) = self.records.next()
         {
             self.block[len] = Row { key, item: Item { id, weight, inclusion: 0.0 }, payload };

@@ -25,8 +25,9 @@ pub enum FilterIds<'a> {
     Listed(Column<'a, u64>),
 }
 
+/// Whether a block has near items.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Found {
+pub enum NearItems {
     /// By the quicker test.
     NoneQuickly,
     None,
@@ -37,7 +38,7 @@ pub enum Found {
 ///
 /// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be
 /// left as they were. An invalid weight spoils no bit but its own.
-pub struct Filter<'a> {
+pub struct MarkNear<'a> {
     /// Must be packed.
     pub weights: Column<'a, f64>,
     pub ids: FilterIds<'a>,
@@ -48,11 +49,11 @@ pub struct Filter<'a> {
     pub near: &'a mut [u16],
 }
 
-impl Task for Filter<'_> {
-    type Output = (Summary, Found);
+impl Task for MarkNear<'_> {
+    type Output = (Summary, NearItems);
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, Found) {
+    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, NearItems) {
         let len = self.near.len() * LANES;
         assert!(self.weights.is_packed() && self.weights.len() >= len);
         match self.ids {
@@ -68,7 +69,7 @@ impl Task for Filter<'_> {
     }
 }
 
-impl Filter<'_> {
+impl MarkNear<'_> {
     /// `salted` is the salt, plus the first ID unless they are listed.
     #[inline(always)]
     fn filter<V: Vector, const N: usize, const LISTED: bool>(
@@ -76,7 +77,7 @@ impl Filter<'_> {
         cpu: V,
         salted: u64,
         ids: *const u8,
-    ) -> (Summary, Found) {
+    ) -> (Summary, NearItems) {
         if self.sparse {
             let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
             let (least, summary) = if aligned {
@@ -85,12 +86,12 @@ impl Filter<'_> {
                 self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
             };
             if summary.is_valid() && near(cpu, least, cpu.splat(summary.largest.to_bits()), self.rate) == 0 {
-                return (summary, Found::NoneQuickly);
+                return (summary, NearItems::NoneQuickly);
             }
         }
 
         let mut products = Products::<V, LISTED>::new(cpu, salted, ids);
-        let mut weights = Weights::<V, N>::new(cpu, self.weights);
+        let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut any = 0;
         for row in self.near.iter_mut() {
             let mut mask = 0;
@@ -102,7 +103,7 @@ impl Filter<'_> {
             *row = mask as u16;
             any |= mask;
         }
-        (weights.summary(), if any == 0 { Found::None } else { Found::Some })
+        (weights.summary(), if any == 0 { NearItems::None } else { NearItems::Some })
     }
 
     /// The upper half of the least hash is that of some lane, and the largest weight is rounded up.
@@ -151,8 +152,8 @@ pub(super) fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, ra
     cpu.at_most(one_plus_u, cpu.mul_add(partly, cpu.splat(second.to_bits()), one_and_slack))
 }
 
-/// Weights, a register at a time, and their summary.
-struct Weights<V: Vector, const N: usize> {
+/// Reads weights a register at a time, and keeps their summary.
+struct WeightReader<V: Vector, const N: usize> {
     cpu: V,
     from: *const u8,
     sums: [V::Register; N],
@@ -160,7 +161,7 @@ struct Weights<V: Vector, const N: usize> {
     largest: V::Register,
 }
 
-impl<V: Vector, const N: usize> Weights<V, N> {
+impl<V: Vector, const N: usize> WeightReader<V, N> {
     #[inline(always)]
     fn new(cpu: V, weights: Column<'_, f64>) -> Self {
         let zero = cpu.splat(0);

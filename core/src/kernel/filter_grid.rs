@@ -1,11 +1,11 @@
-//! The quicker test of [`Filter`](super::Filter) for weights that lie on a grid, without copying them.
+//! The quicker test of [`MarkNear`](super::MarkNear) for weights that lie on a grid, without copying them.
 //!
 //! That test needs only the largest weight and the least hash. So the hashes need not keep step with the weights, and
 //! are worked out in between them, while the CPU would otherwise wait for memory.
 
 use super::filter::{FilterIds, near};
 use super::hashes::{AlignedProducts, FirstStep, Products, is_aligned_block, least_of_pair};
-use super::sheets::{Meanwhile, summarize_sheets};
+use super::sheets::{InterleavedWork, summarize_sheets};
 use super::summary::Summary;
 use super::vector::{Task, Vector};
 use crate::array::Array;
@@ -68,7 +68,7 @@ struct LeastHash<V: Vector, P> {
     least: V::Register,
 }
 
-impl<V: Vector, P: FirstStep<V>> Meanwhile for LeastHash<V, P> {
+impl<V: Vector, P: FirstStep<V>> InterleavedWork for LeastHash<V, P> {
     #[inline(always)]
     fn step(&mut self) {
         if self.pairs_left > 0 {

@@ -4,7 +4,7 @@ use super::vector::Vector;
 use crate::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 
 /// The most items that are filtered at once. A power of two.
-pub const BLOCK: usize = 1024;
+pub const HASH_BLOCK: usize = 1024;
 
 /// Finishes the hashes of the next two registers, as far as their least upper half needs it.
 ///
@@ -54,7 +54,7 @@ pub trait FirstStep<V: Vector> {
 /// Whether [`AlignedProducts`] serve for `len` consecutive values from `salted` on.
 #[inline(always)]
 pub fn is_aligned_block(salted: u64, len: usize) -> bool {
-    len == BLOCK && salted.is_multiple_of(BLOCK as u64)
+    len == HASH_BLOCK && salted.is_multiple_of(HASH_BLOCK as u64)
 }
 
 /// For a whole block of consecutive values that starts at a multiple of its length, in another order than theirs.
@@ -69,7 +69,7 @@ pub struct AlignedProducts<V: Vector> {
 impl<V: Vector> AlignedProducts<V> {
     #[inline(always)]
     pub fn new(cpu: V, salted: u64) -> Self {
-        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(BLOCK as u64 - 1);
+        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(HASH_BLOCK as u64 - 1);
         Self { cpu, next: cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER)) }
     }
 }

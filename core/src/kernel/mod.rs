@@ -33,9 +33,9 @@ mod vector;
 mod watch;
 
 pub use exponentials::{Exponentials, WideGenerator};
-pub use filter::{Filter, FilterIds, Found, LEADING_BITS_SLACK};
+pub use filter::{FilterIds, LEADING_BITS_SLACK, MarkNear, NearItems};
 pub use filter_grid::NoneNear;
-pub use hashes::BLOCK;
+pub use hashes::HASH_BLOCK;
 pub use log::NegatedLogs;
 pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]

@@ -28,12 +28,12 @@ impl<W: Real, const LARGEST: bool> Task for SummarizeSheets<'_, W, LARGEST> {
 }
 
 /// Other work that shares the loop.
-pub(super) trait Meanwhile {
+pub(super) trait InterleavedWork {
     /// Comes after each pair of registers.
     fn step(&mut self);
 }
 
-impl Meanwhile for () {
+impl InterleavedWork for () {
     #[inline(always)]
     fn step(&mut self) {}
 }
@@ -42,13 +42,13 @@ impl Meanwhile for () {
 pub(super) fn summarize_sheets<V: Vector, const N: usize, W: Real, const LARGEST: bool>(
     cpu: V,
     weights: Array<'_, W>,
-    meanwhile: &mut impl Meanwhile,
+    interleaved: &mut impl InterleavedWork,
 ) -> Option<Summary> {
     match (size_of::<W>() == 4, LARGEST) {
-        (false, false) => sum::<V, N, W, Least, false>(cpu, weights, meanwhile),
-        (false, true) => sum::<V, N, W, Both, false>(cpu, weights, meanwhile),
-        (true, false) => sum::<V, N, W, Least, true>(cpu, weights, meanwhile),
-        (true, true) => sum::<V, N, W, Both, true>(cpu, weights, meanwhile),
+        (false, false) => sum::<V, N, W, Least, false>(cpu, weights, interleaved),
+        (false, true) => sum::<V, N, W, Both, false>(cpu, weights, interleaved),
+        (true, false) => sum::<V, N, W, Least, true>(cpu, weights, interleaved),
+        (true, true) => sum::<V, N, W, Both, true>(cpu, weights, interleaved),
     }
 }
 
@@ -56,7 +56,7 @@ pub(super) fn summarize_sheets<V: Vector, const N: usize, W: Real, const LARGEST
 fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
     cpu: V,
     weights: Array<'_, W>,
-    meanwhile: &mut impl Meanwhile,
+    interleaved: &mut impl InterleavedWork,
 ) -> Option<Summary> {
     let turn = N * 2 * 8 * V::WIDTH;
     let mut earlier = Summary::default();
@@ -74,7 +74,7 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
             }
             pairs += pairs_a_line;
             // SAFETY: all lines of a sheet have one stride.
-            unsafe { take_line::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet.line(index), meanwhile) };
+            unsafe { take_line::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet.line(index), interleaved) };
         }
     }
     let summary = earlier.and(lanes.summary::<X>());
@@ -90,7 +90,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
     cpu: V,
     lanes: &mut Lanes<V, N, FLOATS>,
     line: Column<'_, W>,
-    meanwhile: &mut impl Meanwhile,
+    interleaved: &mut impl InterleavedWork,
 ) {
     let register = 8 * V::WIDTH;
     let pair = 2 * register;
@@ -101,7 +101,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
             // SAFETY: both registers lie within the line.
             let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(register))) };
             lanes.take::<X>(sum, a, b);
-            meanwhile.step();
+            interleaved.step();
             from = from.wrapping_add(pair);
         }
         left -= N * pair;
@@ -121,7 +121,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
             }
         };
         lanes.take::<X>(sum, a, b);
-        meanwhile.step();
+        interleaved.step();
         from = from.wrapping_add(pair);
         left = left.saturating_sub(pair);
     }

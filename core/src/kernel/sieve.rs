@@ -20,7 +20,7 @@ pub struct Sieve {
 
 impl Sieve {
     /// The IDs that are tested at once. Each has a bit in the result.
-    pub const BLOCK: usize = 64;
+    pub const IDS_AT_ONCE: usize = 64;
 
     /// With a word or more for each member, under 1% of the other IDs get through.
     fn words_for(members: usize) -> usize {
@@ -61,7 +61,7 @@ impl Sieve {
 
     /// Sets bit i if `ids[i]` may have been inserted. The sieve must come from [`Self::new`].
     #[inline]
-    pub fn sift(&self, runner: KernelRunner, ids: &[u64; Self::BLOCK]) -> u64 {
+    pub fn sift(&self, runner: KernelRunner, ids: &[u64; Self::IDS_AT_ONCE]) -> u64 {
         runner.run(Sift { sieve: self, ids })
     }
 }
@@ -69,7 +69,7 @@ impl Sieve {
 /// Plain loops without a branch, which the compiler vectorizes for each instruction set.
 struct Sift<'a> {
     sieve: &'a Sieve,
-    ids: &'a [u64; Sieve::BLOCK],
+    ids: &'a [u64; Sieve::IDS_AT_ONCE],
 }
 
 impl Task for Sift<'_> {
@@ -77,8 +77,8 @@ impl Task for Sift<'_> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, _: V) -> u64 {
-        let (mut words, mut bits) = ([0; Sieve::BLOCK], [0; Sieve::BLOCK]);
-        for place in 0..Sieve::BLOCK {
+        let (mut words, mut bits) = ([0; Sieve::IDS_AT_ONCE], [0; Sieve::IDS_AT_ONCE]);
+        for place in 0..Sieve::IDS_AT_ONCE {
             (words[place], bits[place]) = self.sieve.locate(self.ids[place]);
         }
         // Each index becomes the word that it names. A volatile load keeps the compiler from using a
@@ -88,7 +88,7 @@ impl Task for Sift<'_> {
             *word = unsafe { self.sieve.words.as_ptr().add(*word as usize).read_volatile() };
         }
         let mut passed = 0;
-        for place in 0..Sieve::BLOCK {
+        for place in 0..Sieve::IDS_AT_ONCE {
             passed |= u64::from(words[place] & bits[place] == bits[place]) << place;
         }
         passed

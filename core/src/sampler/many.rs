@@ -8,7 +8,7 @@ use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Message, Peers, Requests, Share, Shared, answer_all};
 use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::random::mix;
-use crate::select::{Company, Stepwise};
+use crate::select::{MessageSharing, Stepwise};
 use core::borrow::BorrowMut;
 use core::marker::PhantomData;
 use core::ops::Deref;
@@ -146,14 +146,14 @@ impl<'m, C, O: Others<'m, C> + ?Sized> List<'_, 'm, C, O> {
     }
 
     fn share_rounds(&mut self, peers: &mut Peers<'_>) -> Result<()> {
-        let company = if self.count() == 1 { Company::Alone } else { Company::Shared };
+        let sharing = if self.count() == 1 { MessageSharing::Alone } else { MessageSharing::Shared };
         for index in 0..self.count() {
             let state = self.state(index);
             let opened = state.lost.is_none().then(|| {
                 state.drain_feeders();
                 state.open_select()
             });
-            state.stepwise = opened.map(|(goal, own)| Stepwise::new(&state.selector, peers, goal, own, company));
+            state.stepwise = opened.map(|(goal, own)| Stepwise::new(&state.selector, peers, goal, own, sharing));
         }
         answer_all(peers, self)
     }

@@ -13,10 +13,10 @@ use crate::key;
 
 /// The keys are counted up to this many *marks* at and below the ceiling. The lowest mark with enough keys leaves the
 /// select so few to drop that it needs one round.
-const MARKS: usize = 56;
+const SURVEY_MARKS: usize = 56;
 
 /// The marks span this many times the share of keys that a guess expects to be too many.
-const SPAN: f64 = 2.5;
+const SURPLUS_MARGIN: f64 = 2.5;
 
 /// They also span this many times the share of items that are wanted. For equal weights a guess is too high by 1/2 of a
 /// small share, and by 3/4 of the largest.
@@ -26,7 +26,7 @@ const OVERSHOOT: f64 = 0.75;
 const WEIGHT: ExactSum = ExactSum::covering(-1074, 1024 + 64 + 1);
 
 /// The sums are the counts at the marks. The minima are the threshold, and 0 if a rank has given up.
-const COUNTS: Layout = Layout::of(MARKS, 2);
+const COUNTS: Layout = Layout::of(SURVEY_MARKS, 2);
 
 /// A scan between two messages of a survey, kept in case the batch's `fill` panics.
 #[derive(Clone, Copy)]
@@ -79,8 +79,8 @@ impl State<'_> {
             }
 
             let surplus = (wanted - missing as f64) / (self.config.k as f64 + wanted - missing as f64);
-            let span = SPAN * surplus + OVERSHOOT * wanted / all.items as f64;
-            let mark = |index: usize| key::shrink(ceiling, 1.0 - span * index as f64 / MARKS as f64);
+            let span = SURPLUS_MARGIN * surplus + OVERSHOOT * wanted / all.items as f64;
+            let mark = |index: usize| key::shrink(ceiling, 1.0 - span * index as f64 / SURVEY_MARKS as f64);
             // The keys of a rank that has lost its stream may be in any state.
             let sound = scanned.is_ok() && feeder.lost.is_none();
             let reply = peers.all_reduce(COUNTS, |message| {

@@ -6,7 +6,7 @@ use super::{Candidate, Findings, Tally};
 use crate::array::Array;
 use crate::batch::{Batch, IdSource, Weights};
 use crate::column::{Column, Number};
-use crate::kernel::{BLOCK, Filter, FilterIds, Found, KernelRunner, LANES, NoneNear, Summary};
+use crate::kernel::{FilterIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NoneNear, Summary};
 use crate::key::{self, Rate};
 use crate::memory::OutOfMemory;
 use crate::random::{exponential_of, mix};
@@ -33,10 +33,10 @@ impl Pause {
     /// A failed test then adds at most 3%.
     const LONGEST: u32 = 32;
 
-    fn after(&mut self, found: Found) {
+    fn after(&mut self, near_items: NearItems) {
         if self.left > 0 {
             self.left -= 1;
-        } else if found == Found::NoneQuickly {
+        } else if near_items == NearItems::NoneQuickly {
             self.length = 0;
         } else {
             self.left = self.length;
@@ -58,12 +58,12 @@ pub fn scan(
     while start < indices.end {
         // The kernel is quickest on consecutive IDs whose salted values start at a multiple of the block.
         let past_multiple = match batch.ids.source {
-            IdSource::From(first) if indices.end - indices.start > 4 * BLOCK as u64 => {
-                (first + start).wrapping_add(salt) % BLOCK as u64
+            IdSource::From(first) if indices.end - indices.start > 4 * HASH_BLOCK as u64 => {
+                (first + start).wrapping_add(salt) % HASH_BLOCK as u64
             }
             _ => 0,
         };
-        let len = (indices.end - start).min(BLOCK as u64 - past_multiple);
+        let len = (indices.end - start).min(HASH_BLOCK as u64 - past_multiple);
         let whole_rows = len - len % LANES as u64;
         if whole_rows > 0 {
             filter(runner, salt, batch, start..start + whole_rows, &mut pause, found)?;
@@ -95,7 +95,7 @@ fn filter(
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     let (start, len) = (indices.start, (indices.end - indices.start) as usize);
-    let mut near = [0u16; BLOCK / LANES];
+    let mut near = [0u16; HASH_BLOCK / LANES];
     let (summary, near_items) = mark(runner, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
     if summary.is_valid() {
         found.tally.weight += summary.total;
@@ -103,13 +103,13 @@ fn filter(
         indices.for_each(|index| _ = found.tally.admit(index, batch.weights.get(index)));
     }
     pause.after(near_items);
-    if near_items != Found::Some {
+    if near_items != NearItems::Some {
         return Ok(());
     }
 
     // The indices are collected first, so that the branches on the masks do not hold up the logarithms.
     const ROWS_A_WORD: usize = u64::BITS as usize / LANES;
-    let (mut offsets, mut count) = ([0u16; BLOCK], 0);
+    let (mut offsets, mut count) = ([0u16; HASH_BLOCK], 0);
     for (word, masks) in near.as_chunks::<ROWS_A_WORD>().0.iter().enumerate() {
         let mut bits = masks.iter().rfold(0, |bits, &mask| bits << LANES | u64::from(mask));
         while bits != 0 {
@@ -139,10 +139,10 @@ fn mark(
     rate: Rate,
     mut sparse: bool,
     near: &mut [u16],
-) -> (Summary, Found) {
-    static ONES: [f64; BLOCK] = [1.0; BLOCK];
+) -> (Summary, NearItems) {
+    static ONES: [f64; HASH_BLOCK] = [1.0; HASH_BLOCK];
     let len = near.len() * LANES;
-    let (mut for_weights, mut for_ids) = ([MaybeUninit::uninit(); BLOCK], [MaybeUninit::uninit(); BLOCK]);
+    let (mut for_weights, mut for_ids) = ([MaybeUninit::uninit(); HASH_BLOCK], [MaybeUninit::uninit(); HASH_BLOCK]);
     let (ids, offset) = match batch.ids.source {
         IdSource::From(first) => (FilterIds::From(first + start), 0),
         IdSource::U64(all) => {
@@ -167,26 +167,26 @@ fn mark(
         _ => None,
     };
     if let Some(summary) = quickly {
-        return (summary, Found::NoneQuickly);
+        return (summary, NearItems::NoneQuickly);
     }
     let weights = match batch.weights {
         Weights::Uniform => ONES[..len].into(),
         Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),
         Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
     };
-    runner.run(Filter { weights, ids, salt, rate, sparse, near })
+    runner.run(MarkNear { weights, ids, salt, rate, sparse, near })
 }
 
 /// The values without gaps: in place, or else in `room`.
 #[inline]
-fn packed<'a, T: Number>(values: Array<'a, T>, room: &'a mut [MaybeUninit<T>; BLOCK]) -> Column<'a, T> {
+fn packed<'a, T: Number>(values: Array<'a, T>, room: &'a mut [MaybeUninit<T>; HASH_BLOCK]) -> Column<'a, T> {
     values.packed().unwrap_or_else(|| copied(values, room))
 }
 
 #[inline]
 fn copied<'a, T: Number, U: Number + From<T>>(
     values: Array<'_, T>,
-    room: &'a mut [MaybeUninit<U>; BLOCK],
+    room: &'a mut [MaybeUninit<U>; HASH_BLOCK],
 ) -> Column<'a, U> {
     let room = &mut room[..values.len()];
     values.convert_into(room, |value| MaybeUninit::new(value.into()));

@@ -37,7 +37,7 @@ const PROBE: usize = 8;
 const SPARSE: f64 = 0.05;
 
 /// Where the probe finds points that rare, this many items are taken to be like it: more than a typical batch.
-const SPAN: usize = 16 * STRETCH;
+const SKIM_SPAN: usize = 16 * STRETCH;
 
 /// With fewer points in a stretch than this, starting to thin it costs more than its trials. So a long stretch is
 /// thinned at once.
@@ -71,7 +71,7 @@ pub fn scan<W: Real>(
         let rare = found.rate.times(mean) * (STRETCH as f64) < SPARSE && mean < HUGE;
         // With no positive weight in the probe and no threshold, the product is NaN.
         if rare || mean == 0.0 {
-            next = indices.end.min(start + SPAN);
+            next = indices.end.min(start + SKIM_SPAN);
             let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
             let step = if very_rare { LONG_STRETCH } else { STRETCH };
             skim(runner, jumps, &all, start..next, step, sparse, found)?;

@@ -54,12 +54,12 @@ const SPACING_SAMPLE: f64 = 100.0;
 
 /// Whether a census has a message to itself.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Company {
+pub enum MessageSharing {
     Alone,
     Shared,
 }
 
-impl Company {
+impl MessageSharing {
     /// The least reach of a window to either side, in standard deviations.
     fn deviations(self) -> f64 {
         match self {
@@ -97,15 +97,15 @@ impl Default for Forecast {
 }
 
 impl Forecast {
-    pub fn window(&self, goal: &Goal, company: Company) -> Window {
+    pub fn window(&self, goal: &Goal, sharing: MessageSharing) -> Window {
         if let Some(surplus) = goal.surplus {
             // One key past the target shows that no other is equal to it.
-            return Window::largest(company.window_for((surplus as usize).saturating_add(1)));
+            return Window::largest(sharing.window_for((surplus as usize).saturating_add(1)));
         }
         if goal.threshold == key::INFINITE {
             return Window::NONE;
         }
-        let Some(candidates) = self.candidates else { return Window::largest(company.window_for(BLIND_WINDOW)) };
+        let Some(candidates) = self.candidates else { return Window::largest(sharing.window_for(BLIND_WINDOW)) };
         let total = goal.size as f64 + candidates;
         let drift = DRIFT_MARGIN * self.error * candidates;
         let most_extra = SAFE_DEVIATIONS * libm::sqrt(candidates) + SAFE_KEYS + drift;
@@ -118,8 +118,8 @@ impl Forecast {
         // Chance moves both the number of keys above the top and the number to discard.
         let variance = surplus + VARIANCE_PER_CANDIDATE * candidates;
         // One more key, since positions are whole numbers.
-        let reach = company.deviations() * libm::sqrt(variance) + drift + 1.0;
-        let len = company.window_for((2.0 * reach).min(most_surplus) as usize);
+        let reach = sharing.deviations() * libm::sqrt(variance) + drift + 1.0;
+        let len = sharing.window_for((2.0 * reach).min(most_surplus) as usize);
 
         let skipped = surplus - len as f64 / 2.0;
         if len >= most_surplus as usize || skipped <= 0.0 {

@@ -14,7 +14,7 @@ mod stepwise;
 mod ties;
 mod variable;
 
-pub use auto::Company;
+pub use auto::MessageSharing;
 pub use census::Census;
 pub use pool::KeyPool;
 pub use stepwise::Stepwise;
@@ -120,7 +120,7 @@ impl<'m> Selector<'m> {
         let totals = if peers.ranks == 1 && own.error.is_none() {
             Totals::alone(own, keys.len() as u64, goal.k)
         } else {
-            let window = self.first_window(peers, goal, Company::Alone);
+            let window = self.first_window(peers, goal, MessageSharing::Alone);
             let fault = peers.fault(own.error.as_ref());
             let reply = peers.all_reduce(Census::layout(window), |message| own.fill(keys, window, fault, message))?;
             Totals::read(&reply, window, goal.k)
@@ -129,9 +129,9 @@ impl<'m> Selector<'m> {
     }
 
     /// The window that goes with the census.
-    fn first_window(&self, peers: &Peers<'_>, goal: &Goal, company: Company) -> Window {
+    fn first_window(&self, peers: &Peers<'_>, goal: &Goal, sharing: MessageSharing) -> Window {
         match self {
-            Self::Auto(forecast) if peers.ranks > 1 => forecast.window(goal, company),
+            Self::Auto(forecast) if peers.ranks > 1 => forecast.window(goal, sharing),
             _ => Window::NONE,
         }
     }

@@ -3,7 +3,7 @@
 //! A round is: ask for its layout, fill in this rank's request, and take in the merged reply. That covers the census
 //! and the search of `AUTO`. All that is rare or slow anyway is left to [`Selector::finish`].
 
-use super::auto::Company;
+use super::auto::MessageSharing;
 use super::census::Totals;
 use super::search::{Round, Window};
 use super::{Census, Goal, KeyPool, Outcome, Selector};
@@ -29,11 +29,11 @@ enum Stage {
 }
 
 impl Stepwise {
-    pub fn new(selector: &Selector<'_>, peers: &Peers<'_>, goal: Goal, own: Census, company: Company) -> Self {
+    pub fn new(selector: &Selector<'_>, peers: &Peers<'_>, goal: Goal, own: Census, sharing: MessageSharing) -> Self {
         Self {
             fault: peers.fault(own.error.as_ref()),
             searches: matches!(selector, Selector::Auto(_)) && peers.ranks > 1,
-            stage: Stage::Census(selector.first_window(peers, &goal, company)),
+            stage: Stage::Census(selector.first_window(peers, &goal, sharing)),
             goal,
             own,
         }

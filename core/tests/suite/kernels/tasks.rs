@@ -5,7 +5,7 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, Filter, FilterIds, Found, GROUP, KernelRunner, LANES, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
+    CHUNK, FilterIds, GROUP, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
 };
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
@@ -164,8 +164,8 @@ const SALT: u64 = 0x0123_4567_89ab_cdef;
 fn filter(runner: KernelRunner, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
     let [(total, near), quick] = [false, true].map(|sparse| {
         let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(quotient(rate, 1.0)));
-        let (summary, any) = runner.run(Filter { weights, ids, salt: SALT, rate, sparse, near: &mut near });
-        assert_eq!(any == Found::Some, near.iter().any(|&mask| mask != 0));
+        let (summary, any) = runner.run(MarkNear { weights, ids, salt: SALT, rate, sparse, near: &mut near });
+        assert_eq!(any == NearItems::Some, near.iter().any(|&mask| mask != 0));
         (summary.total, near)
     });
     assert!(quick.1 == near && (quick.0 == total || !(quick.0.is_finite() || total.is_finite())));
