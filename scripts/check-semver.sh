@@ -10,7 +10,7 @@ work=$BUILD/semver
 
 if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
     say "SKIPPED: this is a source archive or a shallow clone, and the Rust API check needs commit $release"
-    exit 0
+    exit 77 # which test.sh shows as skipped
 fi
 
 # Without optimization, as the check takes seconds and the build minutes. The tool's own dev profile optimizes.

@@ -99,7 +99,8 @@ run_stage() {
     status=$?
     set -e
     ((status == 0)) || verdict=FAILED
-    printf '%-12s %-6s %4d s\n' "$stage" "$verdict" $((SECONDS - start)) >"$results/$stage"
+    [[ $stage/$status != semver/77 ]] || verdict=skipped
+    printf '%-12s %-7s %4d s\n' "$stage" "$verdict" $((SECONDS - start)) >"$results/$stage"
 }
 
 # Compiling mostly keeps one core busy, so two lanes of such stages run side by side. The others come after both: ranks
@@ -138,6 +139,7 @@ printf '\n==== summary, after %d s\n' "$SECONDS"
 passed=0 failed=0
 for stage in packages "${stages[@]}"; do
     cat "$results/$stage" 2>/dev/null || printf '%-12s not run\n' "$stage"
+    if grep -qs ' skipped ' "$results/$stage"; then continue; fi
     if grep -qs ' ok ' "$results/$stage"; then passed=$((passed + 1)); else failed=$((failed + 1)); fi
 done
 echo "stages: $passed passed, $failed failed"

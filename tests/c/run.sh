@@ -48,7 +48,8 @@ run_on_ranks() {
     short=$only_short
     # MPICH is slow with more ranks than a small machine has cores.
     if [ "$MPI_FAMILY" != openmpi ] && [ "$1" -gt 2 ]; then short=--short; fi
-    ./tests --list "$1" $short | grep -E -- "${ONLY:-.}" >remaining || return 0
+    if ! ./tests --list "$1" $short >listed; then fail "the list of tests on $1 ranks" && return; fi
+    grep -E -- "${ONLY:-.}" listed >remaining || [ -n "$ONLY" ] || fail "no test runs on $1 ranks"
     while [ -s remaining ]; do
         # shellcheck disable=SC2046,SC2086 # both are lists
         mpi_run "$1" $wrapper ./tests $(cat remaining) >output 2>errors && status=0 || status=$?

@@ -1,12 +1,13 @@
 //! The statistical tests at a size that sees a bias of 0.5%. docs/testing.md has the command.
 
-use crate::law::{layers, ordered, streams, ways, wide};
+use crate::law::{layers, ordered, scans, streams, ways, wide};
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{accept, reject};
 use crate::support::ways::Way;
 use crate::{by_id, estimates, model};
+use tarn_core::internals::ScanWay;
 
 const BIAS: f64 = 0.005;
 
@@ -32,26 +33,35 @@ fn one_rank_of_two() {
     check(&setups, |setup, bias| streams::trend_test(setup, 1000, false, bias));
 }
 
+/// The bias is on the items that are not at an edge, since the sample has nearly all the others anyway.
 #[test]
 #[ignore = "long"]
-fn heavy_items_at_lanes_and_edges() {
-    for (k, batches, draws) in [(6000, 1, 15_000_000), (600, 2, 15_000_000)] {
-        let heavy = k < 1000;
-        let setups = Setup::new(1, k).across(&[Every::Keys, Every::Precision]);
-        // The larger sample has all heavy items, so there the bias is on the light ones.
-        let biased = |place| streams::is_heavy(place) == heavy;
-        check(&setups, |setup, bias| streams::edge_test(setup, batches, draws, bias, biased));
+fn dense_scans() {
+    for regime in [scans::THIN_DENSELY, scans::WALK, scans::LOCATE_MANY] {
+        let setups = Setup::new(1, regime.k).across(&[Every::Keys, Every::Precision]);
+        check(&setups, |setup, bias| regime.test(setup, 15_000_000, bias, |place| !scans::is_at_an_edge(place)));
     }
 }
 
-/// Most batches have no candidate and are passed by their rough total.
+#[test]
+#[ignore = "long"]
+fn sparse_scans() {
+    for regime in [scans::THIN_SPARSELY, scans::LOCATE_FEW] {
+        let setups = Setup::new(1, regime.k).across(&[Every::Precision]);
+        check(&setups, |setup, bias| regime.test(setup, 8_000_000, bias, scans::is_at_an_edge));
+    }
+}
+
+/// Most batches have no candidate. They begin with zeros, and so are passed by their rough total.
 #[test]
 #[ignore = "long"]
 fn jumps_over_many_batches() {
-    let pattern: Vec<_> = (0..128).map(|place| if place % 4 == 3 { 21.0 } else { 1.0 }).collect();
+    let weight = |place| if place < scans::PROBED { 0.0 } else { [1.0, 1.0, 1.0, 21.0][place % 4] };
+    let pattern = Vec::from_iter((0..128).map(weight));
     check(&Setup::new(1, 20).across(&[Every::Precision]), |setup, bias| {
         let input = Input::repeated(setup, &pattern, 300);
-        Clocks::of(&input, |id| id as usize % 4).test(setup, &input.biased(bias, |place| place % 4 == 3), 170_000)
+        scans::assert_goes(ScanWay::Skip, setup, |sampler| input.feed(setup, sampler, ..));
+        Clocks::of(&input, |id| id as usize % 4).test(setup, &input.biased(bias, |place| place % 4 == 3), 200_000)
     });
 }
 
@@ -67,7 +77,8 @@ fn one_feeder_of_two() {
 #[ignore = "long"]
 fn layers_after_low_guesses() {
     let base = Setup::new(1, 10_000);
-    check(&base.across(&[Every::Sampling]), |setup, bias| layers::long_batch(setup, (70_000, 0), 1500, bias));
+    check(&base.across(&[Every::Sampling]), |setup, bias| layers::long_batch(setup, layers::ALIKE, 1500, bias));
+    check(&[Setup::new(1, 2000)], |setup, bias| layers::long_batch(setup, layers::UNEVEN, 7500, bias));
     check(&[Setup { ranks: 2, ..base }], |setup, bias| layers::behind_giants(setup, &[2.0], 1500, bias));
 }
 

@@ -1,7 +1,7 @@
 //! One sample for a seed, whatever the kernel and however the data lies.
 
 use super::guarded::{Gap, Guarded};
-use crate::law::streams::{REGIMES, edges};
+use crate::law::scans::REGIMES;
 use crate::support::input::payload;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
@@ -151,9 +151,9 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
 
 #[test]
 fn long_streams_give_the_same_sample_on_every_kernel() {
-    for ((k, batches), seed) in REGIMES.into_iter().flat_map(|regime| (0..10).map(move |seed| (regime, seed))) {
-        for base in Setup::new(1, k).across(&[Every::Sampling, Every::Keys]) {
-            let input = edges(base, batches);
+    for (regime, seed) in REGIMES.into_iter().flat_map(|regime| (0..10).map(move |seed| (regime, seed))) {
+        for base in Setup::new(1, regime.k).across(&[Every::Sampling, Every::Keys]) {
+            let input = regime.input(base);
             let sample = |setup: Setup| Keyed::of(&[input.save(setup, &mut Sampler::new(setup.config(seed)).unwrap())]);
             let expected = sample(base);
             base.across(&[Every::Kernel, Every::Precision])

@@ -1,16 +1,18 @@
 //! The law where a guessed threshold was too low, and further layers of keys were scanned.
 
+use super::scans::{PROBED, assert_goes};
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::keyed::Keyed;
 use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::{accept, reject};
 use crate::support::urn::Urn;
-use tarn_core::internals::quotient;
-use tarn_core::{Batch, Sampling};
+use std::ops::Range;
+use tarn_core::internals::{ScanWay, quotient};
+use tarn_core::{Batch, Collectives, Sampler, Sampling};
 
 /// A sample of `weights`, with the ceilings set where these many points are expected.
-fn in_layers(setup: Setup, rank: &mut Rank, weights: &[f64], points: [f64; 3]) -> Vec<u8> {
+fn in_layers(setup: Setup, rank: &mut Sampler<impl Collectives>, weights: &[f64], points: [f64; 3]) -> Vec<u8> {
     let uniform = setup.sampling == Sampling::Uniform;
     let batch = if uniform { Batch::uniform(weights.len() as u64) } else { Batch::weighted(weights) };
     let ceilings = points.map(|points| quotient(points, weights.iter().sum()));
@@ -48,26 +50,79 @@ fn five_items_have_their_exact_probabilities() {
     reject(five_items(base, 20_000, 0.15), base);
 }
 
-/// `count` items of which the first `heavy` of every 2,048 are so heavy that they rule out thinning.
-pub fn long_batch(setup: Setup, (count, heavy): (usize, usize), trials: u64, bias: f64) -> f64 {
-    let weight = |id: usize| if id % 2048 < heavy { 200.0 } else { [1.0, 0.5, 0.0, 2.0][id % 4] };
-    let input = Input::even(setup, &Vec::from_iter((0..count).map(weight)), 1);
+/// The weights of a long batch, and the way that its layers and their replays go.
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    way: ScanWay,
+    count: usize,
+    /// Of every 2,048 items, this many behind the probed ones are heavy.
+    heavy: usize,
+}
+
+pub const ALIKE: Shape = Shape { way: ScanWay::Thin, count: 70_000, heavy: 0 };
+pub const UNEVEN: Shape = Shape { way: ScanWay::Locate, count: 70_000, heavy: 2 };
+
+impl Shape {
+    fn input(self, setup: Setup) -> Input {
+        let is_heavy = |id: usize| (PROBED..PROBED + self.heavy).contains(&(id % 2048));
+        let weight = |id: usize| if is_heavy(id) { 200.0 } else { [1.0, 0.5, 0.0, 2.0][id % 4] };
+        Input::even(setup, &Vec::from_iter((0..self.count).map(weight)), 1)
+    }
+}
+
+/// Three guesses that are likely to be too low.
+fn low_points(setup: Setup) -> [f64; 3] {
+    [0.3, 0.7, 1.0].map(|share| share * setup.k as f64)
+}
+
+pub fn long_batch(setup: Setup, shape: Shape, trials: u64, bias: f64) -> f64 {
+    let input = shape.input(setup);
     let given = weights_of(&input.biased(bias, |id| id % 4 == 3));
-    let points = [0.3, 0.7, 1.0].map(|share| share * setup.k as f64);
-    let mut clocks = Clocks::of(&input, |id| id as usize * 8 / count * 4 + id as usize % 4);
-    let job = |rank: &mut Rank| in_layers(setup, rank, &given, points);
+    let mut clocks = Clocks::of(&input, |id| id as usize * 8 / shape.count * 4 + id as usize % 4);
+    let job = |rank: &mut Rank| in_layers(setup, rank, &given, low_points(setup));
     setup.trials(trials, job, |parts| clocks.add(&distinct(Keyed::of(&parts)), setup.k));
     clocks.p_value()
 }
 
 #[test]
 fn keys_have_their_law_in_every_layer_and_block() {
-    for (k, shape, trials) in [(300, (600, 0), 200), (8000, (70_000, 0), 8), (500, (70_000, 2), 100)] {
+    let short = Shape { count: 600, ..ALIKE };
+    let rare = Shape { way: ScanWay::Skip, count: 200_000, heavy: 0 };
+    for (k, shape, trials, bias) in
+        [(300, short, 200, 0.15), (8000, ALIKE, 8, 0.15), (500, UNEVEN, 100, 0.15), (2, rare, 1000, 0.5)]
+    {
         let base = Setup::new(1, k);
+        let weights = weights_of(&shape.input(base));
+        assert_goes(shape.way, base, |sampler| _ = in_layers(base, sampler, &weights, low_points(base)));
         let setups = base.across(&[Every::Keys, Every::Sampling]);
         setups.into_iter().for_each(|setup| accept(long_batch(setup, shape, trials, 0.0), (shape, setup)));
-        reject(long_batch(base, shape, trials, 0.15), (shape, base));
+        reject(long_batch(base, shape, trials, bias), (shape, base));
     }
+}
+
+/// Rank 0 inserts nothing before the first `process_batch`, rank 1 all of its items, and rank 2 half of them.
+fn some_insert_first(setup: Setup, bias: f64) -> f64 {
+    const SHARE: usize = 3000;
+    let input = Input::even(setup, &Vec::from_iter((0..3 * SHARE).map(|id| [1.0, 3.0, 0.5][id % 3])), 1);
+    let given = weights_of(&input.biased(bias, |id| id / SHARE == 1));
+    let job = |rank: &mut Rank| {
+        let batch = |ids: Range<usize>| Batch::weighted(&given[ids.clone()]).first_id(ids.start as u64);
+        let start = SHARE * rank.rank() as usize;
+        let middle = start + [0, SHARE, SHARE / 2][rank.rank() as usize];
+        rank.insert(&batch(start..middle)).unwrap();
+        if rank.rank() == 1 { rank.select() } else { rank.process_batch(&batch(middle..start + SHARE)) }.unwrap();
+        rank.save().unwrap()
+    };
+    let mut clocks = Clocks::of(&input, |id| id as usize / (SHARE / 2));
+    setup.trials(100, job, |parts| clocks.add(&distinct(Keyed::of(&parts)), setup.k));
+    clocks.p_value()
+}
+
+#[test]
+fn ranks_that_insert_and_select_have_the_law_beside_those_that_guess() {
+    let setup = Setup::new(3, 300);
+    accept(some_insert_first(setup, 0.0), setup);
+    reject(some_insert_first(setup, 0.2), setup);
 }
 
 /// The first items have the weights of `giants`, which mislead the sampler's own guesses.

@@ -4,6 +4,7 @@ mod calibration;
 pub mod layers;
 mod magnitudes;
 pub mod ordered;
+pub mod scans;
 mod sizes;
 mod small;
 pub mod streams;

@@ -1,52 +1,10 @@
-//! Long streams: the share of items at every lane and edge, and the law of the keys and the threshold.
+//! Long streams: the law of the keys and the threshold.
 
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::keyed::Keyed;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{Counts, accept, reject};
-use tarn_core::internals::{CHUNK, GROUP, LANES, STRETCH};
-
-/// A stretch, a chunk, a short chunk, a row and a few items more.
-const BATCH: usize = STRETCH + CHUNK + 2 * GROUP + LANES + 3;
-
-/// k and the batches, such that most of the sample comes from one way of scanning: item by item, by locating many jumps
-/// in a chunk, by locating few, and after passing whole stretches.
-pub const REGIMES: [(u64, usize); 4] = [(6000, 1), (600, 2), (40, 8), (4, 50)];
-
-/// Every place of the first group and past the last whole one, and both sides of the edges between. A block of keys by
-/// ID is half a chunk.
-pub fn is_heavy(place: usize) -> bool {
-    let beside_edge = |block: usize| (place + 1) % block < 2;
-    place <= GROUP
-        || beside_edge(CHUNK / 2)
-        || (place >= STRETCH + CHUNK && beside_edge(GROUP))
-        || place >= BATCH - LANES - 3
-}
-
-pub fn edges(setup: Setup, batches: usize) -> Input {
-    let weight = |place| if is_heavy(place) { 300.0 } else { [1.0, 0.25, 0.0, 2.0, 1.5][place % 5] };
-    Input::repeated(setup, &Vec::from_iter((0..BATCH).map(weight)), batches)
-}
-
-/// Each heavy place is a class, and the light ones are classed by lane.
-pub fn edge_test(setup: Setup, batches: usize, draws: u64, bias: f64, biased: impl Fn(usize) -> bool) -> f64 {
-    let input = edges(setup, batches);
-    let class = |place| if is_heavy(place) { LANES + place } else { place % LANES };
-    Clocks::of(&input, |id| class(id as usize % BATCH)).test(setup, &input.biased(bias, biased), draws / setup.k)
-}
-
-#[test]
-fn items_at_every_lane_and_edge_get_their_share() {
-    for (k, batches) in REGIMES {
-        let (base, draws) = (Setup::new(1, k), (2000 * k).min(150_000));
-        for setup in base.across(&[Every::Keys, Every::Precision]) {
-            accept(edge_test(setup, batches, draws, 0.0, |_| false), setup);
-        }
-        reject(edge_test(base, batches, draws, -0.9, |place| place == STRETCH - 1), ("one edge", base));
-        reject(edge_test(base, batches, draws, 1.0, |place| place % LANES == 7), ("one lane", base));
-    }
-}
 
 /// Weights that rise or fall a thousandfold. Each rank's share of each batch is a class.
 pub fn trend_test(setup: Setup, trials: u64, rising: bool, bias: f64) -> f64 {

@@ -47,7 +47,9 @@ fn feeders_that_prune_themselves_keep_the_law() {
     for setup in base.across(&[Every::Way, Every::Keys, Every::Size]) {
         accept(test(setup), setup);
     }
-    Setup { ranks: 2, ..base }.across(&[Every::Method]).into_iter().for_each(|setup| accept(test(setup), setup));
+    let base = Setup { ranks: 2, ..base };
+    base.across(&[Every::Method]).into_iter().for_each(|setup| accept(test(setup), setup));
+    reject(trend_test(base, 60, true, 0.5), base);
 }
 
 /// Nearly all offers pass the head here, with weights of many exponents.

@@ -1,0 +1,123 @@
+//! The law for each way of scanning weights, with heavy items at every lane and edge.
+//!
+//! A scan picks its way by the first weights of a stretch. So each input sets those, and is checked to go its way.
+
+use crate::support::clocks::Clocks;
+use crate::support::input::Input;
+use crate::support::setup::{Every, Setup};
+use crate::support::statistics::{accept, reject};
+use tarn_core::Sampler;
+use tarn_core::internals::{CHUNK, GROUP, LANES, STRETCH, ScanWay};
+
+/// A stretch, a chunk, a short chunk, a row and a few items more.
+const BATCH: usize = STRETCH + CHUNK + 2 * GROUP + LANES + 3;
+
+/// The weights at the start of a stretch that the scan looks at.
+pub const PROBED: usize = 8;
+
+const HEAVY: f64 = 300.0;
+
+/// A stream of equal batches, most of whose items go one way.
+#[derive(Clone, Copy, Debug)]
+pub struct Regime {
+    way: ScanWay,
+    pub k: u64,
+    batches: usize,
+    /// The weight of the items that the scan looks at.
+    probed: f64,
+}
+
+pub const THIN_DENSELY: Regime = Regime { way: ScanWay::Thin, k: 6000, batches: 1, probed: HEAVY };
+pub const THIN_SPARSELY: Regime = Regime { way: ScanWay::Thin, k: 40, batches: 8, probed: HEAVY };
+pub const WALK: Regime = Regime { way: ScanWay::Walk, k: 6000, batches: 1, probed: 0.0 };
+pub const LOCATE_MANY: Regime = Regime { way: ScanWay::Locate, k: 600, batches: 2, probed: 1.0 };
+pub const LOCATE_FEW: Regime = Regime { way: ScanWay::Locate, k: 40, batches: 8, probed: 1.0 };
+pub const SKIP: Regime = Regime { way: ScanWay::Skip, k: 4, batches: 50, probed: 0.0 };
+pub const REGIMES: [Regime; 6] = [THIN_DENSELY, THIN_SPARSELY, WALK, LOCATE_MANY, LOCATE_FEW, SKIP];
+
+/// Every place of the first group and past the last whole one, and both sides of the edges between. A block of keys by
+/// ID is half a chunk.
+pub fn is_at_an_edge(place: usize) -> bool {
+    let beside_edge = |block: usize| (place + 1) % block < 2;
+    place <= GROUP
+        || beside_edge(CHUNK / 2)
+        || (place >= STRETCH + CHUNK && beside_edge(GROUP))
+        || place >= BATCH - LANES - 3
+}
+
+fn light(place: usize) -> f64 {
+    [1.0, 0.25, 0.0, 2.0, 1.5][place % 5]
+}
+
+/// Panics unless most items go this way in ten runs of `job`, each with its own sampler.
+#[track_caller]
+pub fn assert_goes(way: ScanWay, setup: Setup, job: impl Fn(&mut Sampler)) {
+    let share = way.share_in(|| (0..10).for_each(|seed| job(&mut Sampler::new(setup.config(seed)).unwrap())));
+    assert!(share > 0.5, "a share of {share} goes the way {way:?}: {setup:?}");
+}
+
+impl Regime {
+    pub fn input(self, setup: Setup) -> Input {
+        let weight = |place| match place {
+            _ if place % STRETCH < PROBED => self.probed,
+            _ if is_at_an_edge(place) => HEAVY,
+            _ => light(place),
+        };
+        Input::repeated(setup, &Vec::from_iter((0..BATCH).map(weight)), self.batches)
+    }
+
+    /// Each place at an edge is a class, and the others are classed by lane.
+    pub fn test(self, setup: Setup, draws: u64, bias: f64, biased: impl Fn(usize) -> bool) -> f64 {
+        let input = self.input(setup);
+        let class = |place| if is_at_an_edge(place) { LANES + place } else { place % LANES };
+        Clocks::of(&input, |id| class(id as usize % BATCH)).test(setup, &input.biased(bias, biased), draws / setup.k)
+    }
+}
+
+#[test]
+fn each_regime_goes_its_way() {
+    for regime in REGIMES {
+        for setup in Setup::new(1, regime.k).across(&[Every::Precision]) {
+            let input = regime.input(setup);
+            assert_goes(regime.way, setup, |sampler| input.feed(setup, sampler, ..));
+        }
+    }
+}
+
+#[test]
+fn items_at_every_lane_and_edge_get_their_share() {
+    for regime in REGIMES {
+        let base = Setup::new(1, regime.k);
+        let draws = (3000 * regime.k).min(150_000);
+        for setup in base.across(&[Every::Keys, Every::Precision]) {
+            accept(regime.test(setup, draws, 0.0, |_| false), (regime, setup));
+        }
+        reject(regime.test(base, draws, -0.9, |place| place == STRETCH - 1), ("one edge", regime));
+        reject(regime.test(base, draws, 1.0, |place| place % LANES == 7), ("one lane", regime));
+    }
+}
+
+/// The steady state of a real run: long batches, few of which have a candidate. The scan looks at the weights again
+/// after 16 stretches. The last item of each stretch is heavy, and so is the first behind those that may be probed.
+#[test]
+fn long_batches_with_rare_candidates_have_the_law() {
+    const LONG_BATCH: usize = 20 * STRETCH + BATCH;
+    let is_heavy = |place: usize| [PROBED, STRETCH - 1].contains(&(place % STRETCH));
+    let weight = |place| if is_heavy(place) { 5.0 * HEAVY } else { light(place) };
+    let pattern = Vec::from_iter((0..LONG_BATCH).map(weight));
+    // The quarters of a long stretch, before and after the second look, with their heavy items apart.
+    let class = |place: usize| place / (16 * STRETCH) * 8 + place / STRETCH % 4 * 2 + usize::from(is_heavy(place));
+    for (way, k, batches) in [(ScanWay::Skip, 20, 16), (ScanWay::SkipLong, 3, 16)] {
+        let base = Setup::new(1, k);
+        let input = Input::repeated(base, &pattern, batches);
+        let test = |setup, bias| {
+            let given = input.biased(bias, |place| place % STRETCH == STRETCH - 1);
+            Clocks::of(&input, |id| class(id as usize % LONG_BATCH)).test(setup, &given, 4500 / k)
+        };
+        for setup in base.across(&[Every::Precision]) {
+            assert_goes(way, setup, |sampler| input.feed(setup, sampler, ..));
+            accept(test(setup, 0.0), (way, setup));
+        }
+        reject(test(base, 1.0), way);
+    }
+}
