@@ -41,7 +41,8 @@ TEST(a_filtered_stream_gives_the_same_sample_and_few_items_pass, ON_FEW) {
                     OK(tarn_select(filtered.sampler));
                     CHECK(digest_of(filtered.sampler) == digest_of(plain.sampler));
                 }
-                /* k ln 2 = 14 of the later half are candidates, and a few more pass a threshold that is stale. */
+                /* 17.6 of the later half pass the stalest thresholds. As a negative binomial, that count reaches 60
+                 * with a chance of 10^-7. */
                 CHECK_THAT(sum_over_ranks(late) < 60, "%" PRIu64 " passed on this rank", late);
                 tarn_free(plain.sampler);
                 tarn_free(filtered.sampler);

@@ -107,12 +107,12 @@ fn long_batches_with_rare_candidates_have_the_law() {
     let pattern = Vec::from_iter((0..LONG_BATCH).map(weight));
     // The quarters of a long stretch, before and after the second look, with their heavy items apart.
     let class = |place: usize| place / (16 * STRETCH) * 8 + place / STRETCH % 4 * 2 + usize::from(is_heavy(place));
-    for (way, k, batches) in [(ScanWay::Skip, 20, 16), (ScanWay::SkipLong, 3, 16)] {
+    for (way, k, batches) in [(ScanWay::Skip, 8, 16), (ScanWay::SkipLong, 3, 36)] {
         let base = Setup::new(1, k);
         let input = Input::repeated(base, &pattern, batches);
         let test = |setup, bias| {
             let given = input.biased(bias, |place| place % STRETCH == STRETCH - 1);
-            Clocks::of(&input, |id| class(id as usize % LONG_BATCH)).test(setup, &given, 4500 / k)
+            Clocks::of(&input, |id| class(id as usize % LONG_BATCH)).test(setup, &given, 3000 / k)
         };
         for setup in base.across(&[Every::Precision]) {
             assert_goes(way, setup, |sampler| input.feed(setup, sampler, ..));
