@@ -24,13 +24,13 @@ static size_t place_of(ptrdiff_t stride, const descriptor *probe) {
     return place;
 }
 
-/* Completes an array that has its rank and extents. The descriptor of a known array shows where strides are kept. */
+/* Completes an array that has its extents. The descriptor of a known array shows where strides are kept. */
 void tarn_fortran_locate(const descriptor *actual, const descriptor *probe, fortran_array *array) {
     size_t first_stride = place_of(PROBE_STEP, probe);
     size_t per_dimension = place_of(PROBE_HEIGHT, probe) - first_stride;
     array->first = actual->base_addr;
     array->element_size = (int64_t)actual->elem_len;
-    for (int64_t d = 0; d < array->rank; d++) array->strides[d] = actual->rest[first_stride + d * per_dimension];
+    for (int64_t d = 0; d < array->dimensions; d++) array->strides[d] = actual->rest[first_stride + d * per_dimension];
 }
 
 bool tarn_fortran_refuse(message *problem, const char *format, ...) {
@@ -43,7 +43,7 @@ bool tarn_fortran_refuse(message *problem, const char *format, ...) {
 
 message tarn_fortran_shape(const fortran_array *array) {
     message shape = {"("};
-    for (int64_t d = 0; d < array->rank; d++) {
+    for (int64_t d = 0; d < array->dimensions; d++) {
         size_t used = strlen(shape.text);
         const char *comma = d > 0 ? "," : "";
         if (array->extents[d] < 0) {
@@ -59,13 +59,13 @@ message tarn_fortran_shape(const fortran_array *array) {
 /* The last extent of an array of assumed size is -1. gfortran also gives an empty range such as 1:-1 a negative extent,
  * and if that is the last and is -1, the two cannot be told apart. */
 bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem) {
-    bool assumed = array->rank > 0 && array->extents[array->rank - 1] == -1;
-    for (int64_t d = 0; d + 1 < array->rank; d++) assumed = assumed && array->extents[d] > 0;
+    bool assumed = array->dimensions > 0 && array->extents[array->dimensions - 1] == -1;
+    for (int64_t d = 0; d + 1 < array->dimensions; d++) assumed = assumed && array->extents[d] > 0;
     if (assumed && needed) {
         return tarn_fortran_refuse(problem, "the size of %s%s is unknown: pass a section that ends in 1:n, with n >= 0",
                                    name, tarn_fortran_shape(array).text);
     }
-    for (int64_t d = 0; d < array->rank; d++) {
+    for (int64_t d = 0; d < array->dimensions; d++) {
         if (array->extents[d] < 0) array->extents[d] = 0;
     }
     return true;
@@ -73,31 +73,32 @@ bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed
 
 int64_t tarn_fortran_elements(const fortran_array *array) {
     int64_t elements = 1;
-    for (int64_t d = 0; d < array->rank; d++) elements *= array->extents[d];
+    for (int64_t d = 0; d < array->dimensions; d++) elements *= array->extents[d];
     return elements;
 }
 
 int64_t tarn_fortran_bytes(const fortran_array *array) { return tarn_fortran_elements(array) * array->element_size; }
 
 void tarn_fortran_join_dimensions(fortran_array *array) {
-    int64_t rank = 0;
-    for (int64_t d = 0; d < array->rank; d++) {
+    int64_t dimensions = 0;
+    for (int64_t d = 0; d < array->dimensions; d++) {
         if (array->extents[d] == 1) continue;
-        bool continues_last = rank > 0 && array->strides[d] == array->extents[rank - 1] * array->strides[rank - 1];
+        bool continues_last =
+            dimensions > 0 && array->strides[d] == array->extents[dimensions - 1] * array->strides[dimensions - 1];
         if (continues_last) {
-            array->extents[rank - 1] *= array->extents[d];
+            array->extents[dimensions - 1] *= array->extents[d];
         } else {
-            array->extents[rank] = array->extents[d];
-            array->strides[rank] = array->strides[d];
-            rank++;
+            array->extents[dimensions] = array->extents[d];
+            array->strides[dimensions] = array->strides[d];
+            dimensions++;
         }
     }
-    array->rank = rank;
+    array->dimensions = dimensions;
 }
 
 void tarn_fortran_join_runs(fortran_array *array) {
     tarn_fortran_join_dimensions(array);
-    if (array->rank == 0 || array->strides[0] != array->element_size) return;
+    if (array->dimensions == 0 || array->strides[0] != array->element_size) return;
     array->element_size *= array->extents[0];
     array->extents[0] = 1;
     tarn_fortran_join_dimensions(array);
@@ -105,13 +106,13 @@ void tarn_fortran_join_runs(fortran_array *array) {
 
 /* Walks over the elements of an array, like the wheels of an odometer. */
 typedef struct cursor {
-    int64_t indices[MAX_RANK];
+    int64_t indices[MAX_DIMENSIONS];
     int64_t distance; /* in bytes, from the array's first element */
 } cursor;
 
 static void seek(const fortran_array *array, int64_t element, cursor *at) {
     at->distance = 0;
-    for (int64_t d = 0; d < array->rank; d++) {
+    for (int64_t d = 0; d < array->dimensions; d++) {
         at->indices[d] = element % array->extents[d];
         at->distance += at->indices[d] * array->strides[d];
         element /= array->extents[d];
@@ -119,7 +120,7 @@ static void seek(const fortran_array *array, int64_t element, cursor *at) {
 }
 
 static void advance(const fortran_array *array, cursor *at) {
-    for (int64_t d = 0; d < array->rank; d++) {
+    for (int64_t d = 0; d < array->dimensions; d++) {
         at->distance += array->strides[d];
         if (++at->indices[d] < array->extents[d]) return;
         at->distance -= array->extents[d] * array->strides[d];
@@ -156,8 +157,8 @@ packed tarn_fortran_room_for(fortran_array *array, size_t size) {
     packed room = {NULL, NULL};
     if (size == 0) return room;
     tarn_fortran_join_runs(array);
-    if (array->rank > 0) room.copy = malloc(size);
-    room.data = array->rank > 0 ? room.copy : array->first;
+    if (array->dimensions > 0) room.copy = malloc(size);
+    room.data = array->dimensions > 0 ? room.copy : array->first;
     return room;
 }
 

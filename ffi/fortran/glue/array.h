@@ -1,4 +1,4 @@
-/* A Fortran array where it lies: any rank, and strides of either sign. */
+/* A Fortran array where it lies: any number of dimensions, and strides of either sign. */
 #ifndef TARN_FORTRAN_ARRAY_H
 #define TARN_FORTRAN_ARRAY_H
 
@@ -7,18 +7,18 @@
 #include <stdint.h>
 
 enum {
-    MAX_RANK = 15,     /* Fortran's limit */
-    ABSENT = -1,       /* the rank of an optional argument that was left out */
-    MESSAGE_SIZE = 160 /* about what the library keeps of a message */
+    MAX_DIMENSIONS = 15, /* Fortran's limit */
+    ABSENT = -1,         /* the dimensions of an optional argument that was left out */
+    MESSAGE_SIZE = 160   /* about what the library keeps of a message */
 };
 
 /* module/glue_types.inc has the same fields. */
 typedef struct fortran_array {
-    int64_t rank;
+    int64_t dimensions;
     char *first;
     int64_t element_size;
-    int64_t extents[MAX_RANK]; /* the first index runs fastest */
-    int64_t strides[MAX_RANK]; /* in bytes */
+    int64_t extents[MAX_DIMENSIONS]; /* the first index runs fastest */
+    int64_t strides[MAX_DIMENSIONS]; /* in bytes */
 } fortran_array;
 
 /* Why arguments are refused, or the shape of an array in words. */
@@ -46,7 +46,7 @@ int64_t tarn_fortran_bytes(const fortran_array *array);
 void tarn_fortran_join_dimensions(fortran_array *array);
 
 /* The same bytes in the same order, as the longest runs without a gap: each run becomes one element. A contiguous array
- * gets the rank 0. */
+ * gets 0 dimensions. */
 void tarn_fortran_join_runs(fortran_array *array);
 
 /* Copy `size` bytes, which start at `offset` if the array is thought of as packed in array element order. */

@@ -15,7 +15,7 @@ static bool repeat_for_each(fortran_batch *arguments, message *problem) {
 
 /* Gives the shape of the items: that of the weights, or else of the IDs, or else a line. */
 static bool find_items(fortran_batch *arguments, fortran_array *items, message *problem) {
-    bool weighted = arguments->weights.rank != ABSENT, listed = arguments->ids.rank > 0;
+    bool weighted = arguments->weights.dimensions != ABSENT, listed = arguments->ids.dimensions > 0;
     if (weighted && !tarn_fortran_check_size(&arguments->weights, "weights", true, problem)) return false;
     int64_t count = weighted ? tarn_fortran_elements(&arguments->weights) : integer_in(&arguments->count);
     if (count < 0) return tarn_fortran_refuse(problem, "the count is %" PRId64, count);
@@ -29,7 +29,7 @@ static bool find_items(fortran_batch *arguments, fortran_array *items, message *
     if (weighted || listed) {
         *items = weighted ? arguments->weights : arguments->ids;
     } else {
-        items->rank = 1;
+        items->dimensions = 1;
         items->extents[0] = count;
     }
     return true;
@@ -38,14 +38,14 @@ static bool find_items(fortran_batch *arguments, fortran_array *items, message *
 /* Sets the stride if one will do. Otherwise fills in the grid and gives it. */
 static const tarn_private_grid *lay_out(fortran_array *array, size_t *stride, tarn_private_grid *grid) {
     tarn_fortran_join_dimensions(array);
-    if (array->rank == 0 || tarn_fortran_elements(array) == 0) return NULL;
-    if (array->rank == 1 && array->strides[0] > 0) {
+    if (array->dimensions == 0 || tarn_fortran_elements(array) == 0) return NULL;
+    if (array->dimensions == 1 && array->strides[0] > 0) {
         *stride = (size_t)array->strides[0];
         return NULL;
     }
     memset(grid, 0, sizeof *grid);
-    grid->dimensions = (uint64_t)array->rank;
-    for (int64_t d = 0; d < array->rank; d++) {
+    grid->dimensions = (uint64_t)array->dimensions;
+    for (int64_t d = 0; d < array->dimensions; d++) {
         grid->extents[d] = (uint64_t)array->extents[d];
         grid->strides[d] = array->strides[d];
     }
@@ -74,7 +74,7 @@ static bool take_first_id(const fortran_batch *arguments, tarn_batch *batch, mes
 }
 
 static void point_to_payloads(payload_source *source, tarn_batch *batch) {
-    bool is_packed = source->count == 1 && source->arrays[0]->rank == 0;
+    bool is_packed = source->count == 1 && source->arrays[0]->dimensions == 0;
     if (is_packed) {
         batch->payloads = source->arrays[0]->first;
     } else if (source->count > 0) {
@@ -94,12 +94,12 @@ bool tarn_fortran_check_batch(fortran_batch *arguments, size_t payload_size, che
     point_to_payloads(&out->payloads, batch);
     if (batch->count == 0) return true;
 
-    if (arguments->weights.rank != ABSENT) {
+    if (arguments->weights.dimensions != ABSENT) {
         batch->weights = arguments->weights.first;
         batch->weight_type = arguments->weights.element_size == sizeof(float) ? TARN_F32 : TARN_F64;
         out->weights = lay_out(&arguments->weights, &batch->weight_stride, &out->weight_grid);
     }
-    if (arguments->ids.rank == 0) return take_first_id(arguments, batch, problem);
+    if (arguments->ids.dimensions == 0) return take_first_id(arguments, batch, problem);
     out->ids = tarn_fortran_list_ids(&arguments->ids, arguments->id_offset, batch, &out->id_grid);
     return true;
 }

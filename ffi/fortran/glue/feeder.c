@@ -75,7 +75,7 @@ bool tarn_fortran_offer_uniform_int64(fortran_feeder *feeder, int64_t id) { retu
 bool tarn_fortran_offer_uniform_int32(fortran_feeder *feeder, int32_t id) { return offer(feeder, 1, (uint32_t)id); }
 
 void tarn_fortran_put_payload(fortran_feeder *feeder, fortran_array arrays[MAX_PAYLOAD_ARRAYS]) {
-    static const fortran_array one_item = {.rank = 0};
+    static const fortran_array one_item = {.dimensions = 0};
     payload_source source;
     message problem;
     if (!feeder->place) {

@@ -8,27 +8,27 @@
 
 /* The extents of an array without those that are 1, which do not affect the order of its elements. */
 typedef struct shape {
-    int rank;
-    int64_t extents[MAX_RANK];
+    int dimensions;
+    int64_t extents[MAX_DIMENSIONS];
 } shape;
 
 static shape shape_of(const fortran_array *array) {
     shape result = {0, {0}};
-    for (int64_t d = 0; d < array->rank; d++) {
-        if (array->extents[d] != 1) result.extents[result.rank++] = array->extents[d];
+    for (int64_t d = 0; d < array->dimensions; d++) {
+        if (array->extents[d] != 1) result.extents[result.dimensions++] = array->extents[d];
     }
     return result;
 }
 
 static bool has_at(const shape *whole, int start, const shape *part) {
-    if (start < 0 || start + part->rank > whole->rank) return false;
-    return memcmp(whole->extents + start, part->extents, (size_t)part->rank * sizeof *part->extents) == 0;
+    if (start < 0 || start + part->dimensions > whole->dimensions) return false;
+    return memcmp(whole->extents + start, part->extents, (size_t)part->dimensions * sizeof *part->extents) == 0;
 }
 
 /* Whether some extents in a row, from `start` and without the last one, multiply to `wanted`. */
 static bool multiplies_to(const shape *whole, int start, int64_t wanted) {
     int64_t product = 1;
-    for (int d = start; d + 1 < whole->rank && product < wanted; d++) product *= whole->extents[d];
+    for (int d = start; d + 1 < whole->dimensions && product < wanted; d++) product *= whole->extents[d];
     return product == wanted;
 }
 
@@ -41,13 +41,13 @@ static bool starts_with_one_item(const fortran_array *array, int64_t share) {
 /* False if the array seems to have the items' indices before others. A flat array, x(3*n), has no others. */
 static bool has_items_last(const fortran_array *array, const fortran_array *items, int64_t share) {
     shape whole = shape_of(array), part = shape_of(items);
-    if (has_at(&whole, whole.rank - part.rank, &part)) return true;
-    for (int d = 0; d < whole.rank; d++) {
+    if (has_at(&whole, whole.dimensions - part.dimensions, &part)) return true;
+    for (int d = 0; d < whole.dimensions; d++) {
         if (has_at(&whole, d, &part)) return false;
     }
     /* The items have another shape here than in the weights, so only their number can show where they are. */
     if (starts_with_one_item(array, share)) return true;
-    for (int d = 0; d < whole.rank; d++) {
+    for (int d = 0; d < whole.dimensions; d++) {
         if (multiplies_to(&whole, d, tarn_fortran_elements(items))) return false;
     }
     return true;
@@ -78,7 +78,7 @@ bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const 
     bool any = false;
     source->count = 0;
     for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
-        if (arrays[i].rank == ABSENT) continue;
+        if (arrays[i].dimensions == ABSENT) continue;
         if (!tarn_fortran_check_size(&arrays[i], "payloads", count > 0, problem)) return false;
         bytes += tarn_fortran_bytes(&arrays[i]);
         any = true;
@@ -92,7 +92,7 @@ bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const 
                                    bytes, count, payload_size);
     }
     for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
-        if (arrays[i].rank != ABSENT && !take_array(&arrays[i], items, source, problem)) return false;
+        if (arrays[i].dimensions != ABSENT && !take_array(&arrays[i], items, source, problem)) return false;
     }
     return true;
 }
@@ -108,7 +108,7 @@ void tarn_fortran_fill(void *source, uint64_t index, void *payload) {
 
 bool tarn_fortran_check_output(fortran_array *array, size_t payload_size, message *problem) {
     if (!tarn_fortran_check_size(array, "payloads", true, problem)) return false;
-    bool is_flat = shape_of(array).rank <= 1;
+    bool is_flat = shape_of(array).dimensions <= 1;
     int64_t bytes = tarn_fortran_bytes(array);
     bool at_most_one = bytes <= (int64_t)payload_size;
     if (is_flat || at_most_one || starts_with_one_item(array, (int64_t)payload_size)) return true;

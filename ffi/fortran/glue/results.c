@@ -14,7 +14,7 @@ typedef struct output {
 
 static tarn_status open_output(const tarn_sampler *sampler, size_t count, output *out, message *problem) {
     size_t payload_size = tarn_payload_size(sampler);
-    if (out->array->rank == ABSENT || count == 0 || payload_size == 0) return TARN_OK;
+    if (out->array->dimensions == ABSENT || count == 0 || payload_size == 0) return TARN_OK;
     if (!tarn_fortran_check_output(out->array, payload_size, problem)) return TARN_ERR_ARGUMENT;
     size_t capacity = (size_t)tarn_fortran_bytes(out->array) / payload_size;
     if (capacity < count) {

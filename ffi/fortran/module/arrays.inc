@@ -14,9 +14,9 @@ recursive subroutine describe(actual, array)
     integer, parameter :: probe_step = 1009, probe_height = 2017
     integer(int8), save :: probe(probe_height, 2) = 0
     integer :: i
-    array%rank = absent
+    array%dimensions = absent
     if (.not. present(actual)) return
-    array%rank = rank(actual)
+    array%dimensions = rank(actual)
     do i = 1, rank(actual)
         array%extents(i) = size(actual, i, int64)
     end do
@@ -40,9 +40,9 @@ recursive subroutine describe_ids(batch, ids, id_offset, for_each)
     type(*), intent(in), target :: ids(..)
     integer(int64), intent(in), optional :: id_offset
     type(*), intent(in), target, optional :: for_each(..)
-    batch%weights%rank = absent
-    batch%count%rank = absent
-    batch%payloads%rank = absent
+    batch%weights%dimensions = absent
+    batch%count%dimensions = absent
+    batch%payloads%dimensions = absent
     call describe(ids, batch%ids)
     call describe(for_each, batch%records)
     batch%id_offset = 0

@@ -1,13 +1,13 @@
 ! The structs of glue/array.h and glue/batch.h, which explain the fields.
 
-integer, parameter :: max_rank = 15, max_payload_arrays = 9, absent = -1
+integer, parameter :: max_dimensions = 15, max_payload_arrays = 9, absent = -1
 
 type, bind(c) :: fortran_array
-    integer(c_int64_t) :: rank
+    integer(c_int64_t) :: dimensions
     type(c_ptr) :: first
     integer(c_int64_t) :: element_size
-    integer(c_int64_t) :: extents(max_rank)
-    integer(c_int64_t) :: strides(max_rank)
+    integer(c_int64_t) :: extents(max_dimensions)
+    integer(c_int64_t) :: strides(max_dimensions)
 end type
 
 type, bind(c) :: fortran_batch

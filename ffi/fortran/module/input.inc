@@ -20,14 +20,14 @@ recursive subroutine @CALL@_struct@SUFFIX@(@INTO@, batch, status)
     status = c_@CALL@(@INTO@%handle, complete)
 end subroutine
 
-!#for ITEMS:TYPE:KIND:RANK in weights:real:real:(..) count:integer:int:
+!#for ITEMS:TYPE:KIND:SHAPE in weights:real:real:(..) count:integer:int:
 !#for BITS in 64 32
 !#for ID in int64 int32
 !#generic tarn_@CALL@
 recursive subroutine @CALL@_@KIND@@BITS@_@ID@@SUFFIX@(@INTO@, @ITEMS@, ids, status, payloads, &
     payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, id_offset, for_each)
     type(tarn_@INTO@), intent(inout) :: @INTO@
-    @TYPE@(@KIND@@BITS@), intent(in), target :: @ITEMS@@RANK@
+    @TYPE@(@KIND@@BITS@), intent(in), target :: @ITEMS@@SHAPE@
     integer(@ID@), intent(in), target :: ids(..)
     integer(@STATUS@), intent(out) :: status
     type(*), intent(in), target, optional, dimension(..) :: payloads, &
