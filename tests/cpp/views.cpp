@@ -62,6 +62,13 @@ struct container {
     std::size_t size() const { return values.size(); }
 };
 
+/// data() and size() for any struct with the members `first` and `count`.
+template <class Members, class Size = std::size_t> struct opaque : private Members {
+    explicit opaque(Members members) : Members(std::move(members)) {}
+    const double *data() const { return &this->first[0]; }
+    Size size() const { return static_cast<Size>(this->count); }
+};
+
 template <class View> void check_all_steps() {
     CHECK(reads(View{{storage, 3, 1}}, {1, 2, 3}));
     CHECK(reads(View{{storage + 1, 3, 3}}, {2, 5, 8}));
@@ -116,6 +123,82 @@ TEST(views_that_cannot_be_asked_are_refused) {
     CHECK(is_refused(shared_view{{{1, 2}}}));
     CHECK(is_refused(like_kokkos{{{1, 2}}, false}) && reads(like_kokkos{{{1, 2}}, true}, {1, 2}));
     CHECK(is_refused(with_halo{{storage, 3}}, "not the number of its elements"));
+}
+
+TEST(a_stride_in_half_a_word_is_refused) {
+    struct narrow {
+        const double *first;
+        int count, skip;
+        const double *data() const { return first; }
+        std::size_t size() const { return static_cast<std::size_t>(count); }
+    };
+    struct narrower {
+        const double *first;
+        short count, skip;
+    };
+    for (const int skip : {2, 3, 0, -1}) {
+        const narrow view{storage + 2, 3, skip};
+        CHECK(is_refused(view) && is_refused(opaque<narrow, int>(view)));
+    }
+    CHECK(is_refused(opaque<narrow>({storage, 3, 2})) && is_refused(opaque<narrower>({storage, 3, 2})));
+}
+
+TEST(views_that_share_or_point_to_their_matrix_are_refused) {
+    struct shared {
+        std::shared_ptr<const double[]> first;
+        std::size_t count, skip;
+    };
+    struct moved {
+        std::unique_ptr<double[]> first;
+        std::size_t count, ld;
+    };
+    struct row {
+        const container *matrix;
+        std::size_t index;
+        const double *data() const { return matrix->data() + index; }
+        std::size_t size() const { return 2; }
+    };
+    struct fixed_step : pointer_and_size {
+        static constexpr int step() { return 2; }
+    };
+    const std::shared_ptr<const double[]> elements(storage, [](const double *) {});
+    CHECK(is_refused(opaque<shared>({elements, 3, 2})) && is_refused(opaque<shared>({elements, 2, 2})));
+    CHECK(is_refused(opaque<moved>({std::make_unique<double[]>(4), 2, 2})));
+    const container matrix{{1, 2, 3, 4, 5, 6}};
+    CHECK(is_refused(row{&matrix, 2}) && is_refused(fixed_step{{storage, 3}}));
+}
+
+TEST(contiguous_types_of_many_layouts_are_read) {
+    struct growing {
+        const double *first;
+        std::size_t count, capacity;
+    };
+    struct padded {
+        const double *first;
+        int count;
+    };
+    struct padded_with_destructor {
+        const double *first;
+        int count;
+        ~padded_with_destructor() { count = 0; }
+    };
+    struct two_ends {
+        const double *first, *last;
+        const double *data() const { return first; }
+        std::size_t size() const { return static_cast<std::size_t>(last - first); }
+    };
+    struct sole_owner {
+        std::unique_ptr<double[]> first;
+        std::size_t count, rows;
+    };
+    struct snapshot : container {
+        std::size_t step;
+    };
+    CHECK(reads(opaque<growing>({storage, 2, 8}), {1, 2}) && reads(two_ends{storage, storage + 2}, {1, 2}));
+    CHECK(reads(opaque<padded>({storage, 2}), {1, 2}) && reads(opaque<padded, int>({storage, 2}), {1, 2}));
+    CHECK(reads(opaque<padded_with_destructor>({storage, 2}), {1, 2}));
+    opaque<sole_owner> owner({std::unique_ptr<double[]>(new double[2]{3, 4}), 2, 1});
+    CHECK(reads(owner, {3, 4}) && reads(snapshot{{{5, 6}}, 100}, {5, 6}));
 }
 
 TEST(plain_arrays_need_only_data_and_size) {
