@@ -25,6 +25,7 @@ contains
         call polymorphic_components()
         call for_each_copies_nothing()
         call for_each_slips()
+        call grids_must_agree()
         call several_payload_arrays()
         call outputs_and_values()
     end subroutine
@@ -188,6 +189,34 @@ contains
         call tarn_process_batch(sampler, others(1)%energy, atoms(1)%id, status, for_each=atoms)
         call refused("3 IDs for 1 items")
         call check(tarn_size(sampler) == 0, "nothing was taken in")
+    end subroutine
+
+    subroutine grids_must_agree()
+        real(real64) :: w(2, 4), pos(3, 2, 4)
+        integer(int32) :: ids(8), i
+        type(atom) :: atoms(2, 4)
+        ids = [(i, i=1, 8)]
+        w = reshape(ids, shape(w))
+        pos = reshape([(i * [1, 2, 3], i=1, 8)], shape(pos))
+        atoms = atom_of(reshape(int(ids), shape(atoms)))
+        call start(tarn_config(k=20, payload_size=24))
+        call tarn_process_batch(sampler, w, reshape(ids, [4, 2]), status, pos)
+        call refused("ids(4,2) for weights(2,4)")
+        call tarn_process_batch(sampler, w, reshape(ids, [2, 2, 2]), status, pos)
+        call refused("ids(2,2,2) for weights(2,4)")
+        call tarn_process_batch(sampler, atoms(1, 1)%energy, reshape(ids, [4, 2]), status, pos, for_each=atoms)
+        call refused("ids(4,2) for weights(2,4)")
+        call tarn_process_batch(sampler, w, ids, status, reshape(pos, [3, 4, 2]))
+        call refused("payloads(3,4,2) for items(2,4)")
+        call tarn_process_batch(sampler, w, ids, status, w, w, transpose(w))
+        call refused("payloads(4,2) for items(2,4)")
+
+        call tarn_process_batch(sampler, w, reshape(ids, [2, 1, 4]), status, pos)
+        call check_holds(ids, "extents of 1")
+        call tarn_process_batch(sampler, w, reshape(ids, [1, 8]), status, reshape(pos, [3, 8]))
+        call check_holds(ids, "flat IDs and payloads")
+        call tarn_process_batch(sampler, [w], reshape(ids, [4, 2]), status, reshape(pos, [3, 4, 2]))
+        call check_holds(ids, "flat weights")
     end subroutine
 
     subroutine several_payload_arrays()

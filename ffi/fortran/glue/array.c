@@ -79,6 +79,25 @@ int64_t tarn_fortran_elements(const fortran_array *array) {
 
 int64_t tarn_fortran_bytes(const fortran_array *array) { return tarn_fortran_elements(array) * array->element_size; }
 
+shape tarn_fortran_squeeze(const fortran_array *array) {
+    shape result = {0, {0}};
+    for (int64_t d = 0; d < array->dimensions; d++) {
+        if (array->extents[d] != 1) result.extents[result.dimensions++] = array->extents[d];
+    }
+    return result;
+}
+
+bool tarn_fortran_has_other_grid(const fortran_array *array, const fortran_array *items) {
+    shape whole = tarn_fortran_squeeze(array), grid = tarn_fortran_squeeze(items);
+    int64_t count = tarn_fortran_elements(items), product = 1;
+    int start = whole.dimensions;
+    while (start > 0 && product < count) product *= whole.extents[--start];
+    int dimensions = whole.dimensions - start;
+    if (product != count || dimensions < 2 || grid.dimensions < 2) return false;
+    return dimensions != grid.dimensions ||
+           memcmp(whole.extents + start, grid.extents, (size_t)dimensions * sizeof *grid.extents) != 0;
+}
+
 void tarn_fortran_join_dimensions(fortran_array *array) {
     int64_t dimensions = 0;
     for (int64_t d = 0; d < array->dimensions; d++) {

@@ -42,6 +42,18 @@ bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed
 int64_t tarn_fortran_elements(const fortran_array *array);
 int64_t tarn_fortran_bytes(const fortran_array *array);
 
+/* The extents of an array without those that are 1, which do not affect the order of its elements. */
+typedef struct shape {
+    int dimensions;
+    int64_t extents[MAX_DIMENSIONS];
+} shape;
+
+shape tarn_fortran_squeeze(const fortran_array *array);
+
+/* Whether an array ends in another grid of as many elements as `items` has, as x(3,ny,nx) does for items(nx,ny). Array
+ * element order would then pair the wrong elements. A line fits any grid. */
+bool tarn_fortran_has_other_grid(const fortran_array *array, const fortran_array *items);
+
 /* The same elements in the same order, in as few dimensions as can be. */
 void tarn_fortran_join_dimensions(fortran_array *array);
 

@@ -25,6 +25,11 @@ static bool find_items(fortran_batch *arguments, fortran_array *items, message *
     if (listed && ids != count) {
         return tarn_fortran_refuse(problem, "%" PRId64 " IDs for %" PRId64 " items", ids, count);
     }
+    if (weighted && listed && tarn_fortran_has_other_grid(&arguments->ids, &arguments->weights)) {
+        return tarn_fortran_refuse(problem, "ids%s for weights%s: the shapes must agree, or one must be flat",
+                                   tarn_fortran_shape(&arguments->ids).text,
+                                   tarn_fortran_shape(&arguments->weights).text);
+    }
 
     if (weighted || listed) {
         *items = weighted ? arguments->weights : arguments->ids;

@@ -6,20 +6,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-/* The extents of an array without those that are 1, which do not affect the order of its elements. */
-typedef struct shape {
-    int dimensions;
-    int64_t extents[MAX_DIMENSIONS];
-} shape;
-
-static shape shape_of(const fortran_array *array) {
-    shape result = {0, {0}};
-    for (int64_t d = 0; d < array->dimensions; d++) {
-        if (array->extents[d] != 1) result.extents[result.dimensions++] = array->extents[d];
-    }
-    return result;
-}
-
 static bool has_at(const shape *whole, int start, const shape *part) {
     if (start < 0 || start + part->dimensions > whole->dimensions) return false;
     return memcmp(whole->extents + start, part->extents, (size_t)part->dimensions * sizeof *part->extents) == 0;
@@ -34,13 +20,13 @@ static bool multiplies_to(const shape *whole, int start, int64_t wanted) {
 
 /* Whether an element, or the first few dimensions, hold exactly `share` bytes. */
 static bool starts_with_one_item(const fortran_array *array, int64_t share) {
-    shape extents = shape_of(array);
+    shape extents = tarn_fortran_squeeze(array);
     return share % array->element_size == 0 && multiplies_to(&extents, 0, share / array->element_size);
 }
 
 /* False if the array seems to have the items' indices before others. A flat array, x(3*n), has no others. */
 static bool has_items_last(const fortran_array *array, const fortran_array *items, int64_t share) {
-    shape whole = shape_of(array), part = shape_of(items);
+    shape whole = tarn_fortran_squeeze(array), part = tarn_fortran_squeeze(items);
     if (has_at(&whole, whole.dimensions - part.dimensions, &part)) return true;
     for (int d = 0; d < whole.dimensions; d++) {
         if (has_at(&whole, d, &part)) return false;
@@ -64,6 +50,10 @@ static bool take_array(fortran_array *array, const fortran_array *items, payload
         return tarn_fortran_refuse(
             problem, "payloads%s for items%s: the items must be the last index, or pass x(:,1), x(:,2), ... one by one",
             tarn_fortran_shape(array).text, tarn_fortran_shape(items).text);
+    }
+    if (tarn_fortran_has_other_grid(array, items)) {
+        return tarn_fortran_refuse(problem, "payloads%s for items%s: the last extents must be those of the items",
+                                   tarn_fortran_shape(array).text, tarn_fortran_shape(items).text);
     }
     tarn_fortran_join_runs(array);
     source->arrays[source->count] = array;
@@ -108,7 +98,7 @@ void tarn_fortran_fill(void *source, uint64_t index, void *payload) {
 
 bool tarn_fortran_check_output(fortran_array *array, size_t payload_size, message *problem) {
     if (!tarn_fortran_check_size(array, "payloads", true, problem)) return false;
-    bool is_flat = shape_of(array).dimensions <= 1;
+    bool is_flat = tarn_fortran_squeeze(array).dimensions <= 1;
     int64_t bytes = tarn_fortran_bytes(array);
     bool at_most_one = bytes <= (int64_t)payload_size;
     if (is_flat || at_most_one || starts_with_one_item(array, (int64_t)payload_size)) return true;
