@@ -125,6 +125,20 @@ test_fortran_manual_example() {
     says "total energy" mpi_run 2 ./program
 }
 
+test_fortran_manual_writes_hdf5() {
+    use openmpi
+    local manual=$root/docs/fortran.md hdf5
+    read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
+    code_block "$manual" c >write_sample.c
+    code_block "$manual" f90 >save_sample.f90
+    code_block "$manual" fortran |
+        sed 's/call tarn_free/call save_sample(sampler, rank); call check_file(rank, items, kept); &/' >example.f90
+    "$MPICC" -std=c99 "${strict[@]}" -I"$prefix/include" "${hdf5[@]}" -c write_sample.c
+    "$MPIFC" "${fortran_checks[@]}" example.f90 save_sample.f90 "$fortran_tests/check_hdf5.f90" write_sample.o \
+        -lhdf5_fortran "${hdf5[@]}" "${tarn_fortran[@]}" -o program
+    says "the file holds the sample" mpi_run 2 ./program
+}
+
 # Environment modules set CPATH. pkg-config then drops the -I of that directory, as it does for /usr/include.
 test_fortran_module_is_found_in_a_system_directory() {
     local flags setting include
