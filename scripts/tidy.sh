@@ -18,5 +18,5 @@ tidy() {
 status=0
 { sources '*.c' | grep -vE '^\./(tests|cbench/test)/' && printf '%s\n' include/*.h; } | tidy gnu11 || status=1
 # A template is only checked where it is used.
-{ sources '*.cpp' | sed '/^\.\/tests\//d' && echo tests/cpp/views.cpp; } | tidy c++17 || status=1
+{ sources '*.cpp' | sed '/^\.\/tests\//d' && printf '%s\n' tests/cpp/{views,templates}.cpp; } | tidy c++17 || status=1
 exit "$status"

@@ -1,0 +1,39 @@
+// Uses the templates that views.cpp does not, for scripts/tidy.sh. It is never run.
+// Each function is short and starts from unknown arguments, so that the analyzer gets through it.
+#include <list>
+
+#include "tarn.hpp"
+
+struct particle {
+    std::uint64_t id;
+    double energy;
+    std::array<float, 2> position;
+};
+using sampler = tarn::sampler<particle>;
+using feeder = tarn::feeder<particle>;
+using particles = std::vector<particle>;
+
+bool offer(const tarn::feeder<> &to, double weight) { return to.offer(weight, 1); }
+bool offer_value(const feeder &to, const particle &p) { return to.offer(p.energy, p.id, p); }
+bool offer_function(const feeder &to, particle (*make)()) { return to.offer(1, 2, make); }
+void offer_all(const feeder &to, const std::list<particle> &all) {
+    to.offer_all(all, &particle::energy, &particle::id, [](const particle &p) { return p; });
+}
+tarn_status insert(sampler &to, const tarn::batch<particle> &batch) { return to.feeder().insert(batch); }
+void fill(sampler &to, const particles &all) {
+    to.process_batch(tarn::uniform(all.size()).fill([&](std::size_t i) { return all.at(i); }));
+}
+
+void track(tarn::tracker &tracker, sampler &from) { tracker.add(from.gather_sample()); }
+auto scan(const tarn::tracker &tracker, const particles &all) { return tracker.scan(all, &particle::id); }
+
+void select_two(sampler &one, tarn::sampler<> &other) { tarn::select_many(one, other); }
+void select_range(std::vector<sampler> &all) { tarn::select_many(all); }
+void select_pointers(const std::vector<std::unique_ptr<sampler>> &all) { tarn::select_many(all); }
+
+void write_members(sampler &from) { from.write("a.csv", {{"e", &particle::energy}, {"x", &particle::position}}); }
+void write_whole(tarn::sampler<float> &from) { from.write("a.csv", {{"value"}}); }
+
+tarn_estimate estimate(sampler &from) {
+    return from.estimate_total([](const auto &item) { return item.payload.energy; });
+}
