@@ -259,6 +259,27 @@ def steady_compared(rows: pd.DataFrame) -> Iterator[Row]:
         yield {"Kernel": KERNELS[kernel], "Keys": keys} | shares | {"Times as fast": f"{1 / gain(runs):.2f}"}
 
 
+# The table of fortran_arrays.f90.
+
+
+@table
+def fortran_arrays(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds an item, and for an interior its multiple of a whole array."""
+    titles = {
+        "whole": "Whole array",
+        "interior": "Interior, halo of 1",
+        "component": "`atoms%energy`",
+        "for_each": "`for_each`",
+        "offers": "Offers",
+    }
+    for (keys, shape), runs in groups(rows, "keys", "shape"):
+        row = {"Shape": shape.removesuffix("x1").replace("x", " × "), "Keys": keys}
+        for run in records(runs):
+            ratio = f" ({run.ratio_to_whole:.1f})" if run.way == "interior" else ""
+            row[titles[run.way]] = f"{run.ns_per_item:.2f}{ratio}"
+        yield row
+
+
 # Tables of scaling.sh. A run's "items" is b in weak scaling, b·p in strong scaling, and else the history.
 
 SERIES = ("experiment", "items", "k")

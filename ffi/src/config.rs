@@ -31,7 +31,7 @@ pub struct tarn_config {
     pub pivots: u32,
     /// The bytes kept with each sampled item.
     pub payload_size: usize,
-    /// Optional: the sampler lives here until `tarn_free`, and never allocates. Any alignment will do.
+    /// Optional: the sampler lives here until `tarn_free`, and allocates only for files. Any alignment will do.
     pub memory: *mut c_void,
     /// The bytes at `memory`: at least `tarn_memory_required`.
     pub memory_size: usize,

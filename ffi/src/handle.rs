@@ -10,8 +10,8 @@ use tarn_core::{Result, Share};
 /// cbindgen:ignore
 pub(crate) type Sampler = tarn_core::Sampler<'static, Share<Sibling>>;
 
-/// One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are
-/// independent.
+/// One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers can
+/// be used at once, unless they share a transport.
 pub struct tarn_sampler {
     /// Borrowed mutably only by a thread that has entered the feeders.
     pub(crate) sampler: Sampler,
