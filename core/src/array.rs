@@ -22,7 +22,8 @@ impl Grid {
         let mut grid = Self { dimensions: 1, extents: [1; _], strides: [0; _], len: 1 };
         for (extent, stride) in axes.into_iter().filter(|&(extent, _)| extent != 1) {
             grid.len = grid.len.checked_mul(extent).filter(|&len| len <= isize::MAX as usize)?;
-            let (last, stride) = (grid.dimensions - 1, stride as usize);
+            let last = grid.dimensions - 1;
+            let stride = stride as usize;
             if grid.extents[last] == 1 {
                 grid.extents[last] = extent;
                 grid.strides[last] = stride;
@@ -51,7 +52,9 @@ impl Grid {
     /// The byte offset of an element, and its first three indices.
     #[inline]
     fn find(&self, index: usize) -> (usize, [usize; 3]) {
-        let (mut rest, mut offset, mut indices) = (index, 0usize, [0; 3]);
+        let mut rest = index;
+        let mut offset = 0usize;
+        let mut indices = [0; 3];
         for dimension in 0..self.dimensions {
             let extent = self.extents[dimension];
             // Divisions are slow, and the last dimension never needs one.

@@ -115,7 +115,8 @@ mod tests {
         let unmix = |hash| [32, 29, 32].iter().fold(unshift(hash, 29), |x, &s| unshift(x.wrapping_mul(inverse), s));
         let mut random = Generator::new(2, 0, 0, Purpose::Scan(0));
         for round in 0..100_000 {
-            let (hash, weight) = (random.below(1 << (round % 40)), any_weight(&mut random));
+            let hash = random.below(1 << (round % 40));
+            let weight = any_weight(&mut random);
             assert_eq!(mix(unmix(hash)), hash);
             let filter = Filter::new(&Config::new(1, 5), key::quotient(exponential_of(hash), weight));
             assert!(filter.passes(weight, unmix(hash).wrapping_sub(salt(5))), "{weight:e} {hash}");

@@ -55,7 +55,8 @@ impl<'m> Memory<'m> {
 /// and a long last step keeps that moment within the memory bound.
 pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
     const SMALLEST: usize = 256;
-    let (mut capacity, mut smaller) = (limit, limit / last_step);
+    let mut capacity = limit;
+    let mut smaller = limit / last_step;
     while smaller >= needed.max(SMALLEST) {
         (capacity, smaller) = (smaller, smaller / 2);
     }

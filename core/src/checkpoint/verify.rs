@@ -10,15 +10,20 @@ pub type Parts<'a> = dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> +
 
 /// Collective: the state of the checkpoint's run, and the number of items in this rank's parts.
 pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Result<(Settled, usize)> {
-    let (mut given, mut count, mut digest) = (0u64, 0u64, 0u64);
+    let mut given = 0u64;
+    let mut count = 0u64;
+    let mut digest = 0u64;
     // The least of each shared field, and the least of its complement.
     let mut run = [[u64::MAX; 2]; 5];
     let checked = parts(&mut |bytes| {
         let part = Part::open(bytes)?;
         part.check(config)?;
-        (given, count, digest) = (given + 1, count + part.header.count, digest.wrapping_add(part.header.digest));
+        given += 1;
+        count += part.header.count;
+        digest = digest.wrapping_add(part.header.digest);
         for ([low, not_high], field) in run.iter_mut().zip(part.header.run()) {
-            (*low, *not_high) = (field.min(*low), (!field).min(*not_high));
+            *low = field.min(*low);
+            *not_high = (!field).min(*not_high);
         }
         Ok(())
     });

@@ -36,7 +36,8 @@ impl<'m> MessageBuffers<'m> {
         let own = [offered.min(self.abilities.max_words) as u64, transport.can_send_receive().into()];
         let mut peers = self.connect(transport);
         let reply = peers.all_reduce(Layout::of(0, own.len()), |message| message.minima.copy_from_slice(&own))?;
-        let (words, send_receive) = (reply.minima[0].min(own[0]) as usize, reply.minima[1] != 0);
+        let words = reply.minima[0].min(own[0]) as usize;
+        let send_receive = reply.minima[1] != 0;
 
         // A single rank sends nothing.
         let max_words = if peers.ranks == 1 { MAX_MESSAGE_WORDS } else { 1 << words.max(MAX_MESSAGE_WORDS).ilog2() };

@@ -96,7 +96,8 @@ impl<'a> Message<'a> {
     pub fn neutral(layout: Layout, words: &'a mut [u64]) -> Self {
         words[0] = layout.encode();
         let message = Self::sections(layout, words);
-        (*message.fault, *message.len) = (u64::MAX, 0);
+        *message.fault = u64::MAX;
+        *message.len = 0;
         message.sums.fill(0);
         message.minima.fill(u64::MAX);
         message
@@ -217,7 +218,8 @@ fn merge_sections(layout: Layout, from: &[Word], into: &mut [Word]) {
 pub fn merge_smallest<T: Copy + Ord>(from: &[T], into: &mut [T], len: usize) -> usize {
     let total = into.len().min(len + from.len());
     // How many of the result come from `from`.
-    let (mut taken, mut most) = (total - len, from.len().min(total));
+    let mut taken = total - len;
+    let mut most = from.len().min(total);
     while taken < most {
         let middle = taken + (most - taken) / 2;
         (taken, most) = if from[middle] < into[total - middle - 1] { (middle + 1, most) } else { (taken, middle) };

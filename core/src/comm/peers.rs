@@ -176,7 +176,8 @@ impl<'a> Peers<'a> {
         })?;
         let mut ranges =
             reply.minima.as_chunks().0.iter().zip(values).map(|(&[low, high], (name, _))| (name, low, !high));
-        let (fault, differing) = (*reply.fault, ranges.find(|(_, low, high)| low != high));
+        let fault = *reply.fault;
+        let differing = ranges.find(|(_, low, high)| low != high);
         match (self.explain(fault, own)?, differing) {
             (Some(error), _) => Err(error),
             (None, Some((name, low, high))) => Err(error!(Mismatch, "the ranks disagree on {name}: {low} and {high}")),

@@ -94,7 +94,8 @@ impl Collectives for Threads {
         state.arrived += 1;
         if state.arrived == self.group.mail.len() {
             std::mem::swap(&mut state.partial, &mut state.result);
-            (state.arrived, state.reductions) = (0, before + 1);
+            state.arrived = 0;
+            state.reductions = before + 1;
             self.group.reduced.notify_all();
         }
         let waiting = |state: &mut State| state.reductions == before && state.gone.is_empty();

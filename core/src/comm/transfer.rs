@@ -18,7 +18,8 @@ impl Peers<'_> {
         source: &mut dyn FnMut(&mut [u8]),
         sink: &mut dyn FnMut(&[u8]),
     ) -> Result<()> {
-        let (sends, receives) = (self.rank == from, self.rank == to);
+        let sends = self.rank == from;
+        let receives = self.rank == to;
         if from != to && !self.can_send_receive() {
             for len in pieces(len, Layout::ROOM) {
                 // Each byte is 0 on all ranks but one, so a sum copies it.

@@ -46,7 +46,8 @@ impl<'a, 'm> BatchSink<'a, 'm> {
             weight,
             payload: payload_of(index as usize),
         });
-        let (mut insertions, mut digest) = (self.insertions, self.digest);
+        let mut insertions = self.insertions;
+        let mut digest = self.digest;
         self.reservoir.extend_and_show(records, |record| {
             insertions += 1;
             digest = digest.wrapping_add(record.digest());
@@ -68,7 +69,8 @@ impl Sink for BatchSink<'_, '_> {
     }
 
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
-        let (size, ids) = (self.payload_size, &self.batch.ids);
+        let size = self.payload_size;
+        let ids = &self.batch.ids;
         let id_of = |index| ids.get(index);
         match (self.batch.payloads, ids.source) {
             (Payloads::Packed(all), _) if size > 0 => {

@@ -130,7 +130,8 @@ impl FeederState<'_> {
         if self.reservoir.threshold() == key::INFINITE && self.seen.items == 0 {
             return true;
         }
-        let (mut sum, mut largest) = (0.0, 0.0);
+        let mut sum = 0.0;
+        let mut largest = 0.0;
         for index in 0..PROBE {
             let weight = batch.weights.get(index);
             let chance = if weight > 0.0 { self.reservoir.rate().times(weight).min(1.0) } else { 0.0 };

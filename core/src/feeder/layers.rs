@@ -130,7 +130,8 @@ impl<'a> Layers<'a> {
     }
 
     fn scan_layer(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
-        let (batch, floor) = (self.batch, self.floor);
+        let batch = self.batch;
+        let floor = self.floor;
         if matches!(scanner.source, Source::ById { .. }) {
             let is_new = |candidate: &Candidate| floor < candidate.key && candidate.key <= ceiling;
             return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: 0, ceiling, is_new });
@@ -153,7 +154,8 @@ impl<'a> Layers<'a> {
 
     #[inline(never)]
     fn scan_in_blocks(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
-        let (batch, floor) = (self.batch, self.floor);
+        let batch = self.batch;
+        let floor = self.floor;
         let mut replays = self.done.clone();
         let mut tally = Tally::default();
         let mut taken = TakenItems::new();

@@ -138,7 +138,8 @@ impl FeederState<'_> {
     }
 
     fn close(&mut self) {
-        let (units, unit_exponent) = (self.units_passed(), self.unit_exponent());
+        let units = self.units_passed();
+        let unit_exponent = self.unit_exponent();
         if self.head.count > 0 {
             self.book(self.head.count, libm::scalbn(units, unit_exponent));
         }

@@ -114,7 +114,8 @@ impl<'a> PartsIn<'a> {
 
         let header = checkpoint::Header::read(head, len)?;
         checkpoint::check_options(head, config)?;
-        let (items, end) = (items + header.count, offset + LENGTH_BYTES + len);
+        let items = items + header.count;
+        let end = offset + LENGTH_BYTES + len;
         ensure!(items <= config.k_max, Checkpoint, "the file is damaged: it has more items than a sample can have");
         let last = part + 1 == self.parts;
         ensure!(!last || end == self.len, Checkpoint, "the file is damaged: it goes on after its last part");

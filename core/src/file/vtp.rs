@@ -61,7 +61,8 @@ pub fn write_rows(out: &mut Replacement<'_>, table: &Table<'_>, block: &Block) -
 
 fn write_head(out: &mut dyn Write, table: &Table<'_>) -> io::Result<()> {
     let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
-    let (rows, columns) = (table.rows, table.columns().count());
+    let rows = table.rows;
+    let columns = table.columns().count();
     writeln!(out, r#"<?xml version="1.0"?>"#)?;
     writeln!(out, r#"<VTKFile type="PolyData" version="1.0" byte_order="{order}" header_type="UInt64">"#)?;
     writeln!(out, "<PolyData>")?;

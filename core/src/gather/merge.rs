@@ -162,7 +162,8 @@ const ENDED: u128 = order(&END);
 #[inline(always)]
 fn first_in_draw_order<'a>(rests: &[&'a [u64]]) -> Option<(usize, &'a [u64])> {
     let order_of = |rest: &[u64]| order(rest.first_chunk().expect("each source has a head at hand"));
-    let (mut first, mut words) = (0, rests[0]);
+    let mut first = 0;
+    let mut words = rests[0];
     let mut least = order_of(words);
     for (index, &rest) in rests.iter().enumerate().skip(1) {
         let is_less = order_of(rest) < least;

@@ -64,7 +64,9 @@ impl<'a, I: Iterator<Item = Record<'a>>> Rows<'a, I> {
 ///
 /// Payloads lie in no order, so each is a cache miss. They are asked for here, where there is work to do meanwhile.
 fn set_inclusions(rows: &mut [Row<'_>], rate: Rate, with_payloads: bool) {
-    let (mut all, mut light, mut heavy) = (0u64, 0u64, 0u64);
+    let mut all = 0u64;
+    let mut light = 0u64;
+    let mut heavy = 0u64;
     for row in rows.iter().rev() {
         let argument = rate.times(row.item.weight);
         all = all << 1 | 1;

@@ -100,7 +100,8 @@ impl<V: Vector, const LISTED: bool> Products<V, LISTED> {
 impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
     #[inline(always)]
     unsafe fn next(&mut self) -> V::Register {
-        let (cpu, mut value) = (self.cpu, self.salted);
+        let cpu = self.cpu;
+        let mut value = self.salted;
         if LISTED {
             // SAFETY: the caller vouches for it.
             value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });

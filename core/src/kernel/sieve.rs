@@ -45,7 +45,8 @@ impl Sieve {
     fn locate(&self, id: u64) -> (u32, u32) {
         // Any odd numbers with well mixed bits would do: these are the fractions of the roots of 2, 3 and 5.
         const MULTIPLIERS: [u32; 3] = [0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373];
-        let (low, high) = (id as u32, (id >> 32) as u32);
+        let low = id as u32;
+        let high = (id >> 32) as u32;
         let hash = low.wrapping_mul(MULTIPLIERS[0]) ^ high.wrapping_mul(MULTIPLIERS[1]);
         // So far, IDs with equal steps fall into a lattice, which some steps make coarse. A second round breaks it up.
         let hash = (hash ^ hash >> 16).wrapping_mul(MULTIPLIERS[2]);
@@ -77,7 +78,8 @@ impl Task for Sift<'_> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, _: V) -> u64 {
-        let (mut words, mut bits) = ([0; Sieve::IDS_AT_ONCE], [0; Sieve::IDS_AT_ONCE]);
+        let mut words = [0; Sieve::IDS_AT_ONCE];
+        let mut bits = [0; Sieve::IDS_AT_ONCE];
         for place in 0..Sieve::IDS_AT_ONCE {
             (words[place], bits[place]) = self.sieve.locate(self.ids[place]);
         }

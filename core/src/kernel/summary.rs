@@ -90,25 +90,37 @@ fn starts_with_a_sign<W: Real>(weights: Column<'_, W>) -> bool {
 /// The total is NaN also after a false alarm.
 #[inline(always)]
 fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> Summary {
-    let len = weights.len();
+    let (mut summary, done) = bulk::<V, N, W, X>(cpu, weights);
     let floats = size_of::<W>() == 4;
-    let (mut summary, done) = if !weights.is_packed() {
-        if is_spaced::<V, W>(weights) { spaced::<V, N, W, X>(cpu, weights) } else { strided::<W, X>(weights) }
-    } else if !floats {
-        packed::<V, N, W, X, false>(cpu, weights)
-    } else if len > 0 && weights.get(0).into() > HUGE_FLOAT {
-        rows::<V, N, W, X>(cpu, weights)
-    } else {
-        packed::<V, N, W, X, true>(cpu, weights)
-    };
     if floats && summary.total == f64::INFINITY && weights.is_packed() {
         // The sum of the floats may have overflowed where one of doubles does not.
-        summary = rows::<V, N, W, X>(cpu, weights.slice(0, done)).0;
+        (summary, _) = rows::<V, N, W, X>(cpu, weights.slice(0, done));
     }
-    if done < len {
-        summary = summary.and(rest::<W, X>(weights.slice(done, len - done)));
+    if done < weights.len() {
+        let left_over = weights.slice(done, weights.len() - done);
+        summary = summary.and(rest::<W, X>(left_over));
     }
     summary
+}
+
+/// Runs the loop that suits the layout. Also returns how many weights it has read, which is all but a few.
+#[inline(always)]
+fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+    if !weights.is_packed() {
+        if is_spaced::<V, W>(weights) {
+            return spaced::<V, N, W, X>(cpu, weights);
+        }
+        return strided::<W, X>(weights);
+    }
+    let floats = size_of::<W>() == 4;
+    if !floats {
+        return packed::<V, N, W, X, false>(cpu, weights);
+    }
+    let starts_huge = !weights.is_empty() && weights.get(0).into() > HUGE_FLOAT;
+    if starts_huge {
+        return rows::<V, N, W, X>(cpu, weights);
+    }
+    packed::<V, N, W, X, true>(cpu, weights)
 }
 
 /// Shows `pass` the total of one `step` of weights after another until it refuses one, and gives the number of weights
@@ -133,8 +145,9 @@ impl<W: Real, F: FnMut(f64) -> bool> Task for Skip<'_, W, F> {
             let mut total = 0.0;
             for start in (done..end).step_by(piece::<W>(self.step)) {
                 let piece = self.weights.slice(start, piece::<W>(self.step).min(end - start));
-                total +=
-                    if signed { sum::<V, N, W, Least>(cpu, piece) } else { sum::<V, N, W, Signs>(cpu, piece) }.total;
+                let summary =
+                    if signed { sum::<V, N, W, Least>(cpu, piece) } else { sum::<V, N, W, Signs>(cpu, piece) };
+                total += summary.total;
             }
             if total.is_nan() && !signed {
                 signed = true;
@@ -163,7 +176,8 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
 
     #[inline(always)]
     pub fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
-        let (cpu, sum) = (self.cpu, &mut self.sums[register]);
+        let cpu = self.cpu;
+        let sum = &mut self.sums[register];
         *sum = if FLOATS { cpu.add_f32(*sum, cpu.add_f32(a, b)) } else { cpu.add(*sum, cpu.add(a, b)) };
         self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
     }
@@ -221,9 +235,10 @@ fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
     for start in (0..done).step_by(2 * LANES) {
         for register in 0..N {
             let first = start + register * V::WIDTH;
-            let (a, b) = (weights.address(first), weights.address(first + LANES));
+            let from = weights.address(first);
+            let next = weights.address(first + LANES);
             // SAFETY: both registers lie within two whole rows of the packed column.
-            let (a, b) = unsafe { (load::<V, W, true>(cpu, a, 0), load::<V, W, true>(cpu, b, 0)) };
+            let (a, b) = unsafe { (load::<V, W, true>(cpu, from, 0), load::<V, W, true>(cpu, next, 0)) };
             lanes.take::<X>(register, a, b);
         }
     }
@@ -233,7 +248,8 @@ fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
 /// For a stride that divides the length of a register.
 #[inline(always)]
 fn spaced<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
-    let (stride, bytes) = (weights.stride(), 8 * V::WIDTH);
+    let stride = weights.stride();
+    let bytes = 8 * V::WIDTH;
     let turns = weights.len() * stride / TURN;
     let mut lanes = Lanes::<V, N, false>::new(cpu);
     let mut from = weights.address(0);
@@ -254,7 +270,8 @@ fn spaced<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<
 fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
     const PAIRS: usize = 2;
     const ITEMS: usize = PAIRS * 2 * Portable::WIDTH;
-    let (cpu, stride) = (Portable, weights.stride());
+    let cpu = Portable;
+    let stride = weights.stride();
     let step = stride.wrapping_mul(Portable::WIDTH);
     let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, false>::new(cpu);
     let mut from = weights.address(0);

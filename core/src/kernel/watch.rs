@@ -76,31 +76,51 @@ impl<V: Vector> Watched<V> {
     /// Whether to raise the alarm, and the largest weight or 0.
     #[inline(always)]
     pub fn finish<X: Watch, const FLOATS: bool>(mut self, other: Self, cpu: V) -> (bool, f64) {
-        let zero = cpu.splat(0);
         // The other's least and largest weights are weights too, and its bits serve as such.
-        self.take::<X, FLOATS>(cpu, other.alarm, if X::QUICK { zero } else { other.largest });
-        let signs = if FLOATS { 1 << 63 | 1 << 31 } else { 1 << 63 };
-        // The least weights start at +0, but may become -0.
-        let alarm = bits_of(cpu, self.alarm)[..V::WIDTH].iter().fold(false, |alarm, &lane| {
-            let negative = if FLOATS {
-                f32::from_bits(lane as u32) < 0.0 || f32::from_bits((lane >> 32) as u32) < 0.0
-            } else {
-                f64::from_bits(lane) < 0.0
-            };
-            alarm | if X::QUICK { lane & signs != 0 } else { negative }
-        });
+        let other_largest = if X::QUICK { cpu.splat(0) } else { other.largest };
+        self.take::<X, FLOATS>(cpu, other.alarm, other_largest);
+        let alarm = any_lane_alarms::<X, FLOATS>(&bits_of(cpu, self.alarm)[..V::WIDTH]);
         if !X::LARGEST {
             return (alarm, 0.0);
         }
-        // Without their signs, the bits of weights are in their order.
-        let lanes = bits_of(cpu, if X::QUICK { self.alarm } else { self.largest }).map(|lane| lane & !signs);
-        let lanes = lanes[..V::WIDTH].iter();
-        let largest = if FLOATS {
-            f32::from_bits(lanes.fold(0, |top, &lane| top.max(lane as u32).max((lane >> 32) as u32))).into()
-        } else {
-            f64::from_bits(lanes.fold(0, |top, &lane| top.max(lane)))
-        };
+        let tops = if X::QUICK { self.alarm } else { self.largest };
+        let magnitudes = bits_of(cpu, tops).map(|lane| lane & !sign_bits::<FLOATS>());
+        let largest = largest_of::<FLOATS>(&magnitudes[..V::WIDTH]);
         (alarm, round_up(largest))
+    }
+}
+
+/// Those of a lane, which holds two floats or one double.
+#[inline(always)]
+const fn sign_bits<const FLOATS: bool>() -> u64 {
+    if FLOATS { 1 << 63 | 1 << 31 } else { 1 << 63 }
+}
+
+/// For a quick watch any sign bit counts. Least weights are compared with 0, since they may have become -0.
+#[inline(always)]
+fn any_lane_alarms<X: Watch, const FLOATS: bool>(lanes: &[u64]) -> bool {
+    let mut alarm = false;
+    for &lane in lanes {
+        alarm |= if X::QUICK {
+            lane & sign_bits::<FLOATS>() != 0
+        } else if FLOATS {
+            f32::from_bits(lane as u32) < 0.0 || f32::from_bits((lane >> 32) as u32) < 0.0
+        } else {
+            f64::from_bits(lane) < 0.0
+        };
+    }
+    alarm
+}
+
+/// The lanes must have no sign bits. The bits of weights are then in their order.
+#[inline(always)]
+fn largest_of<const FLOATS: bool>(lanes: &[u64]) -> f64 {
+    if FLOATS {
+        let bits = lanes.iter().fold(0, |top, &lane| top.max(lane as u32).max((lane >> 32) as u32));
+        f32::from_bits(bits).into()
+    } else {
+        let bits = lanes.iter().fold(0, |top, &lane| top.max(lane));
+        f64::from_bits(bits)
     }
 }
 

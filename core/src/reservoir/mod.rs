@@ -209,7 +209,9 @@ impl<'m> Reservoir<'m> {
         added: &mut impl FnMut(&Record<'a>),
     ) -> Option<Record<'a>> {
         let mut spare = if self.copies.is_some() { 0 } else { self.room - self.len() };
-        let (threshold, mut least, mut largest) = (self.threshold, self.least, self.largest);
+        let threshold = self.threshold;
+        let mut least = self.least;
+        let mut largest = self.largest;
         let mut dealer = self.store.dealer();
         let mut left_over = None;
         for record @ Record { key, id, weight, payload } in records {

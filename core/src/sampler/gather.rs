@@ -40,7 +40,8 @@ impl<C: Collectives> Sampler<'_, C> {
     #[cfg(feature = "alloc")]
     pub fn gather(&mut self, root: Root) -> Result<Sample> {
         fn filled<T: Clone + Default>(len: u64) -> Result<alloc::vec::Vec<T>> {
-            let (mut vec, len) = (alloc::vec::Vec::new(), usize::try_from(len).unwrap_or(usize::MAX));
+            let mut vec = alloc::vec::Vec::new();
+            let len = usize::try_from(len).unwrap_or(usize::MAX);
             vec.try_reserve_exact(len).map_err(|_| crate::memory::OutOfMemory)?;
             vec.resize(len, T::default());
             Ok(vec)
@@ -146,7 +147,8 @@ impl State<'_> {
         if self.config.payload_size == 0 {
             return Ok(None);
         }
-        let (own, ranks) = (output.payloads.as_ref().map_or(u64::MAX, |_| peers.rank.into()), peers.ranks);
+        let own = output.payloads.as_ref().map_or(u64::MAX, |_| peers.rank.into());
+        let ranks = peers.ranks;
         match peers.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
             u64::MAX => Ok(None),
             first if first < ranks.into() => Ok(Some(first as u32)),
@@ -168,7 +170,8 @@ impl State<'_> {
         with_payloads: bool,
         sink: &mut impl Sink,
     ) -> Result<()> {
-        let (shape, mut own) = (self.shape(with_payloads), self.reservoir().records_without_prefetch());
+        let shape = self.shape(with_payloads);
+        let mut own = self.reservoir().records_without_prefetch();
         if peers.can_send_receive() || peers.ranks == 1 {
             merge_to(peers, root, shape, own, sink)
         } else if peers.rank == root {

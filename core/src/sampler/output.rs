@@ -28,7 +28,8 @@ impl<C: Collectives> Sampler<'_, C> {
     /// For the sum over a subset, give the other items 0. The result has the same bits on all ranks.
     pub fn estimate_total(&mut self, values: &[f64]) -> Result<Estimate> {
         self.collective(|state, peers| {
-            let (count, size) = (values.len(), state.local_size);
+            let count = values.len();
+            let size = state.local_size;
             let own = state.readable().and_then(|()| match count as u64 == size {
                 true => Estimate::of(state.items().map(|(item, _)| item).zip(values.iter().copied())),
                 false => Err(error!(Argument, "there are {count} values for {size} local items")),
@@ -41,7 +42,8 @@ impl<C: Collectives> Sampler<'_, C> {
 
 /// Collective: totals add, and so do the squares of standard errors.
 fn combine(peers: &mut Peers<'_>, own: Estimate) -> Result<Estimate> {
-    let (totals, variances) = (ExactSum::OF_DOUBLES, ExactSum::OF_SQUARES);
+    let totals = ExactSum::OF_DOUBLES;
+    let variances = ExactSum::OF_SQUARES;
     let reply = peers.all_reduce(Layout::of(totals.words() + variances.words(), 0), |message| {
         let (total, variance) = message.sums.split_at_mut(totals.words());
         totals.write(own.total.into(), total);

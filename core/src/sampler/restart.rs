@@ -32,7 +32,8 @@ impl<C: Collectives> Sampler<'_, C> {
     pub fn save_into(&self, buffer: &mut [u8]) -> Result<usize> {
         let state = &self.state;
         state.readable()?;
-        let (size, room) = (self.checkpoint_size(), buffer.len());
+        let size = self.checkpoint_size();
+        let room = buffer.len();
         ensure!(room >= size, Argument, "the checkpoint has {size} bytes, but the capacity is {room}");
         state.encoder(self.ranks()).fill(&mut buffer[..size]);
         Ok(size)

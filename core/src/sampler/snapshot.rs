@@ -92,7 +92,8 @@ impl State<'_> {
             if reply.minima[1] == 0 {
                 break;
             }
-            let (found, threshold) = (reply.sums[0], reply.minima[0]);
+            let found = reply.sums[0];
+            let threshold = reply.minima[0];
             let enough = reply.sums.iter().rposition(|&count| count > self.config.k);
             beyond_k = enough.map(|index| reply.sums[index] - self.config.k);
             if let Some(bound) = enough.map(mark).or((threshold <= ceiling).then_some(threshold)) {

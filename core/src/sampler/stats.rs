@@ -55,7 +55,8 @@ impl<C: Collectives> Sampler<'_, C> {
 
     /// This rank's counters.
     pub fn stats(&self) -> Stats {
-        let (state, traffic) = (&self.state, self.buffers.traffic);
+        let state = &self.state;
+        let traffic = self.buffers.traffic;
         let Counters { selects, selections, rounds } = state.counters;
         let mut stream = Seen::default();
         let mut bytes = self.buffers.bytes() + state.selector.bytes() + state.feeders.bytes();

@@ -70,7 +70,8 @@ impl State<'_> {
         let first = &self.feeders[0];
         if peers.ranks == 1 && self.pending.is_none() && first.reservoir.len() as u64 <= self.config.k_max {
             // Nobody to ask and nothing to drop, as after most batches of a long stream.
-            let (threshold, local_size) = (first.reservoir.threshold(), first.reservoir.len());
+            let threshold = first.reservoir.threshold();
+            let local_size = first.reservoir.len();
             let epoch = self.settled.epoch.wrapping_add(1);
             self.settle(Settled { epoch, threshold, size: local_size as u64, digest: first.digest }, local_size);
             self.counters.selects += 1;

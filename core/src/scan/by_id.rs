@@ -94,7 +94,8 @@ fn filter(
     pause: &mut Pause,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    let (start, len) = (indices.start, (indices.end - indices.start) as usize);
+    let start = indices.start;
+    let len = (indices.end - indices.start) as usize;
     let mut near = [0u16; HASH_BLOCK / LANES];
     let (summary, near_items) = mark(runner, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
     if summary.is_valid() {
@@ -109,7 +110,8 @@ fn filter(
 
     // The indices are collected first, so that the branches on the masks do not hold up the logarithms.
     const ROWS_A_WORD: usize = u64::BITS as usize / LANES;
-    let (mut offsets, mut count) = ([0u16; HASH_BLOCK], 0);
+    let mut offsets = [0u16; HASH_BLOCK];
+    let mut count = 0;
     for (word, masks) in near.as_chunks::<ROWS_A_WORD>().0.iter().enumerate() {
         let mut bits = masks.iter().rfold(0, |bits, &mask| bits << LANES | u64::from(mask));
         while bits != 0 {
@@ -142,7 +144,8 @@ fn mark(
 ) -> (Summary, NearItems) {
     static ONES: [f64; HASH_BLOCK] = [1.0; HASH_BLOCK];
     let len = near.len() * LANES;
-    let (mut for_weights, mut for_ids) = ([MaybeUninit::uninit(); HASH_BLOCK], [MaybeUninit::uninit(); HASH_BLOCK]);
+    let mut for_weights = [MaybeUninit::uninit(); HASH_BLOCK];
+    let mut for_ids = [MaybeUninit::uninit(); HASH_BLOCK];
     let (ids, offset) = match batch.ids.source {
         IdSource::From(first) => (FilterIds::From(first + start), 0),
         IdSource::U64(all) => {

@@ -29,7 +29,8 @@ fn add_up<W: Real>(weights: Column<'_, W>) -> f64 {
     let whole = weights.len() - weights.len() % 4;
     for four in weights.fours() {
         let [a, b, c, d] = four.map(Into::into);
-        let (left, right) = (f64x2::from_array([a, b]), f64x2::from_array([c, d]));
+        let left = f64x2::from_array([a, b]);
+        let right = f64x2::from_array([c, d]);
         sums = [sums[0] + left, sums[1] + right];
         least = least.fast_min(left.fast_min(right));
     }

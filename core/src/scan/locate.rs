@@ -50,7 +50,8 @@ impl<'a, W: Real> Chunk<'a, W> {
         points.advance::<LANES>(count, 1, |_, lane| self.lane_starts[lane]);
         points.advance::<GROUPS>(count, GROUP, |lane, group| self.sums.0[group][lane % LANES]);
         for (index, offset) in points.indices.iter_mut().zip(&mut points.offsets[..count]) {
-            let (mut starts, mut row) = ([0.0; ROWS], 0);
+            let mut starts = [0.0; ROWS];
+            let mut row = 0;
             for next in 1..ROWS {
                 starts[next] = starts[next - 1] + self.weight(usize::from(*index) + (next - 1) * LANES);
                 row += usize::from(starts[next] <= *offset);

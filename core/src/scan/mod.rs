@@ -185,7 +185,8 @@ impl Scanner {
     pub fn scan(&mut self, batch: &Batch<'_>, indices: Range<u64>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
         let rate = Rate::new(sink.threshold());
         let found = &mut Findings { sink, rate, run: None, len: 0, foreseen: 0, tally: Tally::default() };
-        let (runner, sparse) = (self.runner, &mut self.sparse);
+        let runner = self.runner;
+        let sparse = &mut self.sparse;
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;
         match (&mut self.source, batch.weights) {

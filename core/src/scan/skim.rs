@@ -66,9 +66,14 @@ fn skip<W: Real>(
     if let Array::Column(all) = all {
         return runner.run(Skip { weights: all.slice(indices.start, indices.len()), step, pass });
     }
-    let stretches = indices.clone().step_by(step).map(|start| all.slice(start, step.min(indices.end - start)));
-    stretches
-        .take_while(|&stretch| pass(summarize::<W, false>(runner, stretch).total))
-        .map(|stretch| stretch.len())
-        .sum()
+    let mut skipped = 0;
+    for start in indices.clone().step_by(step) {
+        let stretch = all.slice(start, step.min(indices.end - start));
+        let total = summarize::<W, false>(runner, stretch).total;
+        if !pass(total) {
+            break;
+        }
+        skipped += stretch.len();
+    }
+    skipped
 }

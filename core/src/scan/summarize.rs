@@ -10,9 +10,13 @@ pub const LONG_STRETCH: usize = 4 * STRETCH;
 /// For at most a long stretch.
 #[inline]
 pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
-    let (len, piece) = (weights.len(), piece::<W>(LONG_STRETCH));
-    let pieces = (0..len).step_by(piece).map(|start| weights.slice(start, piece.min(len - start)));
-    pieces.map(|piece| summarize_piece::<W, LARGEST>(runner, piece)).fold(Summary::default(), Summary::and)
+    let step = piece::<W>(LONG_STRETCH);
+    let mut summary = Summary::default();
+    for start in (0..weights.len()).step_by(step) {
+        let piece = weights.slice(start, step.min(weights.len() - start));
+        summary = summary.and(summarize_piece::<W, LARGEST>(runner, piece));
+    }
+    summary
 }
 
 #[inline]

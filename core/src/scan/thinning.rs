@@ -139,10 +139,12 @@ fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; 
     let [first, second] = rate.factors();
     let mut wasted = 0;
     for start in (0..STOCK).step_by(V::WIDTH) {
-        let (exponential, weight) = (&exponentials[start..][..V::WIDTH], &weights[start..][..V::WIDTH]);
-        // SAFETY: both slices have the length of a register.
-        let (exponential, weight) =
-            unsafe { (cpu.load(exponential.as_ptr().cast()), cpu.load(weight.as_ptr().cast())) };
+        let exponential = &exponentials[start..][..V::WIDTH];
+        let weight = &weights[start..][..V::WIDTH];
+        // SAFETY: the slice has the length of a register.
+        let exponential = unsafe { cpu.load(exponential.as_ptr().cast()) };
+        // SAFETY: so has this one.
+        let weight = unsafe { cpu.load(weight.as_ptr().cast()) };
         let length = cpu.mul(cpu.mul(weight, cpu.splat(first.to_bits())), cpu.splat(second.to_bits()));
         // With no threshold, the length of a zero weight is NaN.
         wasted |= (cpu.at_most(length, exponential) | cpu.at_most(weight, cpu.splat(0))) << start;
@@ -154,7 +156,8 @@ fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; 
 #[inline(always)]
 fn divide(distances: &[f64; STOCK], length: f64) -> ([u64; STOCK], [f64; STOCK]) {
     let items_per_length = 1.0 / length;
-    let (mut passed, mut rests) = ([0; STOCK], [0.0; STOCK]);
+    let mut passed = [0; STOCK];
+    let mut rests = [0.0; STOCK];
     for index in 0..STOCK {
         let items = distances[index] * items_per_length;
         // The comparison also catches a NaN.

@@ -40,7 +40,8 @@ fn sum_copy<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sum
 
 /// About the total weight of the items whose keys are above `floor`, as a key. 0 stands for itself, in both.
 pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<u64>, floor: u64) -> u64 {
-    let (start, len) = (indices.start as usize, indices.end - indices.start);
+    let start = indices.start as usize;
+    let len = indices.end - indices.start;
     match weights {
         Weights::Uniform => as_key(len as f64, 0),
         Weights::F64(weights) => total(runner, weights.slice(start, len as usize), floor),
@@ -77,7 +78,8 @@ fn careful_total<W: Real>(weights: Array<'_, W>, floor: u64) -> u64 {
         if root > 0.0 && weight > 0.0 && weight < f64::INFINITY { weight * root * root } else { 0.0 }
     };
     // Scaling would wipe out the smallest weights, so the sum is formed both ways.
-    let (mut plain, mut scaled) = ([0.0; LANES], [0.0; LANES]);
+    let mut plain = [0.0; LANES];
+    let mut scaled = [0.0; LANES];
     for start in (0..weights.len()).step_by(LANES) {
         let len = LANES.min(weights.len() - start);
         let mut row = [0.0; LANES];

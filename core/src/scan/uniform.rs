@@ -20,7 +20,8 @@ pub fn scan(jumps: &mut Jumps, mut indices: Range<u64>, found: &mut Findings<'_>
 /// The first candidate among `indices`, which then start behind it.
 #[inline]
 pub fn next_candidate(jumps: &mut Jumps, rate: Rate, indices: &mut Range<u64>) -> Option<Candidate> {
-    let (length, left) = (rate.times(1.0), indices.end - indices.start);
+    let length = rate.times(1.0);
+    let left = indices.end - indices.start;
     if left == 0 || jumps.pass(length * left as f64) {
         indices.start = indices.end;
         return None;
@@ -44,7 +45,8 @@ fn first_hit(random: &mut Generator, length: f64, span: u64) -> u64 {
     }
     loop {
         let item = random.below(span);
-        let (before, u) = (length * item as f64, random.uniform());
+        let before = length * item as f64;
+        let u = random.uniform();
         // The first test saves the exponential nearly always.
         if u < 1.0 - before || u < libm::exp(-before) {
             return item;

@@ -134,7 +134,9 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         self.buckets.truncate(0);
         self.low = Tree::default();
         self.high = Tree::default();
-        (self.floor, self.len, self.strays) = (0, 0, 0);
+        self.floor = 0;
+        self.len = 0;
+        self.strays = 0;
     }
 
     #[inline]

@@ -122,7 +122,8 @@ impl Inner {
     }
 
     fn set(&mut self, index: usize, child: Child) {
-        (self.nodes[index], self.sizes[index]) = (child.node, child.size);
+        self.nodes[index] = child.node;
+        self.sizes[index] = child.size;
         self.set_separator(index, child.separator);
     }
 

@@ -15,7 +15,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
 
         // Full nodes are split on the way down, so that a parent always has room for another child.
-        let (mut node, mut size) = (tree.root, tree.len);
+        let mut node = tree.root;
+        let mut size = tree.len;
         for below in (0..tree.height).rev() {
             let inner = &self.inners[node];
             let mut index = inner.child_for(entry.order());

@@ -24,7 +24,10 @@ impl<V: Copy + Default> Node for Leaf<V> {
     }
 
     fn reset(&mut self) {
-        (self.len, self.sorted, self.previous, self.next) = (0, 0, NONE, NONE);
+        self.len = 0;
+        self.sorted = 0;
+        self.previous = NONE;
+        self.next = NONE;
     }
 
     fn link(&mut self) -> &mut u32 {
@@ -75,10 +78,13 @@ impl<V: Copy> Leaf<V> {
         let mut kept = 0;
         for index in 0..LEAF {
             let entry = self.entries[index];
-            (self.entries[kept % LEAF], right.entries[(index - kept) % LEAF]) = (entry, entry);
+            self.entries[kept % LEAF] = entry;
+            right.entries[(index - kept) % LEAF] = entry;
             kept += usize::from(entry.key < median);
         }
-        (self.len, self.sorted, right.len) = (kept as u32, 0, kept as u32);
+        self.len = kept as u32;
+        self.sorted = 0;
+        right.len = kept as u32;
         (median, 0)
     }
 
@@ -115,7 +121,9 @@ impl<V: Copy> Leaf<V> {
     }
 
     fn permute(&mut self) {
-        let (order, len, old) = (self.order(), self.len(), self.entries);
+        let order = self.order();
+        let len = self.len();
+        let old = self.entries;
         for (entry, index) in self.entries[..len].iter_mut().zip(order) {
             *entry = old[usize::from(index) % LEAF];
         }
@@ -127,7 +135,8 @@ impl<V: Copy> Leaf<V> {
         let old = self.len();
         if len < old {
             self.sort();
-            (self.len, self.sorted) = (len as u32, len as u32);
+            self.len = len as u32;
+            self.sorted = len as u32;
         }
         &self.entries[len..old]
     }

@@ -242,7 +242,8 @@ impl<V: Copy + Default> Arena<'_, V> {
     /// node.
     pub fn plant(&mut self, pile: &mut Pile, bits: u32) -> Tree {
         self.sort_pile(pile, bits);
-        let (leaves, len) = (self.chain(*pile), pile.len());
+        let leaves = self.chain(*pile);
+        let len = pile.len();
         *pile = Pile::EMPTY;
         if len == 0 {
             return Tree::default();
@@ -250,7 +251,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         let root = self.inners.take();
         let mut previous = NONE;
         for (index, start) in (0..len).step_by(LEAF).enumerate() {
-            let (node, size) = (leaves[index], LEAF.min(len - start));
+            let node = leaves[index];
+            let size = LEAF.min(len - start);
             self.leaves[node].hold_sorted(size);
             self.link(previous, node);
             previous = node;

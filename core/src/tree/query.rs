@@ -10,7 +10,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         if tree.is_empty() {
             return 0;
         }
-        let (mut node, mut before) = (tree.root, 0);
+        let mut node = tree.root;
+        let mut before = 0;
         for _ in 0..tree.height {
             let inner = &self.inners[node];
             let index = inner.last_below(key);
@@ -42,7 +43,9 @@ impl<V: Copy + Default> Arena<'_, V> {
             let end = leaf.len().min(last + 1);
             let taken = count.min(end);
             visit(&leaf.entries()[end - taken..end]);
-            (node, last, count) = (leaf.previous, LEAF, count - taken);
+            node = leaf.previous;
+            last = LEAF;
+            count -= taken;
         }
     }
 
@@ -57,12 +60,14 @@ impl<V: Copy + Default> Arena<'_, V> {
     /// The leaf that holds a position, and the position within it.
     pub(super) fn find(&self, tree: &Tree, mut position: usize) -> (u32, usize) {
         assert!(position < tree.len, "position out of range");
-        let (mut node, mut size) = (tree.root, tree.len);
+        let mut node = tree.root;
+        let mut size = tree.len;
         for _ in 0..tree.height {
             let inner = &self.inners[node];
             let index;
             (index, position) = inner.child_at(position, size);
-            (node, size) = (inner.nodes[index], inner.sizes[index] as usize);
+            node = inner.nodes[index];
+            size = inner.sizes[index] as usize;
         }
         (node, position)
     }

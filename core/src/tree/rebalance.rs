@@ -36,11 +36,13 @@ impl<V: Copy + Default> Arena<'_, V> {
             self.inners[parent].insert(index + 1, Child { node, size: 0, separator: (0, 0) });
             return self.move_boundary(parent, index, below, full(below) / 2);
         }
-        let (left, node) = (self.inners[parent].nodes[index], self.leaves.take());
+        let left = self.inners[parent].nodes[index];
+        let node = self.leaves.take();
         self.link(node, self.leaves[left].next);
         self.link(left, node);
         let [first, second] = self.leaves.pair(left, node);
-        let (separator, size) = (first.halve(second), first.len() as u32);
+        let separator = first.halve(second);
+        let size = first.len() as u32;
         self.inners[parent].sizes[index] = size;
         self.inners[parent].insert(index + 1, Child { node, size, separator });
     }
@@ -72,7 +74,8 @@ impl<V: Copy + Default> Arena<'_, V> {
             (first.size_of_first(width), second.child(0).separator)
         };
         let parent = &mut self.inners[parent];
-        (parent.sizes[index], parent.sizes[index + 1]) = (size, left.size + right.size - size);
+        parent.sizes[index] = size;
+        parent.sizes[index + 1] = left.size + right.size - size;
         parent.set_separator(index + 1, separator);
     }
 

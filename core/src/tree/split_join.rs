@@ -20,7 +20,9 @@ impl<V: Copy + Default> Arena<'_, V> {
             *tree = Tree::default();
             return;
         }
-        let (mut node, mut size, mut kept) = (tree.root, tree.len, len);
+        let mut node = tree.root;
+        let mut size = tree.len;
+        let mut kept = len;
         for below in (0..tree.height).rev() {
             let (index, last) = self.inners[node].child_at(kept - 1, size);
             for gone in index + 1..self.inners[node].len() {
@@ -28,7 +30,9 @@ impl<V: Copy + Default> Arena<'_, V> {
             }
             let inner = &mut self.inners[node];
             let child = inner.child(index);
-            (node, size, kept) = (child.node, child.size as usize, last + 1);
+            node = child.node;
+            size = child.size as usize;
+            kept = last + 1;
             inner.truncate(index + 1);
             inner.sizes[index] = kept as u32;
         }
@@ -108,7 +112,8 @@ impl<V: Copy + Default> Arena<'_, V> {
             return new;
         }
         let (index, last) = self.inners[node].child_at(kept - 1, size);
-        let (child, kept) = (self.inners[node].child(index), last + 1);
+        let child = self.inners[node].child(index);
+        let kept = last + 1;
         let rest = self.cut(child.node, height - 1, child.size as usize, kept);
         let new = self.inners.take();
         let [left, right] = self.inners.pair(node, new);
@@ -138,7 +143,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         if side == Side::Left {
             core::mem::swap(left, right);
         }
-        let (host, guest) = (left, core::mem::take(right));
+        let host = left;
+        let guest = core::mem::take(right);
         if host.height == guest.height || self.width(host.root, host.height) == full(host.height) {
             self.add_root(host);
         }
