@@ -1,6 +1,6 @@
 //! The vector loops: sums and logarithms for jumps, and a hash filter for keys by ID.
 //!
-//! Weights are read in pieces of these sizes:
+//! Weights are read in units of these sizes:
 //!
 //! ```text
 //!             lane 0    1    2  ...   15
@@ -10,6 +10,18 @@
 //!   row 3  └   48      49   50  ...   63  ┘                   │ 2,048 items         │ a stretch: 4 chunks,
 //!              64      65   66  ...                           ┘                     ┘ 8,192 items
 //! ```
+//!
+//! | Word | Items | What it is |
+//! | --- | --- | --- |
+//! | turn | 32 doubles or 64 floats | what one pass through the loop over packed weights reads |
+//! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
+//! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
+//! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`piece`] |
+//! | skim span | 131,072: 16 stretches | what is skimmed after one probe of the weights |
+//! | line | any | evenly spaced weights along the fastest dimension of a grid |
+//! | sheet | any | evenly spaced lines of one length |
+//!
+//! A *replay block* belongs to the feeder: the 4 stretches that it scans, or replays, at once.
 //!
 //! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of
 //! additions is thus the same for every instruction set, and so is every sample.

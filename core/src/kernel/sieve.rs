@@ -12,6 +12,10 @@ const FEWEST_WORDS: usize = 1 << 10;
 /// The hash has too few bits to make use of more.
 const MOST_WORDS: usize = 1 << 27;
 
+/// The lowest ten bits of the hash pick a member's two bits, but a product mixes its low bits worst. This shift folds
+/// bits 11 to 20 onto them, which lie between those ten and the top ten that pick a word of the smallest sieve.
+const FOLD_SHIFT: u32 = 11;
+
 #[derive(Clone, Default)]
 pub struct Sieve {
     /// None, or a power of two.
@@ -51,7 +55,7 @@ impl Sieve {
         // So far, IDs with equal steps fall into a lattice, which some steps make coarse. A second round breaks it up.
         let hash = (hash ^ hash >> 16).wrapping_mul(MULTIPLIERS[2]);
         let word = hash >> (32 - self.words.len().ilog2());
-        let folded = hash ^ hash >> 11;
+        let folded = hash ^ hash >> FOLD_SHIFT;
         (word, 1 << (folded % 32) | 1 << (folded / 32 % 32))
     }
 

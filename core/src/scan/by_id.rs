@@ -13,6 +13,11 @@ use crate::random::{exponential_of, mix};
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
+/// With more items left than this, a block is cut short so that the next ones are aligned. The cut costs a call of the
+/// kernel, and up to a row of items that go one by one. Four blocks are a rough break-even, on which only the speed
+/// depends.
+const WORTH_ALIGNING: u64 = 4 * HASH_BLOCK as u64;
+
 /// The key of an item with a positive finite weight. Checkpoints hold such keys, so this function must never change.
 #[inline]
 pub fn key_of(salt: u64, id: u64, weight: f64) -> u64 {
@@ -58,7 +63,7 @@ pub fn scan(
     while start < indices.end {
         // The kernel is quickest on consecutive IDs whose salted values start at a multiple of the block.
         let past_multiple = match batch.ids.source {
-            IdSource::From(first) if indices.end - indices.start > 4 * HASH_BLOCK as u64 => {
+            IdSource::From(first) if indices.end - indices.start > WORTH_ALIGNING => {
                 (first + start).wrapping_add(salt) % HASH_BLOCK as u64
             }
             _ => 0,

@@ -12,6 +12,10 @@ use wide::f64x2;
 /// The most items of such a batch. From here on the kernels win.
 pub const FEW: usize = GROUP;
 
+/// The leading bits of a hash that make a fraction of 1. So many fit a signed integer, which x86-64 converts to a
+/// double in one instruction. For an unsigned one it needs several, unless it has AVX-512.
+const FRACTION_BITS: u32 = i64::BITS - 1;
+
 /// The total of a few weights, added in a fixed order. It is not finite if one is invalid.
 #[inline(always)]
 pub fn total<W: Real>(weights: Column<'_, W>) -> f64 {
@@ -70,5 +74,7 @@ impl Scanner {
 fn none_is_near(ids: Ids<'_>, count: u64, salt: u64, length: f64) -> bool {
     let hashes = (0..count).map(|index| mix_leading_bits(ids.get(index).wrapping_add(salt)));
     let least = hashes.fold(u64::MAX, u64::min);
-    (least >> 1) as i64 as f64 * power_of_two(-63) > length + LEADING_BITS_SLACK
+    let leading_bits = (least >> (u64::BITS - FRACTION_BITS)) as i64;
+    let fraction = leading_bits as f64 * power_of_two(-(FRACTION_BITS as i32));
+    fraction > length + LEADING_BITS_SLACK
 }

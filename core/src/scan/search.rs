@@ -18,9 +18,13 @@ use core::ops::Range;
 const DENSE: f64 = 0.25;
 
 /// The thresholds for which no step of locating underflows or overflows.
+///
+/// Locating divides distances by τ, and [`DENSE`] keeps them below 2^9. Normal doubles reach from 2^-1022 to 2^1024, so
+/// the round exponent 900 leaves room for any distance from 2^-122 up.
 const MODERATE: Range<f64> = power_of_two(-900)..power_of_two(900);
 
 /// The points that a dense chunk counts for. One alone is most likely one heavy item, and must not end skipping.
+/// Two in a stretch should, so this is half of the limit `SPARSE_ENOUGH` in [`skim`](super::skim).
 const HEAVY_CHUNK: f64 = 0.15;
 
 /// Takes the items with a point from weights that begin at the index `start`, and returns about how many points

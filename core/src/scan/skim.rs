@@ -11,6 +11,10 @@ use crate::memory::OutOfMemory;
 use core::ops::Range;
 
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
+///
+/// Trying costs a rough total, and saves a search if the stretch has no point. With λ points expected, that has the
+/// chance exp(-λ), here 3/4. So trying pays as long as a rough total costs at most 3/4 of a search. That is a rough
+/// break-even, and only the speed depends on it.
 const SPARSE_ENOUGH: f64 = 0.3;
 
 /// Skips the stretches of `step` items that surely have no point, and searches the others.

@@ -7,6 +7,10 @@ use crate::kernel::{GROUP, KernelRunner, STRETCH, Summarize, SummarizeSheets, Su
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
 
+/// The most weights of short lines that share a call of the kernel. More would spread its cost further, but take more
+/// of the stack: these doubles take 4 KiB.
+const COPIED_AT_ONCE: usize = 8 * GROUP;
+
 /// For at most a long stretch.
 #[inline]
 pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
@@ -33,7 +37,7 @@ fn summarize_piece<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: 
 #[inline(never)]
 fn summarize_each_line<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     let mut summary = Summary::default();
-    let mut copy = [weights.get(0); 8 * GROUP];
+    let mut copy = [weights.get(0); COPIED_AT_ONCE];
     let mut copied = 0;
     for line in weights.lines() {
         if line.len() >= GROUP {

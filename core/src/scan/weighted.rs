@@ -34,6 +34,9 @@ use core::ops::Range;
 const PROBE: usize = 8;
 
 /// With fewer points in a stretch than this, it is quicker to skip, and to read a stretch with a point twice.
+///
+/// At most one stretch in twenty is then read twice, while the others save finding their largest weight. That is a
+/// rough break-even. Another value would give other samples, with the same law.
 const SPARSE: f64 = 0.05;
 
 /// Where the probe finds points that rare, this many items are taken to be like it: more than a typical batch.
@@ -41,6 +44,10 @@ const SKIM_SPAN: usize = 16 * STRETCH;
 
 /// With fewer points in a stretch than this, starting to thin it costs more than its trials. So a long stretch is
 /// thinned at once.
+///
+/// Thinning works on whole [stocks](super::jumps::STOCK) of jumps, so each start wastes about one, and 100 points fill
+/// only three. With more points the shorter stretch wins, as its weights are in a nearer cache and its largest is a
+/// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
 const FEW_POINTS: f64 = 100.0;
 
 /// A located point costs as much as this many trials of thinning.

@@ -35,6 +35,10 @@ const VARIANCE_PER_CANDIDATE: f64 = 1.0 + RECENT / (2.0 - RECENT);
 /// 80.
 const SURPRISING_DEVIATIONS: f64 = 2.5;
 
+/// A normal variable stays within this many standard deviations nine times in ten. A wider window would not pay in a
+/// message of its own: where many ranks share a network adapter, 600 bytes cost as much as another collective.
+const LIKELY_DEVIATIONS: f64 = 1.65;
+
 /// Chance goes this many standard deviations too high one time in 700, which counts as never.
 const SAFE_DEVIATIONS: f64 = 3.0;
 
@@ -63,9 +67,7 @@ impl MessageSharing {
     /// The least reach of a window to either side, in standard deviations.
     fn deviations(self) -> f64 {
         match self {
-            // It misses at most one time in ten. More would not pay: where many ranks share a network adapter, 600
-            // bytes cost as much as another collective.
-            Self::Alone => 1.65,
+            Self::Alone => LIKELY_DEVIATIONS,
             // One miss costs all samplers a round. Of 100 such windows, none misses three times in four.
             Self::Shared => SAFE_DEVIATIONS,
         }

@@ -28,10 +28,20 @@ const GRID: usize = 32;
 /// The most keys of a window. It leaves room for its count and a grid.
 const MAX_WINDOW: usize = Layout::ROOM - 1 - GRID;
 
+/// A window reaches equally far to either side of the target, so each side has half of its keys.
+const MAX_REACH: usize = MAX_WINDOW / 2;
+
+/// A first window below this length goes without a grid. [`MAX_REACH`] has not cut it short, and the target is close to
+/// an end of the bracket, where the even spread holds best. Half is a round choice between a longer message and the
+/// risk of another round. Only the speed depends on it.
+const NEAR_MISS_WINDOW: usize = MAX_WINDOW / 2;
+
 /// A window reaches this many standard deviations to either side of the target. It then misses one time in 370.
 const REACH_DEVIATIONS: f64 = 3.0;
 
-/// It reaches further by this share of the distance, since keys are not quite evenly spread.
+/// It reaches further by this share of the distance, since keys are not quite evenly spread: their density may be
+/// 3% off. That is a round choice, which stays below the allowance for chance up to (3 / 0.03)² = 10,000 keys. It
+/// trades longer windows for fewer misses, and only the speed depends on it.
 const REACH_SHARE: f64 = 0.03;
 
 /// And by this many keys, since small counts have a longer tail than their standard deviation tells.
@@ -129,7 +139,7 @@ impl Bracket {
         }
         let window = self.window();
         // After a near miss the window all but surely hits, and the grid would only cost time.
-        let near_miss = self.rounds == 0 && window.len < MAX_WINDOW / 2;
+        let near_miss = self.rounds == 0 && window.len < NEAR_MISS_WINDOW;
         Some(Round { window, pivots: if near_miss { 0 } else { GRID }, low: self.low, high: self.high })
     }
 
@@ -141,7 +151,7 @@ impl Bracket {
         // The number of keys above a value is binomial. Its variance is about the distance to the nearer end.
         let variance = above * (1.0 - above / inside);
         let reach = REACH_DEVIATIONS * libm::sqrt(variance) + REACH_SHARE * variance + REACH_KEYS;
-        let reach = reach.min((MAX_WINDOW / 2) as f64);
+        let reach = reach.min(MAX_REACH as f64);
         // One key past the target shows that no other is equal to it.
         if above + 1.0 <= 2.0 * reach {
             return Window { top: self.high, len: above as usize + 1 };

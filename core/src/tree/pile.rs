@@ -16,7 +16,7 @@ pub const PILE: usize = 1024;
 /// The most leaves of a pile.
 pub const PILE_LEAVES: usize = PILE / LEAF;
 
-/// The keys of a pile are equal in all but a known number of low bits. It is sorted by up to this many of those at first.
+/// The keys of a pile are equal in all but a known number of low bits. It is first sorted by up to this many of those.
 pub const CODE_BITS: u32 = 16;
 
 /// Entries that are equal in key and ID stand in their order of arrival.
