@@ -1,12 +1,11 @@
 //! Bringing the whole sample together in draw order.
 
+use super::output::Output;
 use super::{Sampler, State};
 use crate::comm::{Collectives, Layout, Peers, out_of_step};
-use crate::cpu::{copy_payload, prefetch_far};
 use crate::error::{Result, ensure};
 use crate::estimate::Item;
-use crate::gather::{Rows, Shape, Sink, merge_everywhere, merge_to};
-use crate::key::Rate;
+use crate::gather::{Shape, Sink, merge_everywhere, merge_to};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Who receives a gathered sample.
@@ -65,48 +64,6 @@ impl<C: Collectives> Sampler<'_, C> {
             state.gather(peers, root, output.unwrap_or_default())
         })
     }
-
-    /// Writes what [`local_sample`](Self::local_sample) gives to the start of the buffers, which need room for
-    /// [`local_size`](Self::local_size) items.
-    pub fn local_sample_into(&self, items: &mut [Item], payloads: Option<&mut [u8]>) -> Result<()> {
-        let state = &self.state;
-        let mut output = Output { items, payloads };
-        state.readable()?;
-        state.check_room(&output, state.local_size)?;
-        for row in Rows::new(state.reservoir().records_without_prefetch(), state.shape(output.payloads.is_some())) {
-            output.item(row.item);
-            output.payload(row.payload);
-        }
-        Ok(())
-    }
-}
-
-/// A rank's buffers. As a sink it fills them from their start, and keeps what is left of them.
-#[derive(Default)]
-struct Output<'a> {
-    items: &'a mut [Item],
-    payloads: Option<&'a mut [u8]>,
-}
-
-/// The bytes ahead of a write at which the buffers are asked for. A store that misses the cache holds up all later ones.
-const AHEAD: usize = 4096;
-
-impl Sink for Output<'_> {
-    #[inline]
-    fn item(&mut self, item: Item) {
-        if let Some(out) = self.items.split_off_first_mut() {
-            prefetch_far((&raw const *out).wrapping_byte_add(AHEAD));
-            *out = item;
-        }
-    }
-
-    #[inline]
-    fn payload(&mut self, bytes: &[u8]) {
-        if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
-            prefetch_far(out.as_ptr().wrapping_add(AHEAD));
-            copy_payload(out, bytes);
-        }
-    }
 }
 
 impl State<'_> {
@@ -115,16 +72,6 @@ impl State<'_> {
             ensure!(rank < peers.ranks, Argument, "the root is {rank}, but there are {} ranks", peers.ranks);
         }
         output.map_or(Ok(()), |output| self.check_room(output, self.settled.size))
-    }
-
-    fn check_room(&self, Output { items, payloads }: &Output<'_>, size: u64) -> Result<()> {
-        let room = items.len();
-        ensure!(room as u64 >= size, Argument, "the sample has {size} items, but the capacity is {room}");
-        if let Some(room) = payloads.as_ref().map(|payloads| payloads.len()) {
-            let bytes = size * self.config.payload_size as u64;
-            ensure!(room as u64 >= bytes, Argument, "the payloads have {bytes} bytes, but there is room for {room}");
-        }
-        Ok(())
     }
 
     fn gather(&self, peers: &mut Peers<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
@@ -154,11 +101,6 @@ impl State<'_> {
             first if first < ranks.into() => Ok(Some(first as u32)),
             _ => Err(out_of_step()),
         }
-    }
-
-    fn shape(&self, with_payloads: bool) -> Shape {
-        let payload_size = if with_payloads { self.config.payload_size } else { 0 };
-        Shape { items: self.settled.size, payload_size, rate: Rate::new(self.settled.threshold) }
     }
 
     /// Collective, after [`Self::open_reading`]: shows the sink of `root` the whole sample in draw order. The sinks of

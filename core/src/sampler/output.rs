@@ -1,9 +1,11 @@
-//! Reading a rank's part of the sample.
+//! Reading a rank's part of the sample, and the caller's buffers that receive items.
 
 use super::{Sampler, State};
 use crate::comm::{Collectives, ExactSum, Layout, Peers, Scaled};
-use crate::error::{Result, error};
+use crate::cpu::{copy_payload, prefetch_far};
+use crate::error::{Result, ensure, error};
 use crate::estimate::{Estimate, Item};
+use crate::gather::{Rows, Shape, Sink};
 use crate::key::Rate;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -21,6 +23,20 @@ impl<C: Collectives> Sampler<'_, C> {
     pub fn local_sample(&self) -> Result<impl ExactSizeIterator<Item = (Item, &[u8])>> {
         self.state.readable()?;
         Ok(self.state.items())
+    }
+
+    /// Writes what [`local_sample`](Self::local_sample) gives to the start of the buffers, which need room for
+    /// [`local_size`](Self::local_size) items.
+    pub fn local_sample_into(&self, items: &mut [Item], payloads: Option<&mut [u8]>) -> Result<()> {
+        let state = &self.state;
+        let mut output = Output { items, payloads };
+        state.readable()?;
+        state.check_room(&output, state.local_size)?;
+        for row in Rows::new(state.reservoir().records_without_prefetch(), state.shape(output.payloads.is_some())) {
+            output.item(row.item);
+            output.payload(row.payload);
+        }
+        Ok(())
     }
 
     /// Collective: estimates the sum of x over the stream, from the x of each item of this rank in draw order.
@@ -53,7 +69,50 @@ fn combine(peers: &mut Peers<'_>, own: Estimate) -> Result<Estimate> {
     Ok(Estimate { total: totals.read(total).to_f64(), standard_error: variances.read(variance).square_root() })
 }
 
+/// A rank's buffers. As a sink it fills them from their start, and keeps what is left of them.
+#[derive(Default)]
+pub(super) struct Output<'a> {
+    pub items: &'a mut [Item],
+    pub payloads: Option<&'a mut [u8]>,
+}
+
+/// The buffers are asked for this many bytes ahead of a write. A store that misses the cache holds up later ones.
+const AHEAD: usize = 4096;
+
+impl Sink for Output<'_> {
+    #[inline]
+    fn item(&mut self, item: Item) {
+        if let Some(out) = self.items.split_off_first_mut() {
+            prefetch_far((&raw const *out).wrapping_byte_add(AHEAD));
+            *out = item;
+        }
+    }
+
+    #[inline]
+    fn payload(&mut self, bytes: &[u8]) {
+        if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
+            prefetch_far(out.as_ptr().wrapping_add(AHEAD));
+            copy_payload(out, bytes);
+        }
+    }
+}
+
 impl State<'_> {
+    pub(super) fn check_room(&self, Output { items, payloads }: &Output<'_>, size: u64) -> Result<()> {
+        let room = items.len();
+        ensure!(room as u64 >= size, Argument, "the sample has {size} items, but the capacity is {room}");
+        if let Some(room) = payloads.as_ref().map(|payloads| payloads.len()) {
+            let bytes = size * self.config.payload_size as u64;
+            ensure!(room as u64 >= bytes, Argument, "the payloads have {bytes} bytes, but there is room for {room}");
+        }
+        Ok(())
+    }
+
+    pub(super) fn shape(&self, with_payloads: bool) -> Shape {
+        let payload_size = if with_payloads { self.config.payload_size } else { 0 };
+        Shape { items: self.settled.size, payload_size, rate: Rate::new(self.settled.threshold) }
+    }
+
     pub(super) fn item(&self, id: u64, weight: f64) -> Item {
         Item { id, weight, inclusion: Rate::new(self.settled.threshold).inclusion(weight) }
     }
