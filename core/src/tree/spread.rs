@@ -1,5 +1,5 @@
-//! Orders and medians of the keys of a leaf or a pile. They are spread almost evenly, so a few leading bits tell most of
-//! them apart, and there is no branch to mispredict.
+//! Orders and medians of the keys of a leaf or a pile. They are spread almost evenly, so a few leading bits tell most
+//! of them apart, and there is no branch to mispredict.
 
 use super::{Entry, LEAF};
 
