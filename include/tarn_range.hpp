@@ -242,6 +242,20 @@ template <class Range> bool is_pointer_and_size(const Range &range) {
     }
 }
 
+/// Whether the object is data() and two numbers whose product is size(). Were one of them a stride, it would be 1.
+template <class Extent, class Range> bool is_matrix(const Range &range) {
+    Extent extents[2] = {};
+    if constexpr (sizeof(Range) == sizeof(void *) + sizeof extents) {
+        const auto *bytes = reinterpret_cast<const unsigned char *>(std::addressof(range));
+        const std::uintptr_t data = address(std::data(range));
+        const bool data_leads = std::memcmp(bytes, &data, sizeof data) == 0;
+        if (!data_leads && std::memcmp(bytes + sizeof extents, &data, sizeof data) != 0) return false;
+        std::memcpy(extents, bytes + (data_leads ? sizeof data : 0), sizeof extents);
+        return std::uint64_t{extents[0]} * extents[1] == detail::size_of(range);
+    }
+    return false;
+}
+
 /// For a range that cannot be asked for its elements: whether data() and size() mean a contiguous array.
 template <class Range> bool is_plain_array(const Range &range) {
     if constexpr (has<kokkos_span, Range>) {
@@ -255,6 +269,7 @@ template <class Range> bool is_plain_array(const Range &range) {
         constexpr bool may_compute_steps = has<by_call, Range> && !has_destructor;
         if (!has_name<no_step, Range>() && !may_compute_steps) {
             if (is_sole_owner || detail::is_pointer_and_size(range)) return true;
+            if (detail::is_matrix<std::uint32_t>(range) || detail::is_matrix<std::size_t>(range)) return true;
         }
         // Elements that end at data() + size(), as those of a std::vector member do, have no room for gaps.
         return detail::holds_word(range, address(std::data(range) + detail::size_of(range)));

@@ -201,6 +201,18 @@ TEST(contiguous_types_of_many_layouts_are_read) {
     CHECK(reads(owner, {3, 4}) && reads(snapshot{{{5, 6}}, 100}, {5, 6}));
 }
 
+template <class Extent> struct dense_matrix {
+    Extent rows, columns;
+    const double *first;
+    const double *data() const { return first; }
+    std::size_t size() const { return static_cast<std::size_t>(rows * columns); }
+};
+
+TEST(a_pointer_with_two_extents_is_a_matrix) {
+    CHECK(reads(dense_matrix<int>{2, 3, storage}, {1, 2, 3, 4, 5, 6}));
+    CHECK(reads(dense_matrix<std::size_t>{3, 2, storage}, {1, 2, 3, 4, 5, 6}));
+}
+
 TEST(plain_arrays_need_only_data_and_size) {
     struct matrix : container {
         const double *operator[](std::size_t row) const { return &values[2 * row]; }

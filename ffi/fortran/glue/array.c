@@ -87,15 +87,25 @@ shape tarn_fortran_squeeze(const fortran_array *array) {
     return result;
 }
 
+/* Whether each coarse extent is the product of some neighbouring fine ones. Both have the same product in all. */
+static bool splits_into(const int64_t *coarse, int count, const int64_t *fine) {
+    for (int d = 0; d < count; d++) {
+        int64_t product = 1;
+        while (product < coarse[d]) product *= *fine++;
+        if (product != coarse[d]) return false;
+    }
+    return true;
+}
+
 bool tarn_fortran_has_other_grid(const fortran_array *array, const fortran_array *items) {
     shape whole = tarn_fortran_squeeze(array), grid = tarn_fortran_squeeze(items);
     int64_t count = tarn_fortran_elements(items), product = 1;
     int start = whole.dimensions;
     while (start > 0 && product < count) product *= whole.extents[--start];
     int dimensions = whole.dimensions - start;
-    if (product != count || dimensions < 2 || grid.dimensions < 2) return false;
-    return dimensions != grid.dimensions ||
-           memcmp(whole.extents + start, grid.extents, (size_t)dimensions * sizeof *grid.extents) != 0;
+    if (product != count) return false;
+    return !splits_into(whole.extents + start, dimensions, grid.extents) &&
+           !splits_into(grid.extents, grid.dimensions, whole.extents + start);
 }
 
 void tarn_fortran_join_dimensions(fortran_array *array) {

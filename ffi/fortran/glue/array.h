@@ -51,7 +51,7 @@ typedef struct shape {
 shape tarn_fortran_squeeze(const fortran_array *array);
 
 /* Whether an array ends in another grid of as many elements as `items` has, as x(3,ny,nx) does for items(nx,ny). Array
- * element order would then pair the wrong elements. A line fits any grid. */
+ * element order would then pair the wrong elements. Joining neighbouring dimensions makes no other grid. */
 bool tarn_fortran_has_other_grid(const fortran_array *array, const fortran_array *items);
 
 /* The same elements in the same order, in as few dimensions as can be. */

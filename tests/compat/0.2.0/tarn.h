@@ -29,8 +29,8 @@ extern "C" {
 /* ---- Handles and errors ---- */
 
 /**
- * One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers are
- * independent.
+ * One rank's part of a sampler. Only one thread at a time may use it, or several its feeders. Different samplers can
+ * be used at once, unless they share a transport.
  */
 typedef struct tarn_sampler tarn_sampler;
 
@@ -169,7 +169,7 @@ typedef struct tarn_config {
     uint32_t pivots;
     /** The bytes kept with each sampled item. */
     size_t payload_size;
-    /** Optional: the sampler lives here until `tarn_free`, and never allocates. Any alignment will do. */
+    /** Optional: the sampler lives here until `tarn_free`, and allocates only for files. Any alignment will do. */
     void *memory;
     /** The bytes at `memory`: at least `tarn_memory_required`. */
     size_t memory_size;

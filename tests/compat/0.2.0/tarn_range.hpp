@@ -169,26 +169,110 @@ template <class Range> bool holds_elements(const Range &range) {
     return address(std::data(range)) - address(std::addressof(range)) < sizeof(Range);
 }
 
-/// A class derived from a range and from this one cannot name a member that both have, even a private one.
-struct stride_names {
-    int stride, strides;
-};
-template <class Range> struct with_stride_names : Range, stride_names {};
-template <class Range>
-using names_no_stride = std::void_t<decltype(&with_stride_names<Range>::stride), //
-                                    decltype(&with_stride_names<Range>::strides)>;
+/// Whether one of the object's own words has this value.
+template <class Word, class Range> bool holds_word(const Range &range, Word wanted) {
+    const auto *bytes = reinterpret_cast<const unsigned char *>(std::addressof(range));
+    for (std::size_t at = 0; at + sizeof(Word) <= sizeof(Range); at += sizeof(Word)) {
+        if (std::memcmp(bytes + at, &wanted, sizeof(Word)) == 0) return true;
+    }
+    return false;
+}
 
-/// For a range that cannot be asked for its elements: whether data() and size() can only mean a contiguous array.
+template <class Range> inline constexpr bool can_be_base = std::is_class_v<Range> && !std::is_final_v<Range>;
+
+/// A class derived from a range and from this one cannot name a member that both have, even a private one.
+struct telling_names {
+    int stride, strides;
+    int stride_, strides_, m_stride, step, step_, m_step, inc, inc_, ld, ld_, pitch, pitch_;
+    int capacity, capacity_, _capacity, m_capacity, cap, cap_;
+};
+template <class Range> struct named : Range, telling_names {};
+template <auto...> struct members {};
+template <class R> using no_stride = members<&named<R>::stride, &named<R>::strides>;
+template <class R>
+using no_step = members<&named<R>::stride_, &named<R>::strides_, &named<R>::m_stride, &named<R>::step, &named<R>::step_,
+                        &named<R>::m_step, &named<R>::inc, &named<R>::inc_, &named<R>::ld, &named<R>::ld_,
+                        &named<R>::pitch, &named<R>::pitch_>;
+template <class R>
+using no_capacity = members<&named<R>::capacity, &named<R>::capacity_, &named<R>::_capacity, &named<R>::m_capacity,
+                            &named<R>::cap, &named<R>::cap_>;
+
+/// Whether the range has a member with one of the names that `None` rules out.
+template <template <class> class None, class Range> constexpr bool has_name() {
+    if constexpr (can_be_base<Range>) {
+        return !has<None, Range>;
+    } else {
+        return false;
+    }
+}
+
+struct anything {
+    template <class T> operator T() const;
+};
+template <class Range>
+using three_members = decltype(std::enable_if_t<std::is_aggregate_v<Range>, Range>{anything(), anything(), anything()});
+
+/// Unless the range is a plain C struct, this member goes into the padding at its end, if it fits.
+template <class Range> struct with_half_word : Range { std::uint32_t half; };
+
+template <class Range> constexpr bool has_padding() {
+    if constexpr (std::is_trivially_copyable_v<Range>) {
+        return !std::has_unique_object_representations_v<Range>;
+    } else if constexpr (can_be_base<Range>) {
+        return sizeof(with_half_word<Range>) == sizeof(Range);
+    } else {
+        return false;
+    }
+}
+
+/// Whether data(), size() and perhaps a capacity fill the object, so that it has no room for a stride.
+template <class Range> bool is_pointer_and_size(const Range &range) {
+    constexpr std::size_t words = sizeof(Range) / sizeof(void *) - std::is_polymorphic_v<Range>;
+    constexpr bool has_capacity = has_name<no_capacity, Range>();
+    if constexpr (words > (has_capacity ? 3 : 2)) {
+        return false;
+    } else {
+        // A view that only points to its matrix may find a stride there.
+        if (!detail::holds_word(range, address(std::data(range)))) return false;
+        if (words == 1 || has_capacity) return true;
+        if (has<three_members, Range>) return false;
+        const std::size_t size = detail::size_of(range);
+        if (has_padding<Range>()) return detail::holds_word(range, static_cast<std::uint32_t>(size));
+        return sizeof(size_type<Range>) >= sizeof size && detail::holds_word(range, size);
+    }
+}
+
+/// Whether the object is data() and two numbers whose product is size(). Were one of them a stride, it would be 1.
+template <class Extent, class Range> bool is_matrix(const Range &range) {
+    Extent extents[2] = {};
+    if constexpr (sizeof(Range) == sizeof(void *) + sizeof extents) {
+        const auto *bytes = reinterpret_cast<const unsigned char *>(std::addressof(range));
+        const std::uintptr_t data = address(std::data(range));
+        const bool data_leads = std::memcmp(bytes, &data, sizeof data) == 0;
+        if (!data_leads && std::memcmp(bytes + sizeof extents, &data, sizeof data) != 0) return false;
+        std::memcpy(extents, bytes + (data_leads ? sizeof data : 0), sizeof extents);
+        return std::uint64_t{extents[0]} * extents[1] == detail::size_of(range);
+    }
+    return false;
+}
+
+/// For a range that cannot be asked for its elements: whether data() and size() mean a contiguous array.
 template <class Range> bool is_plain_array(const Range &range) {
     if constexpr (has<kokkos_span, Range>) {
         return range.span_is_contiguous();
     } else {
-        if constexpr (std::is_class_v<Range> && !std::is_final_v<Range>) {
-            if (!has<names_no_stride, Range>) return false;
+        if (has_name<no_stride, Range>()) return false;
+        if (detail::holds_elements(range)) return true;
+        // A destructor alone shows no owner: a view may share its elements, and count references.
+        constexpr bool has_destructor = !std::is_trivially_destructible_v<Range>;
+        constexpr bool is_sole_owner = has_destructor && !std::is_copy_constructible_v<Range>;
+        constexpr bool may_compute_steps = has<by_call, Range> && !has_destructor;
+        if (!has_name<no_step, Range>() && !may_compute_steps) {
+            if (is_sole_owner || detail::is_pointer_and_size(range)) return true;
+            if (detail::is_matrix<std::uint32_t>(range) || detail::is_matrix<std::size_t>(range)) return true;
         }
-        const bool is_container = !std::is_trivially_destructible_v<Range> || detail::holds_elements(range);
-        const bool is_pointer_and_size = sizeof(Range) <= 2 * sizeof(void *) && !has<by_call, Range>;
-        return is_container || is_pointer_and_size;
+        // Elements that end at data() + size(), as those of a std::vector member do, have no room for gaps.
+        return detail::holds_word(range, address(std::data(range) + detail::size_of(range)));
     }
 }
 
