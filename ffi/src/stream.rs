@@ -6,8 +6,8 @@ use crate::handle::{Sampler, collective, tarn_sampler};
 use crate::status::tarn_status;
 use tarn_core::Result;
 
-/// After a panic that comes before its first message, or in a scan, the other ranks still wait for this one. A second try
-/// tells them.
+/// After a panic that comes before its first message, or in a scan, the other ranks still wait for this one. A second
+/// try tells them.
 fn select(sampler: &mut Sampler, mut attempt: impl FnMut(&mut Sampler) -> Result<()>) -> Result<()> {
     let sent = sampler.collectives_so_far();
     catch(|| attempt(sampler)).unwrap_or_else(|panic| {

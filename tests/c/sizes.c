@@ -52,7 +52,10 @@ TEST(a_variable_size_skips_selection_until_it_passes_k_max, ON_FEW) {
             stream_feed(s, seen, 50, 1);
             const tarn_stats after = stats_of(s.sampler);
             const uint64_t held = size_before + sum_over_ranks(after.insertions - before.insertions);
-            CHECK(after.selections - before.selections == (held > 150));
+            /* A rank prunes itself to k_max when it has 18 items more. If no item follows, nothing is left to select.
+             */
+            const int ends_pruned = held > 150 + 18 && after.selections == before.selections;
+            CHECK(ends_pruned ? tarn_size(s.sampler) == 150 : after.selections - before.selections == (held > 150));
             CHECK(held > 150 || tarn_size(s.sampler) == held);
             CHECK(tarn_size(s.sampler) >= 100 && tarn_size(s.sampler) <= 150);
         }

@@ -205,7 +205,7 @@ template <class Extent> struct dense_matrix {
     Extent rows, columns;
     const double *first;
     const double *data() const { return first; }
-    std::size_t size() const { return static_cast<std::size_t>(rows * columns); }
+    std::size_t size() const { return static_cast<std::size_t>(rows) * static_cast<std::size_t>(columns); }
 };
 
 TEST(a_pointer_with_two_extents_is_a_matrix) {
