@@ -25,8 +25,8 @@ test_a_simulation_gives_every_table_and_plot() {
     grep -E '^\| pivots8 \| 20 \| 10⁴ \|.* 1\.8 \|' tables
     grep -E '^\| 10( \| [0-9.]+){5} \|' tables
     for figure in weak-time weak-speedup strong-speedup strong-rate phases; do is_picture results/smpi/$figure.png; done
-    rows 25 'v("size") == 10000 && v("ranks") == 20 * v("nodes") &&
-        (v("insert_us") > 0) == (get("experiment") != "first") && v("select_us") > v("collectives")' results/smpi/scaling.csv
+    rows 25 'v("size") == 10000 && v("ranks") == 20 * v("nodes") && v("select_us") > v("collectives") &&
+        (v("insert_us") > 0) == (get("experiment") != "first")' results/smpi/scaling.csv
     rows 2 'v("bytes_64") > 1e-6 && v("bytes_8192") > 2 * v("bytes_64")' results/smpi/all-reduce.csv
 }
 
