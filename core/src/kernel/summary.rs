@@ -4,6 +4,9 @@
 //! and a negative weight in `least`. The order of the additions is whatever suits the layout, so the total is *rough*:
 //! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it
 //! may.
+//!
+//! That freedom lets the loop read the four quarters of the weights side by side. The CPU's prefetcher then follows
+//! four sequences, and has more cache lines on their way than for one.
 
 use super::portable::Portable;
 use super::sum::load;
@@ -22,6 +25,12 @@ pub const ROUNDING: f64 = 1.0 + power_of_two(-16);
 
 /// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
 const TURN: usize = 2 * 8 * LANES;
+
+/// The parts that are read side by side. Two gain half as much as four, and eight are slower within the cache.
+const QUARTERS: usize = 4;
+
+/// The bytes that a turn reads of each quarter: a cache line.
+const QUARTER_TURN: usize = TURN / QUARTERS;
 
 /// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
@@ -214,15 +223,18 @@ fn packed<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
 ) -> (Summary, usize) {
     let turns = weights.len() * size_of::<W>() / TURN;
     let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
+    let quarter = turns * QUARTER_TURN;
     let mut start = weights.address(0);
     for _ in 0..turns {
+        // The `N` registers cover a cache line in each of the first two quarters. Their partners lie in the other two.
         for register in 0..N {
-            let from = start.wrapping_add(8 * register * V::WIDTH);
-            // SAFETY: both registers lie within a whole turn of the packed column.
-            let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(TURN / 2))) };
+            let offset = 8 * register * V::WIDTH;
+            let from = start.wrapping_add(offset / QUARTER_TURN * quarter + offset % QUARTER_TURN);
+            // SAFETY: each register lies within its quarter, and the four quarters within the packed column.
+            let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(2 * quarter))) };
             lanes.take::<X>(register, a, b);
         }
-        start = start.wrapping_add(TURN);
+        start = start.wrapping_add(QUARTER_TURN);
     }
     (lanes.summary::<X>(), turns * TURN / size_of::<W>())
 }
@@ -265,26 +277,29 @@ fn spaced<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<
     (lanes.summary::<X>(), turns * TURN / stride)
 }
 
-/// The loop is short so that the CPU's prefetcher, which follows each load instruction, sees short strides.
+/// A turn reads just one register of each quarter, so that the CPU's prefetcher, which follows each load instruction,
+/// sees short strides.
 #[inline(never)]
 fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
-    const PAIRS: usize = 2;
-    const ITEMS: usize = PAIRS * 2 * Portable::WIDTH;
+    const ITEMS: usize = QUARTERS * Portable::WIDTH;
     let cpu = Portable;
     let stride = weights.stride();
     let step = stride.wrapping_mul(Portable::WIDTH);
+    let turns = weights.len() / ITEMS;
+    let quarter = step.wrapping_mul(turns);
     let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, false>::new(cpu);
-    let mut from = weights.address(0);
-    for _ in 0..weights.len() / ITEMS {
-        for register in 0..PAIRS {
-            let next = from.wrapping_add(step);
-            // SAFETY: the items of both registers are in the column.
+    let mut start = weights.address(0);
+    for _ in 0..turns {
+        for pair in 0..QUARTERS / 2 {
+            let from = start.wrapping_add(quarter.wrapping_mul(2 * pair));
+            let next = from.wrapping_add(quarter);
+            // SAFETY: the items of both registers are in their quarters of the column.
             let (a, b) = unsafe { (load::<_, W, false>(cpu, from, stride), load::<_, W, false>(cpu, next, stride)) };
-            lanes.take::<X>(register, a, b);
-            from = next.wrapping_add(step);
+            lanes.take::<X>(pair, a, b);
         }
+        start = start.wrapping_add(step);
     }
-    (lanes.summary::<X>(), weights.len() - weights.len() % ITEMS)
+    (lanes.summary::<X>(), turns * ITEMS)
 }
 
 /// The few weights that the wide loops leave over.
