@@ -118,7 +118,8 @@ impl tarn_batch {
     /// Whether it has packed doubles and consecutive IDs.
     #[inline(always)]
     pub(crate) fn is_plain(&self) -> bool {
-        (self.weight_type, self.id_type, self.weight_stride) == (TARN_F64, TARN_U64, 0) && self.ids.is_null()
+        let packed = self.weight_stride == 0 || self.weight_stride == size_of::<f64>();
+        packed && self.weight_type == TARN_F64 && self.id_type == TARN_U64 && self.ids.is_null()
     }
 
     /// The batch, if nothing is wrong with it. Its payloads must not be asked for.

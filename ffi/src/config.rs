@@ -7,7 +7,7 @@ use crate::place::FOOTPRINT;
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::ffi::c_void;
-use tarn_core::{Config, Kernel, Keys, Result, Sampling, Selection};
+use tarn_core::{Config, Error, Kernel, Keys, Result, Sampling, Selection};
 
 /// The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size`,
 /// `kernel` and `feeders` must be the same on every rank.
@@ -58,9 +58,17 @@ pub(crate) const KERNELS: [(u32, Kernel); 3] =
 
 /// The option that a constant stands for.
 #[inline(always)]
-pub(crate) fn option<T>(name: &str, value: u32, options: impl IntoIterator<Item = (u32, T)>) -> Result<T> {
-    let found = options.into_iter().find(|(constant, _)| *constant == value);
-    found.map(|(_, option)| option).ok_or_else(|| error!(Argument, "{name} has the unknown value {value}"))
+pub(crate) fn option<T: Copy>(name: &str, value: u32, options: impl AsRef<[(u32, T)]>) -> Result<T> {
+    match options.as_ref().iter().find(|(constant, _)| *constant == value) {
+        Some(&(_, option)) => Ok(option),
+        None => Err(unknown_value(name, value)),
+    }
+}
+
+/// Apart, so that a short insert does not store the parts of this message each time.
+#[cold]
+fn unknown_value(name: &str, value: u32) -> Error {
+    error!(Argument, "{name} has the unknown value {value}")
 }
 
 impl tarn_config {

@@ -57,6 +57,14 @@ impl Vector for Avx2 {
         unsafe { _mm256_storeu_si256(to[..Self::WIDTH].as_mut_ptr().cast(), a) }
     }
 
+    #[inline(always)]
+    fn two_products(self, a: Register, b: Register, m: Register) -> [Register; 2] {
+        // Here it keeps all eight upper halves: in each half of the register, two of `a` and then two of `b`.
+        let uppers = self.least_of_two_products(a, b, m);
+        // SAFETY: `self` proves the instructions.
+        unsafe { [_mm256_unpacklo_epi32(uppers, uppers), _mm256_unpackhi_epi32(uppers, uppers)] }
+    }
+
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm256_set1_epi64x(bits as i64) }
         fn add(a: Register, b: Register) -> Register { from_doubles(_mm256_add_pd(doubles(a), doubles(b))) }
@@ -84,14 +92,6 @@ impl Vector for Avx2 {
             let (a_high, b_high) = (_mm256_srli_epi64::<32>(a), _mm256_srli_epi64::<32>(b));
             let cross = _mm256_add_epi64(_mm256_mul_epu32(a_high, b), _mm256_mul_epu32(a, b_high));
             _mm256_add_epi64(_mm256_mul_epu32(a, b), _mm256_slli_epi64::<32>(cross))
-        }
-        // One multiplication of halves gives both cross terms, and swapping halves is cheaper than shifting.
-        fn fold_and_mul_upper(a: Register, b: Register) -> Register {
-            const SWAP_HALVES: i32 = 0b10_11_00_01;
-            let folded = _mm256_xor_si256(a, _mm256_srli_epi64::<32>(a));
-            let cross = _mm256_mullo_epi32(folded, _mm256_shuffle_epi32::<SWAP_HALVES>(b));
-            let both = _mm256_add_epi32(cross, _mm256_shuffle_epi32::<SWAP_HALVES>(cross));
-            _mm256_add_epi32(both, _mm256_mul_epu32(folded, b))
         }
         // With the lower halves of both registers in one and the upper halves in another, most steps do eight values.
         fn least_of_two_products(a: Register, b: Register, m: Register) -> Register {

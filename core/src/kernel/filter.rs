@@ -4,10 +4,11 @@
 //! with u ≤ τw can be a candidate, and this test needs no logarithm. Such an item is called *near*.
 //!
 //! Where near items are rare, a quicker test comes first: if the least hash of a block is not near even with the
-//! block's largest weight, no item is. That test does not care which hash belongs to which item, which saves one of the
-//! three multiplications for consecutive IDs: see [`AlignedProducts`].
+//! block's largest weight, no item is. Both tests save one of the three multiplications for consecutive IDs: see
+//! [`AlignedProducts`].
 
-use super::hashes::{AlignedProducts, FirstStep, Products, is_aligned_block, last_two_steps, least_of_pair};
+use super::hashes::{AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products};
+use super::hashes::{is_aligned_block, last_two_steps, least_of_pair};
 use super::summary::{Summarize, Summary};
 use super::vector::{Task, Vector};
 use super::{LANES, total};
@@ -78,8 +79,8 @@ impl MarkNear<'_> {
         salted: u64,
         ids: *const u8,
     ) -> (Summary, NearItems) {
+        let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
         if self.sparse {
-            let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
             let (least, summary) = if aligned {
                 self.least_hash::<V, N>(cpu, AlignedProducts::new(cpu, salted))
             } else {
@@ -89,16 +90,33 @@ impl MarkNear<'_> {
                 return (summary, NearItems::NoneQuickly);
             }
         }
+        if aligned {
+            self.mark_each::<V, N>(cpu, AlignedRows::new(cpu, salted))
+        } else {
+            self.mark_each::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
+        }
+    }
 
-        let mut products = Products::<V, LISTED>::new(cpu, salted, ids);
+    #[inline(always)]
+    fn mark_each<V: Vector, const N: usize>(
+        &mut self,
+        cpu: V,
+        mut rows: impl FirstStepByRows<V, N>,
+    ) -> (Summary, NearItems) {
         let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut any = 0;
         for row in self.near.iter_mut() {
+            // SAFETY: `run` has checked that listed IDs are packed and cover the rows.
+            let mut hashes = unsafe { rows.next_row() };
+            // Two loops, since the compiler unrolls only short ones.
+            for pair in hashes.as_chunks_mut().0 {
+                *pair = last_two_steps(cpu, pair[0], pair[1]);
+            }
             let mut mask = 0;
-            for register in 0..N {
-                // SAFETY: `run` has checked that the columns are packed and cover the rows.
-                let (product, weight) = unsafe { (products.next(), weights.next(register)) };
-                mask |= near(cpu, last_two_steps(cpu, product), weight, self.rate) << (register * V::WIDTH);
+            for (register, &hash) in hashes.iter().enumerate() {
+                // SAFETY: likewise the weights.
+                let weight = unsafe { weights.next(register) };
+                mask |= near(cpu, hash, weight, self.rate) << (register * V::WIDTH);
             }
             *row = mask as u16;
             any |= mask;

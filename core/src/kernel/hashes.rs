@@ -1,5 +1,6 @@
 //! The hash of IDs in vector registers, as far as a filter needs it.
 
+use super::LANES;
 use super::vector::Vector;
 use crate::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 
@@ -37,11 +38,12 @@ fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
     cpu.wrapping_mul(fold(cpu, value, shift), cpu.splat(MIX_MULTIPLIER))
 }
 
-/// Only the upper half of the result is right, which is more than [`LEADING_BITS_SLACK`] asks for.
+/// Finishes the hashes of two registers. Only their upper halves are right, which is more than
+/// [`LEADING_BITS_SLACK`](super::LEADING_BITS_SLACK) asks for.
 #[inline(always)]
-pub fn last_two_steps<V: Vector>(cpu: V, value: V::Register) -> V::Register {
+pub fn last_two_steps<V: Vector>(cpu: V, a: V::Register, b: V::Register) -> [V::Register; 2] {
     const { assert!(MIX_SHIFTS[2] == 32) };
-    cpu.fold_and_mul_upper(mix_step(cpu, value, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
+    cpu.two_products(fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
 }
 
 /// The results of the first step of the hash, a register at a time.
@@ -51,7 +53,14 @@ pub trait FirstStep<V: Vector> {
     unsafe fn next(&mut self) -> V::Register;
 }
 
-/// Whether [`AlignedProducts`] serve for `len` consecutive values from `salted` on.
+/// The same a row of [`LANES`] at a time, and in the order of the IDs.
+pub trait FirstStepByRows<V: Vector, const N: usize> {
+    /// # Safety
+    /// Listed IDs must be packed and have a row left.
+    unsafe fn next_row(&mut self) -> [V::Register; N];
+}
+
+/// Whether [`AlignedProducts`] and [`AlignedRows`] serve for `len` consecutive values from `salted` on.
 #[inline(always)]
 pub fn is_aligned_block(salted: u64, len: usize) -> bool {
     len == HASH_BLOCK && salted.is_multiple_of(HASH_BLOCK as u64)
@@ -79,6 +88,47 @@ impl<V: Vector> FirstStep<V> for AlignedProducts<V> {
     unsafe fn next(&mut self) -> V::Register {
         let later = self.cpu.wrapping_add(self.next, self.cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64)));
         core::mem::replace(&mut self.next, later)
+    }
+}
+
+/// As [`AlignedProducts`], but in order, which costs one multiplication of single numbers for each row.
+///
+/// Flipping bits acts on the row and on the lane apart. So a product is a term for its row plus a term for its lane.
+pub struct AlignedRows<V: Vector, const N: usize> {
+    cpu: V,
+    lane_terms: [V::Register; N],
+    /// The first value of the next row.
+    salted: u64,
+}
+
+impl<V: Vector, const N: usize> AlignedRows<V, N> {
+    /// The bits of a value that tell its lane.
+    const LANE_BITS: u64 = LANES as u64 - 1;
+
+    #[inline(always)]
+    pub fn new(cpu: V, salted: u64) -> Self {
+        let flipped = cpu.splat(salted >> MIX_SHIFTS[0] & Self::LANE_BITS);
+        let mut lane_terms = [flipped; N];
+        for (register, term) in lane_terms.iter_mut().enumerate() {
+            let lanes = consecutive(cpu, (register * V::WIDTH) as u64);
+            *term = cpu.wrapping_mul(cpu.xor(lanes, flipped), cpu.splat(MIX_MULTIPLIER));
+        }
+        Self { cpu, lane_terms, salted }
+    }
+}
+
+impl<V: Vector, const N: usize> FirstStepByRows<V, N> for AlignedRows<V, N> {
+    #[inline(always)]
+    unsafe fn next_row(&mut self) -> [V::Register; N] {
+        let cpu = self.cpu;
+        let row = (self.salted ^ self.salted >> MIX_SHIFTS[0]) & !Self::LANE_BITS;
+        let row_term = cpu.splat(row.wrapping_mul(MIX_MULTIPLIER));
+        self.salted = self.salted.wrapping_add(LANES as u64);
+        let mut products = self.lane_terms;
+        for product in &mut products {
+            *product = cpu.wrapping_add(*product, row_term);
+        }
+        products
     }
 }
 
@@ -110,5 +160,17 @@ impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
             self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
         }
         mix_step(cpu, value, MIX_SHIFTS[0])
+    }
+}
+
+impl<V: Vector, const N: usize, const LISTED: bool> FirstStepByRows<V, N> for Products<V, LISTED> {
+    #[inline(always)]
+    unsafe fn next_row(&mut self) -> [V::Register; N] {
+        let mut products = [self.salted; N];
+        for product in &mut products {
+            // SAFETY: the caller vouches for the row.
+            *product = unsafe { self.next() };
+        }
+        products
     }
 }

@@ -43,14 +43,12 @@ impl Sieve {
         self.words.len() >= Self::words_for(members)
     }
 
-    /// The index of an ID's word, and its bits in that word. The arithmetic has 32 bits, which every vector unit
-    /// multiplies quickly.
+    /// The index of the word for the ID with these halves, and its bits in that word. The arithmetic has 32 bits, which
+    /// every vector unit multiplies quickly.
     #[inline(always)]
-    fn locate(&self, id: u64) -> (u32, u32) {
+    fn locate(&self, low: u32, high: u32) -> (u32, u32) {
         // Any odd numbers with well mixed bits would do: these are the fractions of the roots of 2, 3 and 5.
         const MULTIPLIERS: [u32; 3] = [0x6a09_e667, 0xbb67_ae85, 0x3c6e_f373];
-        let low = id as u32;
-        let high = (id >> 32) as u32;
         let hash = low.wrapping_mul(MULTIPLIERS[0]) ^ high.wrapping_mul(MULTIPLIERS[1]);
         // So far, IDs with equal steps fall into a lattice, which some steps make coarse. A second round breaks it up.
         let hash = (hash ^ hash >> 16).wrapping_mul(MULTIPLIERS[2]);
@@ -60,7 +58,7 @@ impl Sieve {
     }
 
     pub fn insert(&mut self, id: u64) {
-        let (word, bits) = self.locate(id);
+        let (word, bits) = self.locate(id as u32, (id >> 32) as u32);
         self.words[word as usize] |= bits;
     }
 
@@ -82,20 +80,34 @@ impl Task for Sift<'_> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, _: V) -> u64 {
+        // A loop that reads 64-bit values fills only half of a register with 32-bit ones. So the IDs are split first.
+        let mut lows = [0; Sieve::IDS_AT_ONCE];
+        let mut highs = [0; Sieve::IDS_AT_ONCE];
+        for place in 0..Sieve::IDS_AT_ONCE {
+            lows[place] = self.ids[place] as u32;
+            highs[place] = (self.ids[place] >> 32) as u32;
+        }
         let mut words = [0; Sieve::IDS_AT_ONCE];
         let mut bits = [0; Sieve::IDS_AT_ONCE];
         for place in 0..Sieve::IDS_AT_ONCE {
-            (words[place], bits[place]) = self.sieve.locate(self.ids[place]);
+            (words[place], bits[place]) = self.sieve.locate(lows[place], highs[place]);
         }
         // Each index becomes the word that it names. A volatile load keeps the compiler from using a
         // gather instruction, which on many CPUs is slower than single loads.
+        let sieve = self.sieve.words.as_ptr();
         for word in &mut words {
             // SAFETY: `locate` has panicked if there are no words, and else gives an index of log2(len) bits.
-            *word = unsafe { self.sieve.words.as_ptr().add(*word as usize).read_volatile() };
+            *word = unsafe { sieve.add(*word as usize).read_volatile() };
         }
+        // In halves, so that the lanes of the result are as wide as those of the words.
+        const HALF: usize = Sieve::IDS_AT_ONCE / 2;
         let mut passed = 0;
-        for place in 0..Sieve::IDS_AT_ONCE {
-            passed |= u64::from(words[place] & bits[place] == bits[place]) << place;
+        for start in [0, HALF] {
+            let mut half = 0;
+            for place in 0..HALF {
+                half |= u32::from(bits[start + place] & !words[start + place] == 0) << place;
+            }
+            passed |= u64::from(half) << start;
         }
         passed
     }

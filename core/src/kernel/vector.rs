@@ -86,18 +86,22 @@ pub trait Vector: Copy {
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
-    /// `(a ^ a >> 32) * b`, of which only the upper half has to be right.
+    /// For each lane x of `a` and `b`, forms y = x * m and then `(y ^ y >> 32) * m`. Only the upper half of that has
+    /// to be right.
     #[inline(always)]
-    fn fold_and_mul_upper(self, a: Self::Register, b: Self::Register) -> Self::Register {
-        self.wrapping_mul(self.xor(a, self.shift_right(a, 32)), b)
+    fn two_products(self, a: Self::Register, b: Self::Register, m: Self::Register) -> [Self::Register; 2] {
+        let mut products = [a, b];
+        for x in &mut products {
+            let y = self.wrapping_mul(*x, m);
+            *x = self.wrapping_mul(self.xor(y, self.shift_right(y, 32)), m);
+        }
+        products
     }
 
-    /// Forms `fold_and_mul_upper(x * m, m)` for each lane x of `a` and `b`. Taken as halves, the result has the least
-    /// of their upper halves, and nothing less.
+    /// Taken as halves, the result has the least upper half of the [`Self::two_products`], and nothing less.
     #[inline(always)]
     fn least_of_two_products(self, a: Self::Register, b: Self::Register, m: Self::Register) -> Self::Register {
-        let a = self.fold_and_mul_upper(self.wrapping_mul(a, m), m);
-        let b = self.fold_and_mul_upper(self.wrapping_mul(b, m), m);
+        let [a, b] = self.two_products(a, b, m);
         self.or(self.min_halves(a, b), self.splat(u32::MAX.into()))
     }
 

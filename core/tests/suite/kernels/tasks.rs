@@ -5,7 +5,8 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, FilterIds, GROUP, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Skip, Sum, Summarize, Sums,
+    CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Skip, Sum,
+    Summarize, Sums,
 };
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
@@ -195,6 +196,25 @@ fn the_filter_keeps_every_hit_and_little_else() {
             }
         }
     }
+}
+
+#[test]
+fn an_aligned_block_has_the_near_items_of_the_same_ids_in_a_list() {
+    let mut random = random(2);
+    let weights = doubles(HASH_BLOCK);
+    let mut marked = 0;
+    for _ in 0..200 {
+        let salted = random.random::<u64>() & !(HASH_BLOCK as u64 - 1);
+        let first = salted.wrapping_sub(SALT);
+        let listed = Vec::from_iter((first..).take(HASH_BLOCK));
+        for runner in runners() {
+            let (_, near) = filter(runner, (&weights).into(), FilterIds::From(first), 1e-3);
+            let (_, expected) = filter(runner, (&weights).into(), FilterIds::Listed((&listed).into()), 1e-3);
+            assert!(near == expected, "from {first} with {:?}", runner.kernel());
+            marked += near.iter().filter(|&&near| near).count();
+        }
+    }
+    assert!(marked > 0);
 }
 
 /// The filter saves work by approximating the hash. That matters most for the smallest hashes, at the threshold itself.
