@@ -13,7 +13,7 @@
 //!
 //! | Word | Items | What it is |
 //! | --- | --- | --- |
-//! | turn | 32 doubles or 64 floats | what one pass through the loop over packed weights reads |
+//! | turn | 32 doubles or 64 floats | what one pass of the loop over packed weights reads: 64 bytes of each quarter |
 //! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
 //! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
 //! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`piece`] |

@@ -89,20 +89,23 @@ fn every_layout_at_every_length_gives_the_same_sample_on_every_kernel() {
     }
 }
 
-/// Weights as the interior of a field, in sheets of 7 lines. The halo is NaN, and the last weight ends the memory.
+/// The lines of a sheet. Every kernel reads some of them side by side, and has some left over.
+const LINES: usize = 11;
+
+/// Weights as the interior of a field. The halo is NaN, and the last weight ends the memory.
 fn on_grid<'a, W: bytemuck::Pod + tarn_core::Weight>(
     memory: &'a mut Guarded,
     grid: &'a mut Option<Grid>,
     weights: &[W],
     width: usize,
 ) -> Batch<'a> {
-    let (line_step, sheet_step) = (width + 1, 8 * (width + 1));
+    let (line_step, sheet_step) = (width + 1, (LINES + 1) * (width + 1));
     let mut field = Vec::new();
     for (line, weights) in weights.chunks(width).enumerate() {
-        field.resize((line / 7 * sheet_step + line % 7 * line_step) * size_of::<W>(), 0xff);
+        field.resize((line / LINES * sheet_step + line % LINES * line_step) * size_of::<W>(), 0xff);
         field.extend(bytemuck::cast_slice::<W, u8>(weights));
     }
-    let axes = [(width, 1), (7, line_step), (weights.len() / width / 7, sheet_step)];
+    let axes = [(width, 1), (LINES, line_step), (weights.len() / width / LINES, sheet_step)];
     let grid = grid.insert(Grid::new(axes.map(|(extent, step)| (extent, (step * size_of::<W>()) as isize))).unwrap());
     // SAFETY: the grid's elements are the weights that were just laid out.
     unsafe { Batch::uniform(0).weights_on_grid(memory.bytes(&field, 1, Gap::After(0)).as_ptr().cast::<W>(), grid) }
@@ -113,7 +116,7 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
     let (mut memory, mut grid) = (Guarded::new(), None);
     let bases = [Setup::new(1, 24), Setup::new(1, 24).by_id()];
     for (width, base) in (2..=131).chain([1000]).flat_map(|width| bases.map(|base| (width, base))) {
-        let len = 7 * width * ((STRETCH + 1).div_ceil(7 * width) + width / 4 % 4);
+        let len = LINES * width * ((STRETCH + 1).div_ceil(LINES * width) + width / 4 % 4);
         let mut doubles = weights(len, width as u64);
         let floats: Vec<_> = doubles.iter().map(|&weight| weight as f32).collect();
         let total = prelude(len).iter().chain(&doubles).sum::<f64>();
@@ -135,7 +138,7 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
             // Behind such heavy items, the grid is only summed.
             let mut sampler = Sampler::new(setup.config(1)).unwrap();
             sampler.process_batch(&Batch::weighted(&[1e15; 40]).payloads(&payloads(0..40))).unwrap();
-            let last_of_a_line = 9 * width - 1;
+            let last_of_a_line = (1 + width % LINES) * width - 1;
             let valid = std::mem::replace(&mut doubles[last_of_a_line], -1e-9);
             let batch = if single {
                 on_grid(&mut memory, &mut grid, &Vec::from_iter(doubles.iter().map(|&weight| weight as f32)), width)
