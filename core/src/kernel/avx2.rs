@@ -94,6 +94,7 @@ impl Vector for Avx2 {
             _mm256_add_epi64(_mm256_mul_epu32(a, b), _mm256_slli_epi64::<32>(cross))
         }
         // With the lower halves of both registers in one and the upper halves in another, most steps do eight values.
+        // `two_products` relies on the order of the result.
         fn least_of_two_products(a: Register, b: Register, m: Register) -> Register {
             const LOWER: i32 = 0b10_00_10_00;
             const UPPER: i32 = 0b11_01_11_01;

@@ -4,8 +4,8 @@
 //! with u ≤ τw can be a candidate, and this test needs no logarithm. Such an item is called *near*.
 //!
 //! Where near items are rare, a quicker test comes first: if the least hash of a block is not near even with the
-//! block's largest weight, no item is. Both tests save one of the three multiplications for consecutive IDs: see
-//! [`AlignedProducts`].
+//! block's largest weight, no item is. For a whole block of consecutive IDs, both tests save one of the hash's three
+//! multiplications: see [`AlignedProducts`] and [`AlignedRows`].
 
 use super::hashes::{AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products};
 use super::hashes::{is_aligned_block, last_two_steps, least_of_pair};

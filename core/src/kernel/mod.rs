@@ -23,8 +23,8 @@
 //!
 //! A *replay block* belongs to the feeder: the 4 stretches that it scans, or replays, at once.
 //!
-//! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. The order of
-//! additions is thus the same for every instruction set, and so is every sample.
+//! Each loop is written once over [`Vector`](vector::Vector), in terms of [`LANES`] logical lanes. A sum on which
+//! the sample depends is thus added in the same order for every instruction set, and every sample is the same.
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;

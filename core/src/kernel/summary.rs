@@ -5,8 +5,8 @@
 //! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it
 //! may.
 //!
-//! That freedom lets the loop read the four quarters of the weights side by side. The CPU's prefetcher then follows
-//! four sequences, and has more cache lines on their way than for one.
+//! Since the order is free, [`packed`] and [`strided`] read the four quarters of the weights side by side. The CPU's
+//! prefetcher then follows four sequences, and has more cache lines on their way than for one.
 
 use super::portable::Portable;
 use super::sum::load;
