@@ -11,7 +11,7 @@
 # Both programs draw fresh weights in 0..100 for each batch, wait at a barrier, and then time insertion and selection.
 # A rate is the items of one rank over that time, summed over the batches and averaged over the ranks. The peer reads
 # 16-byte pairs of weight and ID, so Tarn is timed on that layout as well as on packed weights. The median rate of a
-# plain sum of packed weights, with no communication, shows what no sampler can pass.
+# plain sum of packed weights, with no communication, shows how little room the scan leaves.
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
 

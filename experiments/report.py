@@ -149,7 +149,8 @@ def gain(runs: dict[str, pd.Series]) -> float:
 
 def before_and_after(runs: dict[str, pd.Series], form: str) -> Row:
     times = {"Baseline": spread(runs["baseline"], form), "Tarn": spread(runs["tarn"], form)}
-    return times | {"Times as fast": f"{gain(runs):.2f}"}
+    best = runs["baseline"].min() / runs["tarn"].min()
+    return times | {"Times as fast": f"{gain(runs):.2f}", "In the best runs": f"{best:.2f}"}
 
 
 @table

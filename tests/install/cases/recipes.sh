@@ -15,4 +15,8 @@ recipe_works() {
 test_recipe_for_cells() { recipe_works "Atoms in cells" cells.c 2; }
 test_recipe_for_threads() { recipe_works "Events in threads" threads.cpp 2; }
 test_recipe_for_arrays() { recipe_works "Separate arrays" arrays.c 2; }
-test_recipe_for_a_floor() { recipe_works "A floor on the weights" floor.c 1; }
+
+test_recipe_for_a_floor() {
+    recipe_works "A floor on the weights" floor.c 1
+    diff <(grep '^| energy' output) <(grep '^| energy' section.md)
+}
