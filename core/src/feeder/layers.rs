@@ -20,7 +20,7 @@ use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
 use crate::batch::{Batch, Weights};
 use crate::key;
 use crate::memory::OutOfMemory;
-use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, weight_beyond};
+use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, estimated_weight, weight_beyond};
 
 /// The layers with a finite ceiling. Each replays all before it, so more would cost more than having no ceiling.
 const GUESSES: usize = 3;
@@ -40,6 +40,16 @@ const MOST_WANTED: f64 = 0.8;
 
 /// No key reaches 2 to this power, and sums of lower ceilings and keys are still possible keys.
 const HIGHEST_EXPONENT: i32 = 1085;
+
+/// An estimate of the total weight reads at least this many weights for each item that stays. Reading more would cost
+/// more than the surplus keys that it could save.
+const READ_FOR_A_KEY: u64 = 256;
+
+/// It also reads at least this many: 128 chunks, from all over the batch.
+const FEWEST_READ: u64 = 1 << 18;
+
+/// An estimate is lowered to this share. One that is too high costs further passes, and one too low only a few keys.
+const CAUTION: f64 = 7.0 / 8.0;
 
 /// What is left of one or more batches above the floor.
 #[derive(Clone, Copy, Default)]
@@ -70,6 +80,20 @@ impl<'a> Layers<'a> {
         }
         let weight = weight_beyond(feeder.runner(), self.batch.weights, 0..self.batch.count, self.floor);
         Survey { items: self.batch.count - self.found, weight }
+    }
+
+    /// As [`Self::survey`], but the first is an estimate if the batch is so long that a whole pass would cost more than
+    /// the `keep` items that stay.
+    pub fn quick_survey(&self, feeder: &FeederState<'_>, keep: u64) -> Survey {
+        let items = self.batch.count;
+        let most_every = items / (READ_FOR_A_KEY * keep).max(FEWEST_READ);
+        // Odd, so that the chunks do not keep step with the lines of a grid.
+        let every = most_every.saturating_sub(1) | 1;
+        if self.count > 0 || every == 1 || matches!(self.batch.weights, Weights::Uniform) {
+            return self.survey(feeder);
+        }
+        let estimate = estimated_weight(feeder.runner(), self.batch.weights, items, every);
+        Survey { items, weight: if estimate == 0 { 0 } else { key::shrink(estimate, CAUTION) } }
     }
 
     /// The keys that the next layer aims for, if `missing` more are needed.

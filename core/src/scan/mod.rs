@@ -31,7 +31,7 @@ pub use by_id::key_of;
 use core::ops::Range;
 pub use few::FEW;
 use jumps::Jumps;
-pub use total::weight_beyond;
+pub use total::{estimated_weight, weight_beyond};
 pub use uniform::next_candidate;
 pub use ways::ScanWay;
 

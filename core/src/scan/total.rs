@@ -49,6 +49,24 @@ pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<
     }
 }
 
+/// The total weight as a key, scaled up from one chunk in `every`, which is at least 1. There must be items.
+pub fn estimated_weight(runner: KernelRunner, weights: Weights<'_>, count: u64, every: u64) -> u64 {
+    let mut total = 0;
+    let mut read = 0;
+    let mut start = 0;
+    while start < count {
+        let len = (CHUNK as u64).min(count - start);
+        total = key::sum(total, weight_beyond(runner, weights, start..start + len, 0));
+        read += len;
+        start = start.saturating_add(every.saturating_mul(CHUNK as u64));
+    }
+    if total == 0 {
+        return 0;
+    }
+    let (mantissa, exponent) = key::parts(total);
+    key::scaled(mantissa * count as f64 / read as f64, exponent)
+}
+
 fn as_key(value: f64, exponent: i32) -> u64 {
     if value > 0.0 { key::scaled(value, exponent) } else { 0 }
 }

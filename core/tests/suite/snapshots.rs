@@ -36,6 +36,16 @@ fn little_more_than_k_items_are_inserted_in_four_collectives() {
     }
 }
 
+/// The total weight of such a batch is only estimated.
+#[test]
+fn a_very_long_batch_on_one_rank_inserts_little_more_than_k_items() {
+    let weights = weights(1_000_000, 1);
+    for setup in Setup::new(1, 1000).across(&[Every::Keys]) {
+        let (insertions, _) = cost(setup, &Input::even(setup, &weights, 1));
+        assert!(insertions <= 1500, "{insertions}: {setup:?}");
+    }
+}
+
 #[test]
 fn hard_weights_take_a_bounded_number_of_rounds() {
     let inputs: [fn(usize) -> f64; 7] = [

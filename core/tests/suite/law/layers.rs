@@ -147,3 +147,26 @@ fn a_few_heavy_items_leave_the_law_alone() {
         }
     }
 }
+
+/// The total of this batch is estimated from every third chunk of 2,048. Those weigh `seen` times the others.
+fn after_an_estimate(setup: Setup, seen: f64, bias: f64) -> f64 {
+    const COUNT: usize = 1_000_000;
+    let is_seen = |id: usize| (id / 2048).is_multiple_of(3);
+    let weight = |id: usize| [1.0, 3.0][id % 2] * if is_seen(id) { seen } else { 1.0 };
+    let input = Input::even(setup, &Vec::from_iter((0..COUNT).map(weight)), 1);
+    let given = input.biased(bias, |id| id % 2 == 1);
+    let mut clocks = Clocks::of(&input, |id| 2 * usize::from(is_seen(id as usize)) + id as usize % 2);
+    setup.trials(20, |rank| given.save(setup, rank), |parts| clocks.add(&distinct(Keyed::of(&parts)), setup.k));
+    clocks.p_value()
+}
+
+#[test]
+fn a_wrong_estimate_of_the_total_weight_leaves_the_law_alone() {
+    // The estimate is far too low, right, and far too high.
+    for seen in [0.1, 1.0, 10.0] {
+        let base = Setup::new(1, 1000);
+        let setups = base.across(&[Every::Keys]);
+        setups.into_iter().for_each(|setup| accept(after_an_estimate(setup, seen, 0.0), (seen, setup)));
+        reject(after_an_estimate(base, seen, 0.2), (seen, base));
+    }
+}
