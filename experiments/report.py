@@ -61,6 +61,11 @@ def shown(number: float, form: str) -> str:
     return "" if math.isnan(number) else format(number, form)
 
 
+def three_digits(number: float) -> str:
+    """Writes 2273.1 as 2,270, and 0.09049 as 0.0905."""
+    return f"{float(f'{number:.3g}'):,g}"
+
+
 def spread(runs: pd.Series, form: str, unit: str = "") -> str:
     """The median of the runs, and their range."""
     return f"{runs.median():{form}}{unit} ({runs.min():{form}} to {runs.max():{form}})"
@@ -189,7 +194,7 @@ def snapshots_compared(rows: pd.DataFrame) -> Iterator[Row]:
     gains = []
     for case, keys, runs in cases(rows, "snapshot"):
         n, k = (count(int(word)) for word in case.split())
-        times = {program: f"{values.median() / 1e3:.3g}" for program, values in runs.items()}
+        times = {program: three_digits(values.median() / 1e3) for program, values in runs.items()}
         gains.append(gain(runs))
         row = {"n": n, "k": k, "Keys": keys, "Baseline": times["baseline"], "Tarn": times["tarn"]}
         others = {"`rand`": times.get("rand", ""), "NumPy": times.get("numpy", "")}
