@@ -45,7 +45,7 @@ const HIGHEST_EXPONENT: i32 = 1085;
 /// more than the surplus keys that it could save.
 const READ_FOR_A_KEY: u64 = 256;
 
-/// It also reads at least this many: 16 chunks, from all over the batch. The guess for a small sample has a wide margin.
+/// It also reads at least this many: 16 chunks. Few will do, since the guess for a small sample has a wide margin.
 const FEWEST_READ: u64 = 1 << 15;
 
 /// An estimate is lowered to this share. One that is too high costs further passes, and one too low only a few keys.
