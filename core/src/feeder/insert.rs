@@ -144,7 +144,7 @@ impl FeederState<'_> {
 
     /// A ceiling under which this many more keys are likely to lie.
     fn guess(&self, layers: &Layers<'_>, missing: u64) -> u64 {
-        layers.next_ceiling(layers.quick_survey(self, self.config.k_max), layers.wanted(missing))
+        layers.next_ceiling(layers.quick_survey(self), layers.wanted(missing))
     }
 
     /// For tests: an insert with these ceilings, at most three, in place of guesses.

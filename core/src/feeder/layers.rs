@@ -83,10 +83,10 @@ impl<'a> Layers<'a> {
     }
 
     /// As [`Self::survey`], but the first is an estimate if the batch is so long that a whole pass would cost more than
-    /// the `keep` items that stay.
-    pub fn quick_survey(&self, feeder: &FeederState<'_>, keep: u64) -> Survey {
+    /// the items that stay.
+    pub fn quick_survey(&self, feeder: &FeederState<'_>) -> Survey {
         let items = self.batch.count;
-        let most_every = items / (READ_FOR_A_KEY * keep).max(FEWEST_READ);
+        let most_every = items / (READ_FOR_A_KEY * feeder.config.k_max).max(FEWEST_READ);
         // Odd, so that the chunks do not keep step with the lines of a grid.
         let every = most_every.saturating_sub(1) | 1;
         if self.count > 0 || every == 1 || matches!(self.batch.weights, Weights::Uniform) {
