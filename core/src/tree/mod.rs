@@ -21,8 +21,9 @@ mod rebalance;
 mod split_join;
 mod spread;
 
-pub use pile::{CODE_BITS, PILE, PILE_LEAVES, Pile, PileEnds, PileOrder};
+pub use pile::{PILE, PILE_LEAVES, Pile, PileEnds, PileOrder};
 pub use query::Iter;
+pub use spread::CODE_BITS;
 
 use crate::memory::{Memory, OutOfMemory};
 use inner::Inner;

@@ -6,18 +6,15 @@
 use super::inner::Child;
 use super::leaf::Leaf;
 use super::rebalance::Side;
-use super::spread::sort_two_digits;
+use super::spread::{CODE_BITS, PLACE_BITS, Tag, sort_tags};
 use super::{Arena, Entry, LEAF, NONE, Tree};
 use crate::cpu::{prefetch, prefetch_far};
 
 /// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
-pub const PILE: usize = 1024;
+pub const PILE: usize = 1 << PLACE_BITS;
 
 /// The most leaves of a pile.
 pub const PILE_LEAVES: usize = PILE / LEAF;
-
-/// The keys of a pile are equal in all but a known number of low bits. It is first sorted by up to this many of those.
-pub const CODE_BITS: u32 = 16;
 
 /// Entries that are equal in key and ID stand in their order of arrival.
 #[derive(Clone, Copy)]
@@ -148,41 +145,53 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
         // Most piles are far from full, and would not pay for clearing and adding up the largest tables.
         match pile.len() {
-            ..=16 => self.sort_places::<16, 16>(pile, bits, order),
-            17..=64 => self.sort_places::<64, 64>(pile, bits, order),
-            65..=256 => self.sort_places::<256, 128>(pile, bits, order),
-            _ => self.sort_places::<PILE, { 1 << (CODE_BITS / 2) }>(pile, bits, order),
+            ..=16 => self.sort_places::<16, 9>(pile, bits, order),
+            17..=64 => self.sort_places::<64, 33>(pile, bits, order),
+            65..=256 => self.sort_places::<256, 129>(pile, bits, order),
+            _ => self.sort_places::<PILE, { PILE / 2 + 1 }>(pile, bits, order),
         }
     }
 
     /// For a pile of at most `MOST` entries.
     ///
-    /// Keys are spread evenly, so a *code* of their leading two digits tells nearly all apart. A radix sort orders
-    /// those codes without a branch, and entries that share a code are then compared.
+    /// Keys are spread evenly, so their [tags](Tag) tell nearly all apart. Those are sorted without a branch, and only
+    /// entries whose tags differ in nothing but the place are then compared.
     #[inline(never)]
-    fn sort_places<const MOST: usize, const RADIX: usize>(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
+    fn sort_places<const MOST: usize, const HALF: usize>(&self, pile: Pile, bits: u32, order: &mut PileOrder) {
         let len = pile.len();
         let PileOrder { leaves, places } = order;
-        let places: &mut [u16; MOST] = places.first_chunk_mut().expect("no pile is longer");
-        let shift = bits - 2 * RADIX.ilog2();
-        let mut codes = [0u16; MOST];
+        let shift = bits - CODE_BITS;
+        let mut tags: [Tag; MOST] = [0; MOST];
         *leaves = [NONE; PILE_LEAVES];
         let mut node = pile.last;
-        for (place, codes) in leaves.iter_mut().zip(codes[..len].chunks_mut(LEAF)).rev() {
+        for (index, tags) in tags[..len].chunks_mut(LEAF).enumerate().rev() {
             let leaf = &self.leaves[node];
-            *place = node;
+            leaves[index] = node;
             node = leaf.previous;
             // The chain is a cache miss a leaf, for which there is time while this one is read.
             self.leaves.prefetch(node);
-            for (entry, code) in leaf.first(LEAF).iter().zip(codes) {
-                *code = (entry.key >> shift) as u16;
+            for (entry, tag) in leaf.first(LEAF).iter().zip(tags) {
+                *tag = (entry.key >> shift) as Tag;
             }
         }
-        sort_two_digits::<MOST, RADIX>(&codes, len, places);
+        for (place, tag) in (0..).zip(&mut tags[..len]) {
+            *tag = (*tag & ((1 << CODE_BITS) - 1)) << PLACE_BITS | place;
+        }
+        sort_tags::<MOST, HALF>(&mut tags, len);
 
-        let same_code = |a: &u16, b: &u16| codes[usize::from(*a) % MOST] == codes[usize::from(*b) % MOST];
-        for tied in places[..len].chunk_by_mut(same_code).filter(|run| run.len() > 1) {
-            tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
+        let tags = &tags[..len];
+        for (place, &tag) in places.iter_mut().zip(tags) {
+            *place = tag as u16 % PILE as u16;
+        }
+        let are_tied = |a: &Tag, b: &Tag| (a ^ b) >> PLACE_BITS == 0;
+        if tags.iter().zip(&tags[1..]).fold(false, |any, (a, b)| any | are_tied(a, b)) {
+            let mut rest = &mut places[..];
+            for run in tags.chunk_by(are_tied) {
+                let tied = rest.split_off_mut(..run.len()).expect("each tag has a place");
+                if tied.len() > 1 {
+                    tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
+                }
+            }
         }
     }
 

@@ -57,30 +57,61 @@ pub fn rough_order<V>(entries: &[Entry<V>]) -> [u8; LEAF] {
     order
 }
 
-/// Writes the indices of the first `len` codes in the order of their last two digits, and stably. `MOST` and `RADIX`
-/// are powers of two.
-#[inline(always)]
-pub fn sort_two_digits<const MOST: usize, const RADIX: usize>(codes: &[u16; MOST], len: usize, out: &mut [u16; MOST]) {
-    let low_digit = |code: u16| usize::from(code) % RADIX;
-    let high_digit = |code: u16| usize::from(code) / RADIX % RADIX;
-    let (mut low_starts, mut high_starts) = ([0u16; RADIX], [0u16; RADIX]);
-    for &code in &codes[..len] {
-        low_starts[low_digit(code)] += 1;
-        high_starts[high_digit(code)] += 1;
-    }
-    counts_to_starts(&mut low_starts);
-    counts_to_starts(&mut high_starts);
+/// A *tag* stands for an entry of a pile: the leading bits in which the pile's keys differ, and then its place.
+pub type Tag = i32;
 
-    let mut by_low_digit = [0u16; MOST];
-    for (index, &code) in (0..).zip(&codes[..len]) {
-        let start = &mut low_starts[low_digit(code)];
-        by_low_digit[usize::from(*start) % MOST] = index;
-        *start += 1;
+/// The bits of a place, and those that are left for the key. The largest tag is left for padding.
+pub const PLACE_BITS: u32 = 10;
+pub const CODE_BITS: u32 = 20;
+
+/// With more tags than this in one bin, comparing is quicker than so many rounds of swaps. Even keys all but never
+/// fill a bin that far.
+const FULLEST_BIN: u16 = 12;
+
+/// Sorts the first `len` tags. `MOST` is a power of two, and `HALF` one more than half of it.
+///
+/// A counting sort deals them into about as many bins as there are tags. Then only neighbours in a bin are out of order.
+/// A bin of n tags needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn. With the
+/// even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
+#[inline(always)]
+pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], len: usize) {
+    let bins = len.next_power_of_two().clamp(4, MOST);
+    let shift = CODE_BITS + PLACE_BITS - bins.ilog2();
+    let bin_of = |tag: Tag| (tag >> shift) as usize % MOST;
+    let mut counts = [0u16; MOST];
+    let mut offsets = [0u16; MOST];
+    for (&tag, offset) in tags[..len].iter().zip(&mut offsets) {
+        *offset = counts[bin_of(tag)];
+        counts[bin_of(tag)] = *offset + 1;
     }
-    for &index in &by_low_digit[..len] {
-        let start = &mut high_starts[high_digit(codes[usize::from(index) % MOST])];
-        out[usize::from(*start) % MOST] = index;
-        *start += 1;
+    let fullest = counts[..bins].iter().fold(0, |fullest, &count| fullest.max(count as i16)) as u16;
+    if fullest > FULLEST_BIN {
+        return tags[..len].sort_unstable();
+    }
+    counts_to_starts(&mut counts[..bins]);
+    let starts = counts;
+
+    let mut halves = [[Tag::MAX; HALF]; 2];
+    for (&tag, offset) in tags[..len].iter().zip(offsets) {
+        let position = usize::from(starts[bin_of(tag)] + offset) % MOST;
+        halves[position % 2][position / 2] = tag;
+    }
+    let [even, odd] = &mut halves;
+    // Whole vectors. The padding stays at the end.
+    let pairs = len.div_ceil(2).next_multiple_of(8).min(MOST / 2);
+    for _ in 0..fullest.div_ceil(2) {
+        order_pairs(&mut even[..pairs], &mut odd[..pairs]);
+        order_pairs(&mut odd[..pairs], &mut even[1..=pairs]);
+    }
+    for (index, pair) in tags.as_chunks_mut().0[..pairs].iter_mut().enumerate() {
+        *pair = [even[index], odd[index]];
+    }
+}
+
+#[inline(always)]
+fn order_pairs(lower: &mut [Tag], upper: &mut [Tag]) {
+    for (lower, upper) in lower.iter_mut().zip(upper) {
+        (*lower, *upper) = (Tag::min(*lower, *upper), Tag::max(*lower, *upper));
     }
 }
 
