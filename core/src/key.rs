@@ -129,11 +129,6 @@ impl Rate {
     pub fn factors(self) -> [f64; 2] {
         self.factors
     }
-
-    /// The probability that an item of this positive weight has a key below the threshold.
-    pub fn inclusion(self, weight: f64) -> f64 {
-        -libm::expm1(-self.times(weight))
-    }
 }
 
 #[cfg(test)]

@@ -8,145 +8,174 @@
 //!     look at the next item of each, and pass on the first in draw order
 //! ```
 //!
-//! A rank's own items come in parcels too, which it packs itself. That costs a copy within the cache. But all sources
-//! are then alike, and the merge has no branch on which is next, which the CPU would guess wrong half of the time.
+//! The merge has no branch on which source is next, which the CPU would guess wrong half of the time. It also asks the
+//! cache for the rank's own payloads, so that their misses overlap with its work.
 //!
 //! All ranks work at once: while a parent reads a parcel, its child fills the next. A rank only ever waits for a child
 //! that has more to send, or for its parent to ask, so no ranks wait for each other in a circle.
 
-use super::parcel::{END, HEAD, Head, Inbox, Outbox, Packer, Supply};
-use super::route::{MAX_SOURCES, Route, most_children};
-use super::rows::{Row, Rows};
+use super::parcel::{Inbox, Outbox};
+use super::route::{MAX_CHILDREN, Route, most_children};
+use super::rows::{AHEAD, END, HEAD, Head, Rows, item_of};
 use super::{Shape, Sink};
 use crate::comm::{Courier, Peers, out_of_step};
 use crate::error::Result;
-use crate::estimate::Item;
-use crate::reservoir::Record;
+use crate::reservoir::RecordBlocks;
 use bytemuck::cast_slice;
 use core::hint::select_unpredictable;
-
-/// The longest parcel of a rank's own items: a quarter of a usual first-level cache.
-const OWN_WORDS: usize = 1024;
 
 /// Collective: shows the sink of `root` the `own` items of all ranks. It needs `send_receive`, unless there is one
 /// rank.
 #[inline(never)] // So that the other path does not pay for its stack.
-pub fn merge_to<'a>(
+pub fn merge_to(
     peers: &mut Peers<'_>,
     root: u32,
     shape: Shape,
-    own: impl Iterator<Item = Record<'a>>,
+    own: RecordBlocks<'_>,
     sink: &mut impl Sink,
 ) -> Result<()> {
     let rank = peers.rank;
     let route = Route::new(rank, peers.ranks, root);
     // There is room for two messages. Parcels are as long as the rank with the most neighbours can afford.
     let parcel_words = 2 * peers.max_words() / (most_children(peers.ranks) + 1).max(2);
-    let parcels = route.sources().len() + usize::from(route.parent.is_some());
-    let own_words = parcel_words.min(OWN_WORDS);
-    let (courier, mut room) = peers.courier((parcels - 1) * parcel_words + own_words);
+    let parcels = route.children().len() + usize::from(route.parent.is_some());
+    let (mut courier, mut room) = peers.courier(parcels * parcel_words);
 
-    let mut inboxes: [_; MAX_SOURCES] = core::array::from_fn(|_| Inbox::default());
-    let inboxes = &mut inboxes[..route.sources().len()];
-    for (inbox, &source) in inboxes.iter_mut().zip(route.sources()) {
-        let len = if source == rank { own_words } else { parcel_words };
-        *inbox = Inbox::new(source, room.split_off_mut(..len).expect("there is room for all parcels"));
+    let mut inboxes: [_; MAX_CHILDREN] = core::array::from_fn(|_| Inbox::default());
+    let inboxes = &mut inboxes[..route.children().len()];
+    for (inbox, &child) in inboxes.iter_mut().zip(route.children()) {
+        *inbox = Inbox::new(child, room.split_off_mut(..parcel_words).expect("there is room for all parcels"));
     }
 
-    let post = &mut Post { courier, rank, own: Packer::new(Rows::new(own, shape), shape.payload_size > 0) };
+    let lower_children = route.children().partition_point(|&child| child < rank);
+    let sources =
+        &mut Sources { own: Rows::new(own, shape), inboxes, lower_children, payload_size: shape.payload_size };
     if let Some(parent) = route.parent {
         let mut outbox = Outbox::new(parent, room);
-        merge(post, inboxes, shape.payload_size, &mut outbox)?;
-        outbox.close(&mut post.courier)
+        sources.merge(&mut courier, &mut outbox)?;
+        outbox.close(&mut courier)
     } else {
         let mut counted = Counted { sink, missing: shape.items };
-        merge(post, inboxes, shape.payload_size, &mut counted)?;
+        sources.merge(&mut courier, &mut counted)?;
         if counted.missing == 0 { Ok(()) } else { Err(out_of_step()) }
     }
 }
 
-/// Brings the parcels of a rank itself and of its children.
-struct Post<'a, 'c, I> {
-    courier: Courier<'c>,
-    rank: u32,
-    own: Packer<'a, I>,
+struct Sources<'a, 'i, 'w> {
+    own: Rows<'a>,
+    /// Those of the children, in the order of their ranks.
+    inboxes: &'i mut [Inbox<'w>],
+    /// So many children have a lower rank than this one. Their items go before its equal ones.
+    lower_children: usize,
+    payload_size: usize,
 }
 
-impl<'a, I: Iterator<Item = Row<'a>>> Supply for Post<'a, '_, I> {
-    fn fetch(&mut self, from: u32, words: &mut [u64]) -> Result<()> {
-        if from != self.rank {
-            return self.courier.fetch(from, words);
+/// Why a merge of what is at hand has stopped.
+enum Stop {
+    AllEnded,
+    OwnRowsRunLow,
+    /// The next item is in the inbox with this index. It ends its parcel, or goes on in the next.
+    EndOfParcel(usize),
+}
+
+impl Sources<'_, '_, '_> {
+    fn merge(&mut self, courier: &mut Courier<'_>, out: &mut impl Destination) -> Result<()> {
+        if self.inboxes.is_empty() {
+            return self.own.try_for_each(|head, payload| out.item(courier, head, payload));
         }
-        self.own.pack(words);
+        loop {
+            for inbox in &mut *self.inboxes {
+                inbox.peek_head(courier)?;
+            }
+            // With a single child the compiler keeps all in registers.
+            let stop = match self.inboxes.len() {
+                1 => self.merge_at_hand::<1>(courier, out),
+                _ => self.merge_at_hand::<MAX_CHILDREN>(courier, out),
+            }?;
+            match stop {
+                Stop::AllEnded => return Ok(()),
+                Stop::OwnRowsRunLow => {}
+                Stop::EndOfParcel(index) => self.pass_on_in_pieces(courier, index, out)?,
+            }
+        }
+    }
+
+    fn pass_on_in_pieces(&mut self, courier: &mut Courier<'_>, index: usize, out: &mut impl Destination) -> Result<()> {
+        let inbox = &mut self.inboxes[index];
+        let head = inbox.take_head(courier)?;
+        out.head(courier, &head)?;
+        let mut missing = self.payload_size;
+        while missing > 0 {
+            let piece = inbox.take_payload(courier, missing)?;
+            missing -= piece.len();
+            out.payload(courier, piece)?;
+        }
         Ok(())
     }
-}
 
-/// The inboxes are in the order of their ranks.
-fn merge<'a>(
-    post: &mut Post<'a, '_, impl Iterator<Item = Row<'a>>>,
-    inboxes: &mut [Inbox<'_>],
-    payload_size: usize,
-    out: &mut impl Destination,
-) -> Result<()> {
-    loop {
-        for inbox in &mut *inboxes {
-            inbox.peek_head(post)?;
+    /// Passes on items as long as no source needs more. Each of the inboxes, which are from 1 to `MOST`, must have a
+    /// head at hand.
+    #[inline(always)]
+    fn merge_at_hand<const MOST: usize>(
+        &mut self,
+        courier: &mut Courier<'_>,
+        out: &mut impl Destination,
+    ) -> Result<Stop> {
+        let Self { lower_children, payload_size, .. } = *self;
+        let item_words = HEAD + payload_size.div_ceil(8);
+        let mut all_rests: [&[u64]; MOST] = [&[]; MOST];
+        let rests = &mut all_rests[..self.inboxes.len().clamp(1, MOST)];
+        for (rest, inbox) in rests.iter_mut().zip(&*self.inboxes) {
+            *rest = inbox.at_hand();
         }
-        // With a fixed number of sources the compiler keeps them in registers.
-        let next = match inboxes.len() {
-            1 => merge_at_hand::<1>(&mut post.courier, &mut inboxes[..1], payload_size, out),
-            2 => merge_at_hand::<2>(&mut post.courier, &mut inboxes[..2], payload_size, out),
-            _ => merge_at_hand::<MAX_SOURCES>(&mut post.courier, inboxes, payload_size, out),
-        }?;
+        let mut rows = self.own.at_hand();
+        let stop = loop {
+            let Some(later_row) = rows.get(AHEAD) else { break Stop::OwnRowsRunLow };
+            later_row.prefetch();
+            let row = &rows[0];
+            let (index, words) = first_in_draw_order(rests);
+            let their_head = head_of(words);
+            let (ours, theirs) = (order(&row.head), order(their_head));
+            let is_own = (ours < theirs) | (ours == theirs) & (index >= lower_children);
 
-        // This item ends its parcel, or goes on in the next.
-        let Some(inbox) = next.map(|index| &mut inboxes[index]) else { return Ok(()) };
-        let head = inbox.take_head(post)?;
-        out.head(&mut post.courier, head)?;
-        let mut missing = payload_size;
-        while missing > 0 {
-            let piece = inbox.take_payload(post, missing)?;
-            missing -= piece.len();
-            out.payload(&mut post.courier, piece)?;
+            // The head of another item must follow, so that the next turn has it at hand.
+            if words.len() < item_words + HEAD {
+                if ours.min(theirs) >= ENDED {
+                    break Stop::AllEnded;
+                }
+                if !is_own {
+                    break Stop::EndOfParcel(index);
+                }
+                out.item(courier, &row.head, row.payload)?;
+                rows = &rows[1..];
+                continue;
+            }
+            let their_payload = &cast_slice(&words[HEAD..item_words])[..payload_size];
+            // By index, since the compiler would turn a choice between this many values into a branch.
+            let both = [(their_head, their_payload), (&row.head, row.payload)];
+            let (head, payload) = core::hint::black_box(&both)[usize::from(is_own)];
+            if head[0] == END[0] {
+                // Only a damaged stream has more after its end.
+                return Err(out_of_step());
+            }
+            out.item(courier, head, payload)?;
+            rows = &rows[usize::from(is_own)..];
+            for (source, rest) in rests.iter_mut().enumerate() {
+                *rest = &rest[item_words * usize::from(!is_own & (source == index))..];
+            }
+        };
+        let rows_left = rows.len();
+        self.own.leave(rows_left);
+        for (words_left, inbox) in all_rests.map(<[u64]>::len).into_iter().zip(&mut *self.inboxes) {
+            inbox.leave(words_left);
         }
+        Ok(stop)
     }
 }
 
-/// Passes on items as long as each has the head of another behind it in its parcel, and returns the source of the next.
-/// Each of the inboxes, which are at most `MOST`, must have a head at hand.
 #[inline(always)]
-fn merge_at_hand<const MOST: usize>(
-    courier: &mut Courier<'_>,
-    inboxes: &mut [Inbox<'_>],
-    payload_size: usize,
-    out: &mut impl Destination,
-) -> Result<Option<usize>> {
-    let item_words = HEAD + payload_size.div_ceil(8);
-    let mut all_rests: [&[u64]; MOST] = [&[]; MOST];
-    let rests = &mut all_rests[..inboxes.len()];
-    for (rest, inbox) in rests.iter_mut().zip(&*inboxes) {
-        *rest = inbox.at_hand();
-    }
-    let next = loop {
-        let Some((index, words)) = first_in_draw_order(rests) else { break None };
-        if words.len() < item_words + HEAD {
-            break Some(index);
-        }
-        let (item, later) = words.split_at(item_words);
-        for (source, rest) in rests.iter_mut().enumerate() {
-            *rest = select_unpredictable(source == index, later, *rest);
-        }
-        let (&head, payload) = item.split_first_chunk().expect("an item has a head");
-        out.head(courier, head)?;
-        if payload_size > 0 {
-            out.payload(courier, &cast_slice(payload)[..payload_size])?;
-        }
-    };
-    for (words_left, inbox) in all_rests.map(<[u64]>::len).into_iter().zip(inboxes) {
-        inbox.leave(words_left);
-    }
-    Ok(next)
+fn head_of(words: &[u64]) -> &Head {
+    words.first_chunk().expect("each inbox has a head at hand")
 }
 
 /// Key and ID as one number, which compares without a branch.
@@ -157,36 +186,41 @@ const fn order(&[key, id, ..]: &Head) -> u128 {
 
 const ENDED: u128 = order(&END);
 
-/// The index and the words of the first source with the least head, unless all have ended. There are too few sources
-/// for a heap to pay, whose branches could not be predicted.
+/// The index and the words of the first inbox with the least head. There are too few for a heap to pay, whose branches
+/// could not be predicted.
 #[inline(always)]
-fn first_in_draw_order<'a>(rests: &[&'a [u64]]) -> Option<(usize, &'a [u64])> {
-    let order_of = |rest: &[u64]| order(rest.first_chunk().expect("each source has a head at hand"));
+fn first_in_draw_order<'a>(rests: &[&'a [u64]]) -> (usize, &'a [u64]) {
     let mut first = 0;
     let mut words = rests[0];
-    let mut least = order_of(words);
+    let mut least = order(head_of(words));
     for (index, &rest) in rests.iter().enumerate().skip(1) {
-        let is_less = order_of(rest) < least;
+        let is_less = order(head_of(rest)) < least;
         first = select_unpredictable(is_less, index, first);
         words = select_unpredictable(is_less, rest, words);
-        least = select_unpredictable(is_less, order_of(rest), least);
+        least = select_unpredictable(is_less, order(head_of(rest)), least);
     }
-    (least < ENDED).then_some((first, words))
+    (first, words)
 }
 
 /// Where merged items go.
 trait Destination {
-    fn head(&mut self, courier: &mut Courier<'_>, head: Head) -> Result<()>;
+    fn head(&mut self, courier: &mut Courier<'_>, head: &Head) -> Result<()>;
     fn payload(&mut self, courier: &mut Courier<'_>, bytes: &[u8]) -> Result<()>;
+
+    #[inline(always)]
+    fn item(&mut self, courier: &mut Courier<'_>, head: &Head, payload: &[u8]) -> Result<()> {
+        self.head(courier, head)?;
+        if payload.is_empty() { Ok(()) } else { self.payload(courier, payload) }
+    }
 }
 
 impl Destination for Outbox<'_> {
-    #[inline]
-    fn head(&mut self, courier: &mut Courier<'_>, head: Head) -> Result<()> {
+    #[inline(always)]
+    fn head(&mut self, courier: &mut Courier<'_>, head: &Head) -> Result<()> {
         self.put_head(courier, head)
     }
 
-    #[inline]
+    #[inline(always)]
     fn payload(&mut self, courier: &mut Courier<'_>, bytes: &[u8]) -> Result<()> {
         self.put_payload(courier, bytes)
     }
@@ -200,9 +234,9 @@ struct Counted<'a, S> {
 
 impl<S: Sink> Destination for Counted<'_, S> {
     #[inline]
-    fn head(&mut self, _: &mut Courier<'_>, [_, id, weight, inclusion]: Head) -> Result<()> {
+    fn head(&mut self, _: &mut Courier<'_>, head: &Head) -> Result<()> {
         self.missing = self.missing.checked_sub(1).ok_or_else(out_of_step)?;
-        self.sink.item(Item { id, weight: f64::from_bits(weight), inclusion: f64::from_bits(inclusion) });
+        self.sink.item(item_of(head));
         Ok(())
     }
 

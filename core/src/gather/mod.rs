@@ -14,9 +14,10 @@ mod rows;
 
 pub use merge::merge_to;
 pub use rounds::merge_everywhere;
-pub use rows::Rows;
+pub use rows::{Rows, item_of};
 
 use crate::estimate::Item;
+use crate::kernel::KernelRunner;
 use crate::key::Rate;
 
 /// Takes the items of a sample in draw order. It cannot end the stream, since other ranks would be left waiting.
@@ -36,4 +37,6 @@ pub struct Shape {
     pub payload_size: usize,
     /// That of the threshold, from which inclusions follow.
     pub rate: Rate,
+    /// This rank's own, which has no effect on the stream.
+    pub runner: KernelRunner,
 }

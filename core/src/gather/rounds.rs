@@ -7,6 +7,7 @@ use super::{Shape, Sink};
 use crate::comm::{Layout, Peers, out_of_step};
 use crate::error::Result;
 use crate::estimate::Item;
+use crate::kernel::inclusion;
 use crate::reservoir::Record;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -27,7 +28,7 @@ struct Round {
 impl Round {
     fn show(&self, place: usize, shape: Shape, sink: &mut dyn Sink) {
         let (id, weight) = self.ids_and_weights[place];
-        sink.item(Item { id, weight, inclusion: shape.rate.inclusion(weight) });
+        sink.item(Item { id, weight, inclusion: inclusion(shape.rate, weight) });
     }
 
     fn own_places(&self) -> impl Iterator<Item = usize> {

@@ -15,7 +15,7 @@
 const DIRECT: u32 = 4;
 
 /// For any number of ranks.
-pub const MAX_SOURCES: usize = most_children(i32::MAX as u32) + 1;
+pub const MAX_CHILDREN: usize = most_children(i32::MAX as u32);
 
 /// The most children of the root. Any other rank has fewer.
 pub const fn most_children(ranks: u32) -> usize {
@@ -26,13 +26,13 @@ pub const fn most_children(ranks: u32) -> usize {
 
 pub struct Route {
     pub parent: Option<u32>,
-    sources: [u32; MAX_SOURCES],
+    children: [u32; MAX_CHILDREN],
     len: usize,
 }
 
 impl Route {
     pub fn new(rank: u32, ranks: u32, root: u32) -> Self {
-        let mut route = Self { parent: None, sources: [0; MAX_SOURCES], len: 0 };
+        let mut route = Self { parent: None, children: [0; MAX_CHILDREN], len: 0 };
         let mut range = 0..ranks;
         let mut leader = root;
         while range.end - range.start > DIRECT {
@@ -51,23 +51,22 @@ impl Route {
             }
         }
         if rank == leader {
-            range.for_each(|source| route.add(source));
+            range.filter(|&child| child != rank).for_each(|child| route.add(child));
         } else {
             route.parent = Some(leader);
-            route.add(rank);
         }
-        route.sources[..route.len].sort_unstable();
+        route.children[..route.len].sort_unstable();
         route
     }
 
-    fn add(&mut self, source: u32) {
-        self.sources[self.len] = source;
+    fn add(&mut self, child: u32) {
+        self.children[self.len] = child;
         self.len += 1;
     }
 
-    /// This rank and its children, in ascending order.
-    pub fn sources(&self) -> &[u32] {
-        &self.sources[..self.len]
+    /// In ascending order.
+    pub fn children(&self) -> &[u32] {
+        &self.children[..self.len]
     }
 }
 
@@ -79,14 +78,11 @@ mod tests {
     fn walk(rank: u32, ranks: u32, root: u32, parent: Option<u32>, next: u32) -> u32 {
         let route = Route::new(rank, ranks, root);
         assert_eq!(route.parent, parent);
-        assert!(route.sources().len() - 1 + usize::from(parent.is_some()) <= most_children(ranks));
-        route.sources().iter().fold(next, |next, &source| {
-            if source != rank {
-                return walk(source, ranks, root, Some(rank), next);
-            }
-            assert_eq!(rank, next);
-            next + 1
-        })
+        assert!(route.children().len() + usize::from(parent.is_some()) <= most_children(ranks));
+        let (lower, higher) = route.children().split_at(route.children().partition_point(|&child| child < rank));
+        let subtree = |next, &child| walk(child, ranks, root, Some(rank), next);
+        assert_eq!(lower.iter().fold(next, subtree), rank);
+        higher.iter().fold(rank + 1, subtree)
     }
 
     #[test]
@@ -100,6 +96,6 @@ mod tests {
     #[test]
     fn the_most_ranks_fit() {
         let ranks = i32::MAX as u32;
-        assert_eq!(Route::new(ranks - 1, ranks, ranks - 1).sources().len(), MAX_SOURCES);
+        assert_eq!(Route::new(ranks - 1, ranks, ranks - 1).children().len(), MAX_CHILDREN);
     }
 }

@@ -3,96 +3,113 @@
 use super::Shape;
 use crate::cpu::prefetch_far;
 use crate::estimate::Item;
-use crate::key::Rate;
-use crate::reservoir::Record;
-use core::f64::consts::LN_2;
+use crate::kernel::{INCLUSION_BLOCK as BLOCK, Inclusions};
+use crate::key;
+use crate::reservoir::{Record, RecordBlocks};
 
-/// The rows that are read at a time: as many as a word has bits.
-const ROWS_AT_ONCE: usize = u64::BITS as usize;
+/// An item without its payload: its key, its ID, and the bits of its weight and its inclusion. The root could work out
+/// the last, but all other ranks have more time for that.
+pub type Head = [u64; HEAD];
 
-#[derive(Clone, Copy, Default)]
+pub const HEAD: usize = 4;
+
+/// Ends a stream. No item has this key, and it comes after all that do.
+pub const END: Head = [key::INFINITE, 0, 0, 0];
+
+#[inline(always)]
+pub fn item_of(&[_, id, weight, inclusion]: &Head) -> Item {
+    Item { id, weight: f64::from_bits(weight), inclusion: f64::from_bits(inclusion) }
+}
+
+/// Payloads lie in no order, so each is a cache miss. They are asked for this many rows ahead, which is about as many
+/// misses as a core can have under way.
+pub const AHEAD: usize = 24;
+
+#[derive(Clone, Copy)]
 pub struct Row<'a> {
-    pub key: u64,
-    pub item: Item,
+    pub head: Head,
     pub payload: &'a [u8],
 }
 
-/// Turns records into rows, a block at a time. The CPU overlaps the cache misses of records, and the work on
-/// inclusions, only in loops whose branches it can predict, and those of a merge it cannot.
-pub struct Rows<'a, I> {
-    records: I,
-    rate: Rate,
-    with_payloads: bool,
-    /// The rows from `next` to `len` are still to come.
-    block: [Row<'a>; ROWS_AT_ONCE],
-    next: usize,
-    len: usize,
+impl Row<'_> {
+    const END: Self = Self { head: END, payload: &[] };
+
+    /// Asks the cache for both ends of the payload.
+    #[inline(always)]
+    pub fn prefetch(&self) {
+        let bytes = self.payload.as_ptr_range();
+        prefetch_far(bytes.start);
+        prefetch_far(bytes.end.wrapping_sub(1));
+    }
 }
 
-impl<'a, I: Iterator<Item = Record<'a>>> Rows<'a, I> {
-    pub fn new(records: I, shape: Shape) -> Self {
-        let with_payloads = shape.payload_size > 0;
-        Self { records, rate: shape.rate, with_payloads, block: [Row::default(); ROWS_AT_ONCE], next: 0, len: 0 }
+/// Turns records into rows, a block at a time, so that their inclusions can be worked out in vectors. Rows with the head
+/// [`END`] follow the last record without end.
+pub struct Rows<'a> {
+    records: RecordBlocks<'a>,
+    shape: Shape,
+    /// What was left of the last block, and a new one.
+    rows: [Row<'a>; AHEAD + BLOCK],
+    next: usize,
+}
+
+impl<'a> Rows<'a> {
+    pub fn new(records: RecordBlocks<'a>, shape: Shape) -> Self {
+        let mut rows = Self { records, shape, rows: [Row::END; _], next: 0 };
+        rows.read_block();
+        rows.next = AHEAD;
+        rows
     }
 
-    /// The next row, which stays the next.
+    /// The next rows, which are more than [`AHEAD`].
     #[inline(always)]
-    pub fn peek(&mut self) -> Option<&Row<'a>> {
-        if self.next == self.len {
+    pub fn at_hand(&mut self) -> &[Row<'a>] {
+        if self.next >= BLOCK {
             self.read_block();
+            self.next -= BLOCK;
         }
-        self.block[..self.len].get(self.next)
+        &self.rows[self.next..]
+    }
+
+    /// Passes over what is [at hand](Self::at_hand), but for this many rows.
+    #[inline(always)]
+    pub fn leave(&mut self, rows: usize) {
+        self.next = self.rows.len() - rows;
+    }
+
+    /// Shows all rows before the end, unless `visit` fails.
+    #[inline(always)]
+    pub fn try_for_each<E>(&mut self, mut visit: impl FnMut(&Head, &[u8]) -> Result<(), E>) -> Result<(), E> {
+        let with_payloads = self.shape.payload_size > 0;
+        loop {
+            let rows = self.at_hand();
+            for (row, later) in rows.iter().zip(&rows[AHEAD..]) {
+                if row.head[0] == END[0] {
+                    return Ok(());
+                }
+                if with_payloads {
+                    later.prefetch();
+                }
+                visit(&row.head, row.payload)?;
+            }
+            self.leave(AHEAD);
+        }
     }
 
     #[inline(never)]
     fn read_block(&mut self) {
-        let mut len = 0;
-        while len < ROWS_AT_ONCE
-            && let Some(Record { key, id, weight, payload }) = self.records.next()
-        {
-            self.block[len] = Row { key, item: Item { id, weight, inclusion: 0.0 }, payload };
-            len += 1;
+        self.rows.copy_within(BLOCK.., 0);
+        let block = &mut self.rows[AHEAD..];
+        let payload_size = self.shape.payload_size;
+        let mut weights = [1.0; BLOCK];
+        let len = self.records.read(BLOCK, |index, Record { key, id, weight, payload }| {
+            block[index % BLOCK] = Row { head: [key, id, weight.to_bits(), 0], payload: &payload[..payload_size] };
+            weights[index % BLOCK] = weight;
+        });
+        self.shape.runner.run(Inclusions { rate: self.shape.rate, weights: &mut weights });
+        for (Row { head: [.., bits], .. }, inclusion) in block.iter_mut().zip(weights) {
+            *bits = inclusion.to_bits();
         }
-        set_inclusions(&mut self.block[..len], self.rate, self.with_payloads);
-        self.next = 0;
-        self.len = len;
-    }
-}
-
-/// `expm1` branches on the multiple of ln 2 that is nearest to its argument: 0, 1 or more. So the rows are taken by
-/// kind, each kind being a set of bits. The order has no effect on the results.
-///
-/// Payloads lie in no order, so each is a cache miss. They are asked for here, where there is work to do meanwhile.
-fn set_inclusions(rows: &mut [Row<'_>], rate: Rate, with_payloads: bool) {
-    let mut all = 0u64;
-    let mut light = 0u64;
-    let mut heavy = 0u64;
-    for row in rows.iter().rev() {
-        let argument = rate.times(row.item.weight);
-        all = all << 1 | 1;
-        light = light << 1 | u64::from(argument < 0.5 * LN_2);
-        heavy = heavy << 1 | u64::from(argument >= 1.5 * LN_2);
-    }
-    for mut kind in [light, all & !light & !heavy, heavy] {
-        while kind != 0 {
-            let Row { item, payload, .. } = &mut rows[kind.trailing_zeros() as usize];
-            if with_payloads {
-                prefetch_far(payload.as_ptr());
-                prefetch_far(payload.as_ptr_range().end.wrapping_sub(1));
-            }
-            item.inclusion = rate.inclusion(item.weight);
-            kind &= kind - 1;
-        }
-    }
-}
-
-impl<'a, I: Iterator<Item = Record<'a>>> Iterator for Rows<'a, I> {
-    type Item = Row<'a>;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<Row<'a>> {
-        let row = *self.peek()?;
-        self.next += 1;
-        Some(row)
+        block[len..].fill(Row::END);
     }
 }

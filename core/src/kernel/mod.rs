@@ -34,6 +34,7 @@ mod exponentials;
 mod filter;
 mod filter_grid;
 mod hashes;
+mod inclusions;
 mod log;
 mod portable;
 mod sheets;
@@ -48,6 +49,7 @@ pub use exponentials::{Exponentials, WideGenerator};
 pub use filter::{FilterIds, LEADING_BITS_SLACK, MarkNear, NearItems};
 pub use filter_grid::NoneNear;
 pub use hashes::HASH_BLOCK;
+pub use inclusions::{INCLUSION_BLOCK, Inclusions, inclusion};
 pub use log::NegatedLogs;
 pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]

@@ -3,7 +3,7 @@
 mod payloads;
 mod records;
 
-pub use records::Record;
+pub use records::{Record, RecordBlocks};
 
 use crate::key::{self, Rate};
 use crate::memory::{Memory, OutOfMemory, growth};

@@ -7,7 +7,7 @@ use crate::store::Entries;
 use crate::tree::Entry;
 
 /// One item with its key.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Record<'a> {
     pub key: u64,
     pub id: u64,
@@ -50,9 +50,8 @@ impl Reservoir<'_> {
         records
     }
 
-    /// As [`Self::records`], for a caller that asks the cache for the payloads itself, or does not read them.
-    pub fn records_without_prefetch(&self) -> impl Iterator<Item = Record<'_>> {
-        PlainRecords { reservoir: self, entries: self.store.entries() }
+    pub fn record_blocks(&self) -> RecordBlocks<'_> {
+        RecordBlocks { reservoir: self, entries: self.store.entries() }
     }
 
     #[inline(always)]
@@ -61,19 +60,18 @@ impl Reservoir<'_> {
     }
 }
 
-/// Unlike `map`, this is always inlined. A record that is returned through memory stalls the loads that copy it.
-struct PlainRecords<'a> {
+/// The records in runs, for a caller that asks the cache for the payloads itself, or does not read them.
+pub struct RecordBlocks<'a> {
     reservoir: &'a Reservoir<'a>,
     entries: Entries<'a, Value>,
 }
 
-impl<'a> Iterator for PlainRecords<'a> {
-    type Item = Record<'a>;
-
+impl<'a> RecordBlocks<'a> {
+    /// Shows the next records, counted from 0, and returns their number. That is `most`, unless they end before.
     #[inline(always)]
-    fn next(&mut self) -> Option<Record<'a>> {
-        let entry = self.entries.next()?;
-        Some(self.reservoir.record(entry))
+    pub fn read(&mut self, most: usize, mut visit: impl FnMut(usize, Record<'a>)) -> usize {
+        let reservoir = self.reservoir;
+        self.entries.read(most, |index, entry| visit(index, reservoir.record(entry)))
     }
 }
 

@@ -113,13 +113,13 @@ impl State<'_> {
         sink: &mut impl Sink,
     ) -> Result<()> {
         let shape = self.shape(with_payloads);
-        let mut own = self.reservoir().records_without_prefetch();
+        let own = self.reservoir();
         if peers.can_send_receive() || peers.ranks == 1 {
-            merge_to(peers, root, shape, own, sink)
+            merge_to(peers, root, shape, own.record_blocks(), sink)
         } else if peers.rank == root {
-            merge_everywhere(peers, shape, &mut own, sink)
+            merge_everywhere(peers, shape, &mut own.records(), sink)
         } else {
-            merge_everywhere(peers, shape, &mut own, &mut Ignored)
+            merge_everywhere(peers, shape, &mut own.records(), &mut Ignored)
         }
     }
 }

@@ -5,7 +5,8 @@ use crate::comm::{Collectives, ExactSum, Layout, Peers, Scaled};
 use crate::cpu::{copy_payload, prefetch_far};
 use crate::error::{Result, ensure, error};
 use crate::estimate::{Estimate, Item};
-use crate::gather::{Rows, Shape, Sink};
+use crate::gather::{Rows, Shape, Sink, item_of};
+use crate::kernel::inclusion;
 use crate::key::Rate;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -32,11 +33,12 @@ impl<C: Collectives> Sampler<'_, C> {
         let mut output = Output { items, payloads };
         state.readable()?;
         state.check_room(&output, state.local_size)?;
-        for row in Rows::new(state.reservoir().records_without_prefetch(), state.shape(output.payloads.is_some())) {
-            output.item(row.item);
-            output.payload(row.payload);
-        }
-        Ok(())
+        let shape = state.shape(output.payloads.is_some());
+        Rows::new(state.reservoir().record_blocks(), shape).try_for_each(|head, payload| {
+            output.item(item_of(head));
+            output.payload(payload);
+            Ok(())
+        })
     }
 
     /// Collective: estimates the sum of x over the stream, from the x of each item of this rank in draw order.
@@ -110,11 +112,12 @@ impl State<'_> {
 
     pub(super) fn shape(&self, with_payloads: bool) -> Shape {
         let payload_size = if with_payloads { self.config.payload_size } else { 0 };
-        Shape { items: self.settled.size, payload_size, rate: Rate::new(self.settled.threshold) }
+        let rate = Rate::new(self.settled.threshold);
+        Shape { items: self.settled.size, payload_size, rate, runner: self.feeders[0].runner() }
     }
 
     pub(super) fn item(&self, id: u64, weight: f64) -> Item {
-        Item { id, weight, inclusion: Rate::new(self.settled.threshold).inclusion(weight) }
+        Item { id, weight, inclusion: inclusion(Rate::new(self.settled.threshold), weight) }
     }
 
     fn items(&self) -> impl ExactSizeIterator<Item = (Item, &[u8])> {
