@@ -19,6 +19,9 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
     found
 }
 
+/// Its bytes on most CPUs.
+pub const CACHE_LINE: usize = 64;
+
 /// Asks for a cache line. Any address will do.
 #[inline(always)]
 pub fn prefetch<T>(_address: *const T) {

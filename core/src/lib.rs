@@ -106,7 +106,7 @@ pub mod internals {
     pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
         CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, STRETCH,
-        Skip, Sum, Summarize, Sums,
+        Sum, Summarize, Sums, Totals,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};

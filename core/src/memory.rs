@@ -1,6 +1,8 @@
 //! Arrays that live either in the caller's buffer or on the heap.
 
 use crate::error::{Error, error};
+#[cfg(feature = "alloc")]
+use core::alloc::Layout;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
@@ -63,16 +65,33 @@ pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
     capacity
 }
 
-/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages.
-#[cfg(all(feature = "std", target_os = "linux"))]
-fn advise_huge_pages(start: *mut u8, bytes: usize) {
-    const HUGE_PAGE: usize = 2 << 20;
-    let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
-    let whole = bytes.saturating_sub(skipped) / HUGE_PAGE * HUGE_PAGE;
-    if whole > 0 {
+/// The usual size on Linux.
+#[cfg(feature = "alloc")]
+const HUGE_PAGE: usize = 2 << 20;
+
+/// That of a block on the heap, unless it is too large.
+///
+/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages. Its
+/// first use also takes a fault for each page. So a large block starts at a huge page.
+#[cfg(feature = "alloc")]
+fn layout_of<T>(capacity: usize) -> Option<Layout> {
+    let layout = Layout::array::<T>(capacity).ok()?;
+    let has_huge_pages = cfg!(all(feature = "std", target_os = "linux")) && layout.size() >= HUGE_PAGE;
+    if has_huge_pages { layout.align_to(HUGE_PAGE).ok() } else { Some(layout) }
+}
+
+/// A block of a [layout](layout_of) whose size is not 0.
+#[cfg(feature = "alloc")]
+fn allocate(layout: Layout) -> Option<NonNull<u8>> {
+    assert!(layout.size() > 0);
+    // SAFETY: the size has just been checked.
+    let start = NonNull::new(unsafe { alloc::alloc::alloc(layout) })?;
+    #[cfg(all(feature = "std", target_os = "linux"))]
+    if layout.align() == HUGE_PAGE {
         // SAFETY: this advice changes no contents, and it is fine if it is refused.
-        unsafe { libc::madvise(start.wrapping_add(skipped).cast(), whole, libc::MADV_HUGEPAGE) };
+        unsafe { libc::madvise(start.as_ptr().cast(), layout.size() / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
     }
+    Some(start)
 }
 
 /// A vector that never grows by itself, so that every allocation can be reported when it fails.
@@ -82,7 +101,7 @@ pub struct Buffer<'m, T> {
     start: NonNull<T>,
     len: usize,
     capacity: usize,
-    /// Whether `start` and `capacity` are the parts of a `Vec`.
+    /// Whether it grows on the heap. Unless its capacity is 0, it then owns a block with the layout for that capacity.
     heap: bool,
     region: PhantomData<(&'m mut (), T)>,
 }
@@ -124,24 +143,31 @@ impl<T> Buffer<'_, T> {
         }
         #[cfg(feature = "alloc")]
         {
+            const { assert!(size_of::<T>() > 0) };
             // Not by `realloc`, which would write to the new pages before the advice.
-            let mut larger = alloc::vec::Vec::<T>::new();
-            larger.try_reserve_exact(capacity).map_err(|_| OutOfMemory)?;
-            #[cfg(all(feature = "std", target_os = "linux"))]
-            advise_huge_pages(larger.as_mut_ptr().cast(), size_of_val(larger.spare_capacity_mut()));
-            larger.append(&mut core::mem::ManuallyDrop::into_inner(self.as_vec()));
-            self.capacity = larger.capacity();
-            self.start = NonNull::new(core::mem::ManuallyDrop::new(larger).as_mut_ptr()).expect("a Vec is never null");
+            let larger = layout_of::<T>(capacity).and_then(allocate).ok_or(OutOfMemory)?.cast();
+            // SAFETY: the new block has room for the elements. They move there, and the old block is not used again.
+            unsafe {
+                self.start.copy_to_nonoverlapping(larger, self.len);
+                self.free_block();
+            }
+            self.start = larger;
+            self.capacity = capacity;
         }
         Ok(())
     }
 
+    /// Frees the block on the heap, if there is one, without dropping its elements.
+    ///
+    /// # Safety
+    /// `start` must not be used again.
     #[cfg(feature = "alloc")]
-    fn as_vec(&mut self) -> core::mem::ManuallyDrop<alloc::vec::Vec<T>> {
-        assert!(self.heap);
-        // SAFETY: a heap buffer holds the parts of a `Vec`, or is dangling with no capacity, which is an empty one.
-        let vec = unsafe { alloc::vec::Vec::from_raw_parts(self.start.as_ptr(), self.len, self.capacity) };
-        core::mem::ManuallyDrop::new(vec)
+    unsafe fn free_block(&mut self) {
+        if self.heap && self.capacity > 0 {
+            let layout = layout_of::<T>(self.capacity).expect("the block was made with it");
+            // SAFETY: the invariant of `heap`.
+            unsafe { alloc::alloc::dealloc(self.start.as_ptr().cast(), layout) };
+        }
     }
 
     /// Panics if the capacity was not reserved.
@@ -197,8 +223,9 @@ impl<T> Drop for Buffer<'_, T> {
         // SAFETY: the elements are initialized, and with the length 0 nothing touches them again.
         unsafe { elements.drop_in_place() };
         #[cfg(feature = "alloc")]
-        if self.heap {
-            drop(core::mem::ManuallyDrop::into_inner(self.as_vec()));
+        // SAFETY: this is the end of the buffer.
+        unsafe {
+            self.free_block();
         }
     }
 }

@@ -64,10 +64,6 @@ impl Sink for BatchSink<'_, '_> {
         self.reservoir.threshold()
     }
 
-    fn foresee(&mut self, candidates: &[Candidate]) {
-        self.reservoir.store.dealer().prefetch(candidates.iter().map(|candidate| candidate.key));
-    }
-
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
         let size = self.payload_size;
         let ids = &self.batch.ids;

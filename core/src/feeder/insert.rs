@@ -19,8 +19,9 @@ const FLOOD: f64 = 2.0;
 /// A batch of at most this many items is not worth a guess.
 const SMALL: u64 = 128;
 
-/// Few keys are above this over the largest weight, even for weights that are a quarter of that.
-const RARE_EXPONENTIAL: f64 = 12.0;
+/// Few keys are above this over the largest weight: 1.6% for weights that are spread evenly down to 0. About as many
+/// then lie below the store's buckets.
+const RARE_EXPONENTIAL: f64 = 64.0;
 
 /// Ends the stream if it is dropped by a panic of the caller's `fill`, since half a batch would be a biased sample.
 struct Unwinding<'a, 'm>(&'a mut FeederState<'m>);

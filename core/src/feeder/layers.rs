@@ -208,12 +208,6 @@ impl<F: FnMut(&Candidate) -> bool> Sink for Layer<'_, F> {
         key::difference(self.sink.threshold().min(self.ceiling), self.shift)
     }
 
-    fn foresee(&mut self, candidates: &[Candidate]) {
-        if self.shift == 0 {
-            self.sink.foresee(candidates);
-        }
-    }
-
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
         let mut new = [Candidate::default(); RUN];
         let mut count = 0;

@@ -1,6 +1,7 @@
 //! AVX2.
 
 use super::vector::{Task, Vector, intrinsics};
+use crate::column::Real;
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
 use core::arch::x86_64::{_mm256_castps_si256 as from_floats, _mm256_castsi256_ps as floats};
 
@@ -49,6 +50,19 @@ impl Vector for Avx2 {
             let offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
             _mm256_maskload_epi32(from.cast(), _mm256_cmpgt_epi32(_mm256_set1_epi32(bytes as i32), offsets))
         }
+    }
+
+    /// Floats would have to be moved together and converted, and wider strides leave one weight in a register.
+    #[inline(always)]
+    fn has_mask_for<W: Real>(stride: usize) -> bool {
+        size_of::<W>() == 8 && stride == 16
+    }
+
+    #[inline(always)]
+    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Register {
+        debug_assert!(Self::has_mask_for::<W>(stride));
+        // SAFETY: as in `load_first`.
+        unsafe { _mm256_maskload_epi64(from.cast(), _mm256_setr_epi64x(-1, 0, -1, 0)) }
     }
 
     #[inline(always)]

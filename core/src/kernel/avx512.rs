@@ -50,7 +50,11 @@ impl Vector for Avx512 {
         unsafe { _mm512_maskz_loadu_epi32(words, from.cast()) }
     }
 
-    const MASKS: bool = true;
+    /// With fewer than a quarter of a register in use, single loads are quicker.
+    #[inline(always)]
+    fn has_mask_for<W: Real>(stride: usize) -> bool {
+        matches!(stride, 8 | 16 | 32) && stride <= 4 * size_of::<W>()
+    }
 
     #[inline(always)]
     unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Register {

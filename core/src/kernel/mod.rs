@@ -17,7 +17,7 @@
 //! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
 //! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
 //! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`piece`] |
-//! | skim span | 131,072: 16 stretches | what is skimmed after one probe of the weights |
+//! | span | 131,072: 16 stretches | what follows one probe of the weights where points are fewer still; read from its end |
 //! | line | any | evenly spaced weights along the fastest dimension of a grid |
 //! | sheet | any | evenly spaced lines of one length |
 //!
@@ -55,7 +55,7 @@ pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};
-pub use summary::{ROUNDING, STRETCH, Skip, Summarize, Summary, piece};
+pub use summary::{ROUNDING, STRETCH, Summarize, Summary, Totals, piece};
 pub use vector::{Task, Vector};
 
 use crate::error::{Result, error};

@@ -5,8 +5,8 @@
 //! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it
 //! may.
 //!
-//! Since the order is free, [`packed`] and [`strided`] read the four quarters of the weights side by side. The CPU's
-//! prefetcher then follows four sequences, and has more cache lines on their way than for one.
+//! Since the order is free, [`in_quarters`] and [`strided`] read the four quarters of the weights side by side. The
+//! CPU's prefetcher then follows four sequences, and has more cache lines on their way than for one.
 
 use super::portable::Portable;
 use super::sum::load;
@@ -14,6 +14,7 @@ use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
+use crate::cpu::prefetch;
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -31,6 +32,10 @@ const QUARTERS: usize = 4;
 
 /// The bytes that a turn reads of each quarter: a cache line.
 const QUARTER_TURN: usize = TURN / QUARTERS;
+
+/// Masked loads ask for the bytes this far ahead, eight turns. Left to the CPU, they read main memory at a third of the
+/// speed on Zen 2.
+const PREFETCHED: usize = 8 * QUARTER_TURN;
 
 /// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
@@ -66,7 +71,8 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
         // The oldest vectors have no maximum of integers, and they are what reads most strides.
-        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && (self.0.is_packed() || is_spaced::<V, W>(self.0)));
+        let whole_registers = self.0.is_packed() || V::has_mask_for::<W>(self.0.stride());
+        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && whole_registers);
         if try_bits && !starts_with_a_sign(self.0) {
             let summary = if LARGEST { sum::<V, N, W, Tops>(cpu, self.0) } else { sum::<V, N, W, Signs>(cpu, self.0) };
             if !summary.total.is_nan() {
@@ -81,12 +87,6 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
 #[inline(always)]
 pub fn piece<W>(len: usize) -> usize {
     if size_of::<W>() == 4 { STRETCH } else { len }
-}
-
-/// Whether masked loads read them. With fewer than a quarter of a register in use, single loads are quicker.
-#[inline(always)]
-fn is_spaced<V: Vector, W: Real>(weights: Column<'_, W>) -> bool {
-    V::MASKS && matches!(weights.stride(), 8 | 16 | 32) && weights.stride() <= 4 * size_of::<W>()
 }
 
 /// Masked weights mostly have a -0 among their first few, which saves reading them twice.
@@ -116,58 +116,62 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_,
 #[inline(always)]
 fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
     if !weights.is_packed() {
-        if is_spaced::<V, W>(weights) {
-            return spaced::<V, N, W, X>(cpu, weights);
+        if V::has_mask_for::<W>(weights.stride()) {
+            return in_quarters::<V, N, W, X, false, true>(cpu, weights);
         }
         return strided::<W, X>(weights);
     }
     let floats = size_of::<W>() == 4;
     if !floats {
-        return packed::<V, N, W, X, false>(cpu, weights);
+        return in_quarters::<V, N, W, X, false, false>(cpu, weights);
     }
     let starts_huge = !weights.is_empty() && weights.get(0).into() > HUGE_FLOAT;
     if starts_huge {
         return rows::<V, N, W, X>(cpu, weights);
     }
-    packed::<V, N, W, X, true>(cpu, weights)
+    in_quarters::<V, N, W, X, true, false>(cpu, weights)
 }
 
-/// Shows `pass` the total of one `step` of weights after another until it refuses one, and gives the number of weights
-/// before that.
-pub struct Skip<'a, W, F> {
+/// Writes the total of each `step` of weights, of which the last may be short. It begins with that one, since the end of
+/// a batch is the likeliest part to be still in the cache.
+pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
     /// Some stretches. [`ROUNDING`] holds for their total.
     pub step: usize,
-    pub pass: F,
+    /// One for each step.
+    pub totals: &'a mut [f64],
 }
 
-impl<W: Real, F: FnMut(f64) -> bool> Task for Skip<'_, W, F> {
-    type Output = usize;
+impl<W: Real> Task for Totals<'_, W> {
+    type Output = ();
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> usize {
-        let len = self.weights.len();
-        let mut signed = starts_with_a_sign(self.weights);
-        let mut done = 0;
-        while done < len {
-            let end = len.min(done + self.step);
-            let mut total = 0.0;
-            for start in (done..end).step_by(piece::<W>(self.step)) {
-                let piece = self.weights.slice(start, piece::<W>(self.step).min(end - start));
-                let summary =
-                    if signed { sum::<V, N, W, Least>(cpu, piece) } else { sum::<V, N, W, Signs>(cpu, piece) };
-                total += summary.total;
+    fn run<V: Vector, const N: usize>(self, cpu: V) {
+        let Self { weights, step, totals } = self;
+        let mut signed = starts_with_a_sign(weights);
+        for (index, total) in totals.iter_mut().enumerate().rev() {
+            let weights = weights.slice(index * step, step.min(weights.len() - index * step));
+            if !signed {
+                *total = total_in_pieces::<V, N, W, Signs>(cpu, weights);
+                signed = total.is_nan();
             }
-            if total.is_nan() && !signed {
-                signed = true;
-            } else if (self.pass)(total) {
-                done = end;
-            } else {
-                break;
+            if signed {
+                *total = total_in_pieces::<V, N, W, Least>(cpu, weights);
             }
         }
-        done
     }
+}
+
+#[inline(always)]
+fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> f64 {
+    let mut total = 0.0;
+    let mut start = 0;
+    while start < weights.len() {
+        let len = piece::<W>(weights.len()).min(weights.len() - start);
+        total += sum::<V, N, W, X>(cpu, weights.slice(start, len)).total;
+        start += len;
+    }
+    total
 }
 
 /// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
@@ -215,13 +219,15 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
     unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
 }
 
-/// Adds floats as floats, since converting them would halve the speed. Also returns how many weights it has read.
+/// Reads whole registers: of packed weights, or if `SPACED` of weights for which there is a mask. With `FLOATS` it adds
+/// floats as floats, since converting them would halve the speed. Also returns how many weights it has read.
 #[inline(always)]
-fn packed<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
+fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
     cpu: V,
     weights: Column<'_, W>,
 ) -> (Summary, usize) {
-    let turns = weights.len() * size_of::<W>() / TURN;
+    let stride = if SPACED { weights.stride() } else { size_of::<W>() };
+    let turns = weights.len() * stride / TURN;
     let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
     let quarter = turns * QUARTER_TURN;
     let mut start = weights.address(0);
@@ -230,13 +236,22 @@ fn packed<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
         for register in 0..N {
             let offset = 8 * register * V::WIDTH;
             let from = start.wrapping_add(offset / QUARTER_TURN * quarter + offset % QUARTER_TURN);
-            // SAFETY: each register lies within its quarter, and the four quarters within the packed column.
-            let (a, b) = unsafe { (cpu.load(from), cpu.load(from.add(2 * quarter))) };
+            let partner = from.wrapping_add(2 * quarter);
+            // SAFETY: each register starts at a weight and lies within its quarter, whose weights are in the column.
+            let (a, b) = unsafe {
+                match SPACED {
+                    true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
+                    false => (cpu.load(from), cpu.load(partner)),
+                }
+            };
             lanes.take::<X>(register, a, b);
+        }
+        if SPACED {
+            (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
         }
         start = start.wrapping_add(QUARTER_TURN);
     }
-    (lanes.summary::<X>(), turns * TURN / size_of::<W>())
+    (lanes.summary::<X>(), turns * TURN / stride)
 }
 
 /// For packed weights, each read as a double.
@@ -255,26 +270,6 @@ fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
         }
     }
     (lanes.summary::<X>(), done)
-}
-
-/// For a stride that divides the length of a register.
-#[inline(always)]
-fn spaced<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
-    let stride = weights.stride();
-    let bytes = 8 * V::WIDTH;
-    let turns = weights.len() * stride / TURN;
-    let mut lanes = Lanes::<V, N, false>::new(cpu);
-    let mut from = weights.address(0);
-    for _ in 0..turns {
-        for register in 0..N {
-            let next = from.wrapping_add(bytes);
-            // SAFETY: both registers start at a weight, and the weights in them belong to a whole turn.
-            let (a, b) = unsafe { (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(next, stride)) };
-            lanes.take::<X>(register, a, b);
-            from = next.wrapping_add(bytes);
-        }
-    }
-    (lanes.summary::<X>(), turns * TURN / stride)
 }
 
 /// A turn reads just one register of each quarter, so that the CPU's prefetcher, which follows each load instruction,

@@ -39,10 +39,13 @@ pub trait Vector: Copy {
         unsafe { self.load(words.as_ptr().cast()) }
     }
 
-    /// Whether [`Self::load_spaced`] is quick, and so worth using.
-    const MASKS: bool = false;
+    /// Whether [`Self::load_spaced`] is quicker than single loads, for weights that are this many bytes apart.
+    #[inline(always)]
+    fn has_mask_for<W: Real>(_stride: usize) -> bool {
+        false
+    }
 
-    /// Loads weights that are 8, 16 or 32 bytes apart as doubles, with 0 for the lanes between them.
+    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for).
     ///
     /// # Safety
     /// The weights that start within a register's length of `from` must be readable. No other byte is touched.

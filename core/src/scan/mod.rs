@@ -49,9 +49,6 @@ pub trait Sink {
     /// May fall with each call of `take`.
     fn threshold(&self) -> u64;
 
-    /// Shows candidates that will soon be taken. It has an effect on the speed only.
-    fn foresee(&mut self, _candidates: &[Candidate]) {}
-
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory>;
 }
 
@@ -70,8 +67,6 @@ struct Findings<'a> {
     /// Made for the first candidate, as most batches have none.
     run: Option<[Candidate; RUN]>,
     len: usize,
-    /// The sink has been shown this many of them.
-    foreseen: usize,
     tally: Tally,
 }
 
@@ -93,19 +88,8 @@ impl Findings<'_> {
         Ok(&mut run[self.len - count..self.len])
     }
 
-    /// Lets the sink prepare for the candidates so far, while the scan goes on.
-    #[inline]
-    fn announce(&mut self) {
-        if let Some(run) = self.run.as_ref().filter(|_| self.foreseen < self.len) {
-            self.sink.foresee(&run[self.foreseen..self.len]);
-            self.foreseen = self.len;
-        }
-    }
-
     fn flush(&mut self) -> Result<(), OutOfMemory> {
-        self.announce();
         if let Some(run) = self.run.as_ref().filter(|_| self.len > 0) {
-            self.foreseen = 0;
             self.sink.take(&run[..core::mem::take(&mut self.len)])?;
             self.rate = Rate::new(self.sink.threshold());
         }
@@ -129,18 +113,25 @@ impl Tally {
         if positive {
             self.weight += weight;
         } else if weight != 0.0 {
-            self.invalid.get_or_insert(InvalidWeights { count: 0, index, id: 0, value: weight }).count += 1;
+            self.add_invalid(InvalidWeights { count: 1, index, id: 0, value: weight });
         }
         positive
     }
 
-    /// Adds the tally of later items.
-    pub fn add(&mut self, later: Self) {
-        self.weight += later.weight;
-        match (&mut self.invalid, later.invalid) {
-            (Some(invalid), Some(more)) => invalid.count += more.count,
-            (invalid, more) => *invalid = invalid.or(more),
+    /// Adds the tally of other items of the batch.
+    pub fn add(&mut self, other: Self) {
+        self.weight += other.weight;
+        if let Some(invalid) = other.invalid {
+            self.add_invalid(invalid);
         }
+    }
+
+    /// The error names the first invalid weight of the batch, in whatever order they are found.
+    #[cold]
+    fn add_invalid(&mut self, more: InvalidWeights) {
+        let count = self.invalid.map_or(0, |known| known.count) + more.count;
+        let first = self.invalid.filter(|known| known.index <= more.index).unwrap_or(more);
+        self.invalid = Some(InvalidWeights { count, ..first });
     }
 }
 
@@ -188,7 +179,7 @@ impl Scanner {
     /// Scans these items of a valid batch.
     pub fn scan(&mut self, batch: &Batch<'_>, indices: Range<u64>, sink: &mut dyn Sink) -> Result<Tally, OutOfMemory> {
         let rate = Rate::new(sink.threshold());
-        let found = &mut Findings { sink, rate, run: None, len: 0, foreseen: 0, tally: Tally::default() };
+        let found = &mut Findings { sink, rate, run: None, len: 0, tally: Tally::default() };
         let runner = self.runner;
         let sparse = &mut self.sparse;
         // Weights are in memory, so their indices fit.

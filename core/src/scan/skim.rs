@@ -2,13 +2,12 @@
 
 use super::jumps::Jumps;
 use super::search::search;
-use super::summarize::summarize;
+use super::summarize::{SPAN, summarize};
 use super::{Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Skip};
+use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Totals};
 use crate::memory::OutOfMemory;
-use core::ops::Range;
 
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
 ///
@@ -17,7 +16,7 @@ use core::ops::Range;
 /// break-even, and only the speed depends on it.
 const SPARSE_ENOUGH: f64 = 0.3;
 
-/// Skips the stretches of `step` items that surely have no point, and searches the others.
+/// Of at most a span, skips the stretches of `step` items that surely have no point, and searches the others.
 ///
 /// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the
 /// rough total, which depends on the layout of the weights, has no effect on the sample.
@@ -25,59 +24,43 @@ const SPARSE_ENOUGH: f64 = 0.3;
 pub fn skim<W: Real>(
     runner: KernelRunner,
     jumps: &mut Jumps,
-    all: &Array<'_, W>,
-    mut indices: Range<usize>,
+    weights: Array<'_, W>,
+    start: usize,
     step: usize,
     sparse: &mut bool,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    while !indices.is_empty() {
-        if *sparse {
-            let skipped = skip(runner, jumps, all, indices.clone(), step, found);
-            let way = if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip };
-            way.count(skipped);
-            indices.start += skipped;
+    // No test of a NaN passes.
+    let mut totals = [f64::NAN; SPAN / STRETCH];
+    let mut summed = false;
+    let steps = weights.len().div_ceil(step);
+    for index in 0..steps {
+        let offset = index * step;
+        if *sparse && !summed {
+            rough_totals(runner, weights.slice(offset, weights.len() - offset), step, &mut totals[index..steps]);
+            summed = true;
         }
-        if !indices.is_empty() {
-            let stretch = all.slice(indices.start, step.min(indices.len()));
-            *sparse = search(runner, jumps, stretch, indices.start, found)? < SPARSE_ENOUGH;
-            jumps.restart();
-            indices.start += stretch.len();
+        let len = step.min(weights.len() - offset);
+        let total = totals[index];
+        // The second test fails if the total is not finite.
+        if total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING {
+            if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(len);
+            found.tally.weight += total;
+        } else {
+            *sparse = search(runner, jumps, weights.slice(offset, len), start + offset, found)? < SPARSE_ENOUGH;
         }
+        jumps.restart();
     }
     Ok(())
 }
 
-/// Returns the number of items before the first stretch that may have a point.
 #[inline]
-fn skip<W: Real>(
-    runner: KernelRunner,
-    jumps: &mut Jumps,
-    all: &Array<'_, W>,
-    indices: Range<usize>,
-    step: usize,
-    found: &mut Findings<'_>,
-) -> usize {
-    let mut pass = |total: f64| {
-        // The second test fails if the total is not finite.
-        let empty = total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING;
-        if empty {
-            found.tally.weight += total;
-            jumps.restart();
-        }
-        empty
-    };
-    if let Array::Column(all) = all {
-        return runner.run(Skip { weights: all.slice(indices.start, indices.len()), step, pass });
+fn rough_totals<W: Real>(runner: KernelRunner, weights: Array<'_, W>, step: usize, totals: &mut [f64]) {
+    if let Array::Column(weights) = weights {
+        return runner.run(Totals { weights, step, totals });
     }
-    let mut skipped = 0;
-    for start in indices.clone().step_by(step) {
-        let stretch = all.slice(start, step.min(indices.end - start));
-        let total = summarize::<W, false>(runner, stretch).total;
-        if !pass(total) {
-            break;
-        }
-        skipped += stretch.len();
+    for (index, total) in totals.iter_mut().enumerate().rev() {
+        let stretch = weights.slice(index * step, step.min(weights.len() - index * step));
+        *total = summarize::<W, false>(runner, stretch).total;
     }
-    skipped
 }

@@ -12,6 +12,7 @@
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
 use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
+use super::summarize::LONG_STRETCH;
 use super::{Candidate, Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
@@ -38,7 +39,7 @@ pub fn thin<W: Real>(
     largest: f64,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    ScanWay::Thin.count(weights.len());
+    if weights.len() > LONG_STRETCH { ScanWay::ThinSpan } else { ScanWay::Thin }.count(weights.len());
     if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
         return Ok(());
     }
@@ -97,7 +98,6 @@ impl<W: Real> Task for Thin<'_, '_, W> {
                 let index = (start + trials.indices[trial]) as u64;
                 *place = Candidate { index, key: keys[trial], weight: trials.weights[trial] };
             }
-            found.announce();
         }
         Ok(())
     }

@@ -9,6 +9,8 @@ pub enum ScanWay {
     /// Passed by that of a long stretch.
     SkipLong,
     Thin,
+    /// Thinned with more than a long stretch at once.
+    ThinSpan,
     /// Passed by the total of a chunk, or searched by its sums.
     Locate,
     Walk,

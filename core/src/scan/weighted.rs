@@ -20,12 +20,12 @@ use super::few::FEW;
 use super::jumps::Jumps;
 use super::search::search;
 use super::skim::skim;
-use super::summarize::{LONG_STRETCH, summarize};
+use super::summarize::{LONG_STRETCH, SPAN, summarize};
 use super::thinning::thin;
 use super::walk::walk;
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{KernelRunner, STRETCH};
+use crate::kernel::{KernelRunner, STRETCH, Summary};
 use crate::key::{Rate, power_of_two};
 use crate::memory::OutOfMemory;
 use core::ops::Range;
@@ -39,9 +39,6 @@ const PROBE: usize = 8;
 /// rough break-even. Another value would give other samples, with the same law.
 const SPARSE: f64 = 0.05;
 
-/// Where the probe finds points that rare, this many items are taken to be like it: more than a typical batch.
-const SKIM_SPAN: usize = 16 * STRETCH;
-
 /// With fewer points in a stretch than this, starting to thin it costs more than its trials. So a long stretch is
 /// thinned at once.
 ///
@@ -49,6 +46,11 @@ const SKIM_SPAN: usize = 16 * STRETCH;
 /// only three. With more points the shorter stretch wins, as its weights are in a nearer cache and its largest is a
 /// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
 const FEW_POINTS: f64 = 100.0;
+
+/// With fewer than this, a whole [`SPAN`] is summed before any of it is thinned. Its trials then find their weights in a
+/// farther cache, and some hundred of them cost what reading from the end has saved. Another value would give other
+/// samples, with the same law.
+const FEWER_POINTS: f64 = 16.0;
 
 /// A located point costs as much as this many trials of thinning.
 const TRIALS_A_POINT: f64 = 6.0;
@@ -71,31 +73,94 @@ pub fn scan<W: Real>(
     if indices.len() <= FEW {
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
-    let mut next = indices.start;
-    while next < indices.end {
+    // Keys are independent, so any order of the items has the same law. This one finds most of them in a cache.
+    for start in indices.clone().step_by(SPAN).rev() {
+        scan_span(runner, jumps, &all, start..indices.end.min(start + SPAN), sparse, found)?;
+    }
+    Ok(())
+}
+
+/// Takes as many items at once as the points allow.
+#[inline(always)]
+fn scan_span<W: Real>(
+    runner: KernelRunner,
+    jumps: &mut Jumps,
+    all: &Array<'_, W>,
+    span: Range<usize>,
+    sparse: &mut bool,
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    let mut next = span.start;
+    while next < span.end {
         let start = next;
-        let mean = probe(&all, start, indices.end);
-        let rare = found.rate.times(mean) * (STRETCH as f64) < SPARSE && mean < HUGE;
-        // With no positive weight in the probe and no threshold, the product is NaN.
-        if rare || mean == 0.0 {
-            next = indices.end.min(start + SKIM_SPAN);
-            let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
-            let step = if very_rare { LONG_STRETCH } else { STRETCH };
-            skim(runner, jumps, &all, start..next, step, sparse, found)?;
-            continue;
-        }
-        let few_points = found.rate.times(mean) * (STRETCH as f64) < FEW_POINTS;
-        next = indices.end.min(start + if few_points { LONG_STRETCH } else { STRETCH });
+        let mean = probe(all, start, span.end);
+        let points = found.rate.times(mean) * STRETCH as f64;
+        // With no positive weight in the probe and no threshold, the points are NaN.
+        let rare = (points < SPARSE && mean < HUGE) || mean == 0.0;
+        let len = match points {
+            _ if rare => SPAN,
+            ..FEWER_POINTS => SPAN,
+            ..FEW_POINTS => LONG_STRETCH,
+            _ => STRETCH,
+        };
+        next = span.end.min(start + len);
         let weights = all.slice(start, next - start);
-        let summary = summarize::<W, true>(runner, weights);
-        if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
-            found.tally.weight += summary.total;
-            thin(runner, jumps, &weights, start, summary.largest, found)?;
+        if rare {
+            let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
+            skim(runner, jumps, weights, start, if very_rare { LONG_STRETCH } else { STRETCH }, sparse, found)?;
+        } else if weights.len() > LONG_STRETCH {
+            scan_long_stretches(runner, jumps, weights, start, mean, found)?;
         } else {
-            search(runner, jumps, weights, start, found)?;
+            thin_or_search(runner, jumps, weights, start, mean, summarize::<W, true>(runner, weights), found)?;
         }
     }
     Ok(())
+}
+
+/// Thins all at once if the weights are alike. Otherwise each long stretch goes its own way, so that one heavy item does
+/// not slow down the others.
+#[inline(never)]
+fn scan_long_stretches<W: Real>(
+    runner: KernelRunner,
+    jumps: &mut Jumps,
+    weights: Array<'_, W>,
+    start: usize,
+    mean: f64,
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    let part =
+        |index: usize| weights.slice(index * LONG_STRETCH, LONG_STRETCH.min(weights.len() - index * LONG_STRETCH));
+    let summaries = &mut [Summary::default(); SPAN / LONG_STRETCH][..weights.len().div_ceil(LONG_STRETCH)];
+    let mut whole = Summary::default();
+    for (index, summary) in summaries.iter_mut().enumerate().rev() {
+        *summary = summarize::<W, true>(runner, part(index));
+        whole = whole.and(*summary);
+    }
+    if whole.is_valid() && whole.largest <= TRIALS_A_POINT * mean {
+        return thin_or_search(runner, jumps, weights, start, mean, whole, found);
+    }
+    for (index, &summary) in summaries.iter().enumerate() {
+        thin_or_search(runner, jumps, part(index), start + index * LONG_STRETCH, mean, summary, found)?;
+    }
+    Ok(())
+}
+
+#[inline(always)]
+fn thin_or_search<W: Real>(
+    runner: KernelRunner,
+    jumps: &mut Jumps,
+    weights: Array<'_, W>,
+    start: usize,
+    mean: f64,
+    summary: Summary,
+    found: &mut Findings<'_>,
+) -> Result<(), OutOfMemory> {
+    if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
+        found.tally.weight += summary.total;
+        thin(runner, jumps, &weights, start, summary.largest, found)
+    } else {
+        search(runner, jumps, weights, start, found).map(drop)
+    }
 }
 
 /// A guess at the mean weight. Only the speed depends on how good it is.

@@ -5,9 +5,9 @@ use crate::key::MANTISSA_BITS;
 use crate::memory::OutOfMemory;
 use crate::tree::{CODE_BITS, LEAF, Pile, Tree};
 
-/// The most octaves that the buckets cover. Each lower octave has half the keys, so about 0.5% are left for the low
-/// tree.
-const OCTAVES: usize = 8;
+/// The most octaves that the buckets cover. Each lower octave has half the keys, so below a threshold 8 would leave
+/// only 0.5% for the low tree. But without a threshold the keys spread over more.
+const OCTAVES: usize = 12;
 
 /// The most entries that a bucket expects. A full [`Pile`] is then 6 standard deviations away.
 ///

@@ -57,25 +57,10 @@ pub struct Dealer<'a, V> {
 }
 
 impl<V: Copy> Dealer<'_, V> {
-    #[inline(always)]
-    fn index_of(&self, key: u64) -> Option<usize> {
-        usize::try_from((key >> self.shift).wrapping_sub(self.floor)).ok()
-    }
-
-    /// Asks for the cache lines to which these keys will go. A store that waits for one holds up all later stores.
-    #[inline(always)]
-    pub fn prefetch(&self, keys: impl Iterator<Item = u64>) {
-        for key in keys {
-            if let Some(&bucket) = self.index_of(key).and_then(|index| self.buckets.get(index)) {
-                self.ends.prefetch(bucket);
-            }
-        }
-    }
-
     /// The place for an entry with this key, which must then be filled. Without one, use [`Store::insert`].
     #[inline(always)]
     pub fn place_for(&mut self, key: u64) -> Option<&mut Entry<V>> {
-        let index = self.index_of(key)?;
+        let index = usize::try_from((key >> self.shift).wrapping_sub(self.floor)).ok()?;
         let bucket = self.buckets.get_mut(index).filter(|bucket| !bucket.is_at_edge())?;
         *self.len += 1;
         Some(self.ends.next_place(bucket))

@@ -8,7 +8,7 @@ use super::leaf::Leaf;
 use super::rebalance::Side;
 use super::spread::{CODE_BITS, PLACE_BITS, Tag, sort_tags};
 use super::{Arena, Entry, LEAF, NONE, Tree};
-use crate::cpu::{prefetch, prefetch_far};
+use crate::cpu::{CACHE_LINE, prefetch, prefetch_far};
 
 /// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
 pub const PILE: usize = 1 << PLACE_BITS;
@@ -50,20 +50,16 @@ impl Pile {
 pub struct PileEnds<'a, V>(&'a mut [Leaf<V>]);
 
 impl<V: Copy> PileEnds<'_, V> {
-    /// Asks for the cache line of the next place.
-    #[inline(always)]
-    pub fn prefetch(&self, pile: Pile) {
-        if let Some(leaf) = self.0.get(pile.last as usize) {
-            prefetch(&raw const leaf.first(LEAF)[pile.len() % LEAF]);
-        }
-    }
-
     /// Lengthens the pile by a place, which must then be filled.
     #[inline(always)]
     pub fn next_place(&mut self, pile: &mut Pile) -> &mut Entry<V> {
         let index = pile.len() % LEAF;
         pile.len += 1;
-        self.0[pile.last as usize].place(index)
+        let place = self.0[pile.last as usize].place(index);
+        // A store that misses the cache holds up all later ones. Many other piles get an entry before this one needs
+        // its next line, so there is time to fetch that.
+        prefetch((&raw const *place).wrapping_byte_add(CACHE_LINE));
+        place
     }
 }
 

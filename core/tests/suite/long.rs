@@ -52,6 +52,14 @@ fn sparse_scans() {
     }
 }
 
+#[test]
+#[ignore = "long"]
+fn spans() {
+    for spans in scans::SPANS {
+        check(&[Setup::new(1, scans::Spans::K)], |setup, bias| spans.test(setup, 8_000_000, bias));
+    }
+}
+
 /// Most batches have no candidate. They begin with zeros, and so are passed by their rough total.
 #[test]
 #[ignore = "long"]

@@ -5,8 +5,8 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Skip, Sum,
-    Summarize, Sums,
+    CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Sum, Summarize,
+    Sums, Totals,
 };
 use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
@@ -19,13 +19,9 @@ fn runners() -> impl Iterator<Item = KernelRunner> {
 fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f64) {
     let (with, without) = (runner.run(Summarize::<W, true>(weights)), runner.run(Summarize::<W, false>(weights)));
     assert!(with.total == without.total || (with.total.is_nan() && without.total.is_nan()));
-    let mut skipped = 0.0;
-    let pass = |total| {
-        skipped = total;
-        true
-    };
-    assert_eq!(runner.run(Skip { weights, step: STRETCH, pass }), weights.len());
-    assert!(skipped == with.total || (skipped.is_nan() && with.total.is_nan()));
+    let mut totals = [0.0];
+    runner.run(Totals { weights, step: STRETCH, totals: &mut totals });
+    assert!(totals[0] == with.total || (totals[0].is_nan() && with.total.is_nan()));
     (with.total, with.largest)
 }
 
@@ -85,13 +81,16 @@ fn rough_totals_are_within_their_bound() {
 }
 
 #[test]
-fn skipping_stops_at_the_stretch_that_is_refused() {
-    let weights = [1.0; 5 * STRETCH];
-    for (runner, stretches) in runners().flat_map(|runner| (0..5).map(move |stretches| (runner, stretches))) {
-        let mut shown = 0..;
-        let passed =
-            runner.run(Skip { weights: (&weights).into(), step: STRETCH, pass: |_| shown.next() < Some(stretches) });
-        assert_eq!((passed, shown.start), (stretches * STRETCH, stretches + 1));
+fn each_step_has_its_own_total() {
+    // Each stretch has its number as the weight, and the last is short. The one with a -0 changes how signs are checked.
+    let mut weights = Vec::from_iter((0..4 * STRETCH + 100).map(|index| (index / STRETCH) as f64));
+    weights[STRETCH + 20] = -1.0;
+    weights[3 * STRETCH + 20] = -0.0;
+    for runner in runners() {
+        let mut totals = [-1.0; 5];
+        runner.run(Totals { weights: (&weights).into(), step: STRETCH, totals: &mut totals });
+        let valid = totals.map(|total| (!total.is_nan()).then_some(total as usize));
+        assert_eq!(valid, [Some(0), None, Some(2 * STRETCH), Some(3 * STRETCH - 3), Some(400)]);
     }
 }
 

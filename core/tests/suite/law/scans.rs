@@ -121,3 +121,59 @@ fn long_batches_with_rare_candidates_have_the_law() {
         reject(test(base, 1.0), way);
     }
 }
+
+/// The items that the scan takes at once where candidates are few. It begins with the last such span of a batch.
+const SPAN: usize = 16 * STRETCH;
+
+/// Batches of a span and a shorter one, with some candidates in each.
+#[derive(Clone, Copy, Debug)]
+pub struct Spans {
+    way: ScanWay,
+    /// The weight of one item in the third long stretch of each span.
+    outlier: f64,
+}
+
+pub const SPANS: [Spans; 2] = [
+    Spans { way: ScanWay::ThinSpan, outlier: 2.0 },
+    // Each long stretch goes its own way, and the one with the outlier is searched.
+    Spans { way: ScanWay::Thin, outlier: 3000.0 },
+];
+
+impl Spans {
+    pub const K: u64 = 150;
+    const BATCH: usize = SPAN + 9 * STRETCH + 3;
+    const OUTLIER: usize = 8 * STRETCH + 100;
+
+    fn is_in_a_second_long_stretch(place: usize) -> bool {
+        place % SPAN / (4 * STRETCH) == 1
+    }
+
+    fn input(self, setup: Setup) -> Input {
+        let weight = |place| if place % SPAN == Self::OUTLIER { self.outlier } else { light(place) };
+        Input::repeated(setup, &Vec::from_iter((0..Self::BATCH).map(weight)), 3)
+    }
+
+    /// The classes are the heavier and the lighter items of each long stretch, and the outliers.
+    pub fn test(self, setup: Setup, draws: u64, bias: f64) -> f64 {
+        let input = self.input(setup);
+        let class = |place: usize| match place % SPAN {
+            Self::OUTLIER => 0,
+            _ => 1 + place / (4 * STRETCH) * 2 + usize::from(light(place) > 1.0),
+        };
+        let given = input.biased(bias, |place| Self::is_in_a_second_long_stretch(place % Self::BATCH));
+        Clocks::of(&input, |id| class(id as usize % Self::BATCH)).test(setup, &given, draws / Self::K)
+    }
+}
+
+#[test]
+fn spans_have_the_law_whole_and_in_parts() {
+    let base = Setup::new(1, Spans::K);
+    for spans in SPANS {
+        for setup in base.across(&[Every::Precision]) {
+            let input = spans.input(setup);
+            assert_goes(spans.way, setup, |sampler| input.feed(setup, sampler, ..));
+            accept(spans.test(setup, 60_000, 0.0), (spans, setup));
+        }
+        reject(spans.test(base, 60_000, 0.15), spans);
+    }
+}
