@@ -111,7 +111,7 @@ pub mod internals {
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};
     pub use crate::random::{Generator, Purpose, mix, salt};
-    pub use crate::scan::{Candidate, ScanWay, Scanner, Sink, key_of};
+    pub use crate::scan::{Candidate, SPAN, ScanWay, Scanner, Sink, key_of};
     pub use crate::select::{Census, Goal, Outcome, Selector};
     pub use crate::store::{KeySet, Store, TiedKeys};
     pub use crate::tree::{Arena, Entry, Iter, Nodes, Tree};

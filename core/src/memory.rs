@@ -71,8 +71,8 @@ const HUGE_PAGE: usize = 2 << 20;
 
 /// That of a block on the heap, unless it is too large.
 ///
-/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages. Its
-/// first use also takes a fault for each page. So a large block starts at a huge page.
+/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages.
+/// Its first use also takes a fault for each page. So a large block starts at a huge page.
 #[cfg(feature = "alloc")]
 fn layout_of<T>(capacity: usize) -> Option<Layout> {
     let layout = Layout::array::<T>(capacity).ok()?;

@@ -43,8 +43,8 @@ impl Row<'_> {
     }
 }
 
-/// Turns records into rows, a block at a time, so that their inclusions can be worked out in vectors. Rows with the head
-/// [`END`] follow the last record without end.
+/// Turns records into rows, a block at a time, so that their inclusions can be worked out in vectors. Rows with the
+/// head [`END`] follow the last record without end.
 pub struct Rows<'a> {
     records: RecordBlocks<'a>,
     shape: Shape,

@@ -132,8 +132,8 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
     in_quarters::<V, N, W, X, true, false>(cpu, weights)
 }
 
-/// Writes the total of each `step` of weights, of which the last may be short. It begins with that one, since the end of
-/// a batch is the likeliest part to be still in the cache.
+/// Writes the total of each `step` of weights, of which the last may be short. It begins with that one, since the end
+/// of a batch is the likeliest part to be still in the cache.
 pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
     /// Some stretches. [`ROUNDING`] holds for their total.

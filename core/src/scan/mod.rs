@@ -31,6 +31,8 @@ pub use by_id::key_of;
 use core::ops::Range;
 pub use few::FEW;
 use jumps::Jumps;
+#[cfg(feature = "internals")]
+pub use summarize::SPAN;
 pub use total::{estimated_weight, weight_beyond};
 pub use uniform::next_candidate;
 pub use ways::ScanWay;

@@ -47,8 +47,8 @@ const SPARSE: f64 = 0.05;
 /// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
 const FEW_POINTS: f64 = 100.0;
 
-/// With fewer than this, a whole [`SPAN`] is summed before any of it is thinned. Its trials then find their weights in a
-/// farther cache, and some hundred of them cost what reading from the end has saved. Another value would give other
+/// With fewer than this, a whole [`SPAN`] is summed before any of it is thinned. Its trials then find their weights in
+/// a farther cache, and some hundred of them cost what reading from the end has saved. Another value would give other
 /// samples, with the same law.
 const FEWER_POINTS: f64 = 16.0;
 
@@ -117,8 +117,8 @@ fn scan_span<W: Real>(
     Ok(())
 }
 
-/// Thins all at once if the weights are alike. Otherwise each long stretch goes its own way, so that one heavy item does
-/// not slow down the others.
+/// Thins all at once if the weights are alike. Otherwise each long stretch goes its own way, so that one heavy item
+/// does not slow down the others.
 #[inline(never)]
 fn scan_long_stretches<W: Real>(
     runner: KernelRunner,

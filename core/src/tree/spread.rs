@@ -70,9 +70,9 @@ const FULLEST_BIN: u16 = 12;
 
 /// Sorts the first `len` tags. `MOST` is a power of two, and `HALF` one more than half of it.
 ///
-/// A counting sort deals them into about as many bins as there are tags. Then only neighbours in a bin are out of order.
-/// A bin of n tags needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn. With the
-/// even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
+/// A counting sort deals them into about as many bins as there are tags. Then only neighbours in a bin are out of
+/// order. A bin of n tags needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn.
+/// With the even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
 #[inline(always)]
 pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], len: usize) {
     let bins = len.next_power_of_two().clamp(4, MOST);

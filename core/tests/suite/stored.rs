@@ -32,12 +32,18 @@ fn weights(count: u32, scale: f64) -> Vec<f64> {
     (0..count).map(|id| f64::from(id.wrapping_mul(2_654_435_761) >> 22) * scale).collect()
 }
 
+/// The ranks, k, the number of items and the scale of their weights.
+type Run = (u32, u64, u32, f64);
+
+const RUNS: [Run; 4] = [(1, 5, 40, 1.0), (1, 2000, 300_000, 0.1), (3, 20, 900_000, 1e-320), (4, 300, 50_000, 1e305)];
+
+/// Its batches are longer than a span of the scan with jumps.
+const LONG_RUN: Run = (1, 150, 1_500_000, 1.0);
+
 /// A line for each run: its options, the threshold, a checksum of all keys, IDs, weights and inclusions, and three IDs.
-fn samples(base: Setup) -> String {
+fn samples(base: Setup, runs: &[Run]) -> String {
     let mut text = String::new();
-    for (ranks, k, count, scale) in
-        [(1, 5, 40, 1.0), (1, 2000, 300_000, 0.1), (3, 20, 900_000, 1e-320), (4, 300, 50_000, 1e305)]
-    {
+    for &(ranks, k, count, scale) in runs {
         for setup in (Setup { ranks, k, ..base }).across(&[Every::Sampling]) {
             let input = Input::even(setup, &weights(count, scale), 7);
             let (items, parts): (Vec<_>, Vec<_>) =
@@ -59,13 +65,15 @@ fn samples(base: Setup) -> String {
 
 #[test]
 fn samples_with_jumps_are_the_same_on_every_processor() {
-    Setup::new(1, 1).across(&[Every::Kernel]).into_iter().for_each(|setup| assert_stored("jumps.txt", &samples(setup)));
+    let runs = [&RUNS[..], &[LONG_RUN]].concat();
+    let setups = Setup::new(1, 1).across(&[Every::Kernel]);
+    setups.into_iter().for_each(|setup| assert_stored("jumps.txt", &samples(setup, &runs)));
 }
 
 #[test]
 fn samples_by_id_never_change() {
     let setups = Setup::new(1, 1).by_id().across(&[Every::Kernel]);
-    setups.into_iter().for_each(|setup| assert_stored("by-id.txt", &samples(setup)));
+    setups.into_iter().for_each(|setup| assert_stored("by-id.txt", &samples(setup, &RUNS)));
 }
 
 #[test]

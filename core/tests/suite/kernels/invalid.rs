@@ -5,7 +5,7 @@ use crate::support::input::Input;
 use crate::support::keyed::Keyed;
 use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::accept;
-use tarn_core::internals::{GROUP, STRETCH};
+use tarn_core::internals::{GROUP, SPAN, STRETCH};
 use tarn_core::{Batch, Column, ErrorKind, Root, Sampler};
 
 #[test]
@@ -49,6 +49,29 @@ fn one_is_found_in_every_lane_deep_inside_a_jump() {
                 assert!(found.value == bad.into() || (found.value.is_nan() && bad.is_nan()));
                 let ids = sampler.local_sample().unwrap().map(|(item, _)| item.id as usize);
                 assert!(ids.filter(|&id| id < LEN).eq(neighbour), "at {index}: {setup:?}");
+            }
+        }
+    }
+}
+
+/// Spans are scanned from the last to the first. The history decides the way: skipping, thinning or searching.
+#[test]
+fn the_first_of_a_long_batch_is_named() {
+    const LEN: usize = 2 * SPAN + 3 * STRETCH;
+    let places = [STRETCH + 7, SPAN - 1, SPAN, SPAN + 5 * STRETCH, LEN - 1];
+    for setup in Setup::new(1, 100).across(&[Every::Keys, Every::Kernel]) {
+        let mut sampler = Sampler::new(setup.config(1)).unwrap();
+        for history in [1e12, 1e4, 1e2, 1e-2] {
+            for first in 0..places.len() {
+                let mut weights = vec![1.0; LEN];
+                places[first..].iter().for_each(|&index| weights[index] = -(index as f64));
+                sampler.reset(1).unwrap();
+                sampler.process_batch(&Batch::weighted(&[history; 1000]).first_id(LEN as u64 + 10)).unwrap();
+                let error = sampler.process_batch(&Batch::weighted(&weights).first_id(10)).unwrap_err();
+                let found = error.invalid_weights().unwrap();
+                let index = places[first] as u64;
+                let expected = ((places.len() - first) as u64, index, index + 10, -(index as f64));
+                assert_eq!((found.count, found.index, found.id, found.value), expected, "{history}: {setup:?}");
             }
         }
     }

@@ -82,7 +82,8 @@ fn rough_totals_are_within_their_bound() {
 
 #[test]
 fn each_step_has_its_own_total() {
-    // Each stretch has its number as the weight, and the last is short. The one with a -0 changes how signs are checked.
+    // Each stretch has its number as the weight, and the last is short. The one with a -0 changes how signs are
+    // checked.
     let mut weights = Vec::from_iter((0..4 * STRETCH + 100).map(|index| (index / STRETCH) as f64));
     weights[STRETCH + 20] = -1.0;
     weights[3 * STRETCH + 20] = -0.0;

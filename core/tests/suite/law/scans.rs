@@ -7,7 +7,7 @@ use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{accept, reject};
 use tarn_core::Sampler;
-use tarn_core::internals::{CHUNK, GROUP, LANES, STRETCH, ScanWay};
+use tarn_core::internals::{CHUNK, GROUP, LANES, SPAN, STRETCH, ScanWay};
 
 /// A stretch, a chunk, a short chunk, a row and a few items more.
 const BATCH: usize = STRETCH + CHUNK + 2 * GROUP + LANES + 3;
@@ -121,9 +121,6 @@ fn long_batches_with_rare_candidates_have_the_law() {
         reject(test(base, 1.0), way);
     }
 }
-
-/// The items that the scan takes at once where candidates are few. It begins with the last such span of a batch.
-const SPAN: usize = 16 * STRETCH;
 
 /// Batches of a span and a shorter one, with some candidates in each.
 #[derive(Clone, Copy, Debug)]
