@@ -14,7 +14,7 @@ use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
-use crate::cpu::prefetch;
+use crate::cpu::{CACHE_LINE, prefetch};
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -33,9 +33,15 @@ const QUARTERS: usize = 4;
 /// The bytes that a turn reads of each quarter: a cache line.
 const QUARTER_TURN: usize = TURN / QUARTERS;
 
-/// Masked loads ask for the bytes this far ahead, eight turns. Left to the CPU, they read main memory at a third of the
-/// speed on Zen 2.
+/// The loop asks for the bytes this far ahead, eight turns. Left to the CPU, masked loads read main memory at a third
+/// of the speed on Zen 2, and AVX2 reads the second-level cache a tenth more slowly on Skylake.
 const PREFETCHED: usize = 8 * QUARTER_TURN;
+
+/// The bytes after which the sets of the first-level cache repeat, on most CPUs.
+const PAGE: usize = 4096;
+
+/// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
+const STAGGER: usize = 4;
 
 /// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
@@ -227,31 +233,46 @@ fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool,
     weights: Column<'_, W>,
 ) -> (Summary, usize) {
     let stride = if SPACED { weights.stride() } else { size_of::<W>() };
-    let turns = weights.len() * stride / TURN;
+    let all_turns = weights.len() * stride / TURN;
     let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
-    let quarter = turns * QUARTER_TURN;
     let mut start = weights.address(0);
-    for _ in 0..turns {
-        // The `N` registers cover a cache line in each of the first two quarters. Their partners lie in the other two.
-        for register in 0..N {
-            let offset = 8 * register * V::WIDTH;
-            let from = start.wrapping_add(offset / QUARTER_TURN * quarter + offset % QUARTER_TURN);
-            let partner = from.wrapping_add(2 * quarter);
-            // SAFETY: each register starts at a weight and lies within its quarter, whose weights are in the column.
-            let (a, b) = unsafe {
-                match SPACED {
-                    true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
-                    false => (cpu.load(from), cpu.load(partner)),
-                }
-            };
-            lanes.take::<X>(register, a, b);
+    // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
+    let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
+    let mut turns_left = all_turns;
+    while turns_left > 0 {
+        let turns = staggered(turns_left);
+        let quarter = turns * QUARTER_TURN;
+        for _ in 0..turns {
+            // `N` registers cover a cache line in each of the first two quarters. Their partners lie in the other two.
+            for register in 0..N {
+                let offset = 8 * register * V::WIDTH;
+                let from = start.wrapping_add(offset / QUARTER_TURN * quarter + offset % QUARTER_TURN);
+                let partner = from.wrapping_add(2 * quarter);
+                // SAFETY: each register starts at a weight and lies within its quarter, which is in the column.
+                let (a, b) = unsafe {
+                    match SPACED {
+                        true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
+                        false => (cpu.load(from), cpu.load(partner)),
+                    }
+                };
+                lanes.take::<X>(register, a, b);
+            }
+            if !whole_lines {
+                (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
+            }
+            start = start.wrapping_add(QUARTER_TURN);
         }
-        if SPACED {
-            (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
-        }
-        start = start.wrapping_add(QUARTER_TURN);
+        start = start.wrapping_add((QUARTERS - 1) * quarter);
+        turns_left -= turns;
     }
-    (lanes.summary::<X>(), turns * TURN / stride)
+    (lanes.summary::<X>(), all_turns * TURN / stride)
+}
+
+/// How many of these turns to take in one go. Quarters that are whole pages apart would compete for the same sets of
+/// the first-level cache, so a few turns are then left for later.
+#[inline(always)]
+fn staggered(turns: usize) -> usize {
+    if turns.is_multiple_of(PAGE / QUARTER_TURN) { turns - STAGGER } else { turns }
 }
 
 /// For packed weights, each read as a double.
