@@ -1,13 +1,13 @@
 //! One sample for a seed, whatever the kernel and however the data lies.
 
 use super::guarded::{Gap, Guarded};
-use crate::law::scans::REGIMES;
+use crate::law::scans::{REGIMES, assert_goes};
 use crate::support::input::payload;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
 use crate::support::weights;
 use tarn_core::for_ffi::Grid;
-use tarn_core::internals::{CHUNK, GROUP, STRETCH};
+use tarn_core::internals::{CHUNK, GROUP, SPAN, STRETCH, ScanWay};
 use tarn_core::{Batch, Column, Kernel, Keys, Sampler};
 
 const PAYLOAD: usize = 3;
@@ -148,6 +148,60 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
             let error = sampler.process_batch(&batch.payloads(&records)).unwrap_err();
             assert_eq!(error.kind(), tarn_core::ErrorKind::Weight, "{width}");
             doubles[last_of_a_line] = valid;
+        }
+    }
+}
+
+/// Weights `stride` bytes apart, with NaN between them.
+fn spaced<W: bytemuck::Pod>(weights: &[W], stride: usize) -> Vec<u8> {
+    let mut bytes = vec![0xff; weights.len() * stride];
+    for (place, weight) in bytes.chunks_mut(stride).zip(weights) {
+        place[..size_of::<W>()].copy_from_slice(bytemuck::bytes_of(weight));
+    }
+    bytes
+}
+
+#[test]
+fn batches_of_several_spans_give_the_same_sample_in_every_layout() {
+    const WIDTH: usize = 100;
+    const LEN: usize = (2 * SPAN + 3 * STRETCH).next_multiple_of(WIDTH);
+    let doubles = weights(LEN, 1);
+    let floats = Vec::from_iter(doubles.iter().map(|&weight| weight as f32));
+    let (pairs, odd, spaced_floats) = (spaced(&doubles, 16), spaced(&doubles, 13), spaced(&floats, 16));
+    let field = Vec::from_iter(doubles.chunks(WIDTH).flat_map(|line| line.iter().chain(&[f64::NAN])).copied());
+    let grid = Grid::new([(WIDTH, 8), (LEN / WIDTH, 8 * (WIDTH as isize + 1))]).unwrap();
+    let layouts = [
+        Batch::weighted(&doubles),
+        Batch::weighted(&floats),
+        Batch::weighted(Column::<f64>::from_bytes(&pairs, 16, LEN).unwrap()),
+        Batch::weighted(Column::<f64>::from_bytes(&odd, 13, LEN).unwrap()),
+        Batch::weighted(Column::<f32>::from_bytes(&spaced_floats, 16, LEN).unwrap()),
+        // SAFETY: the grid's elements are the weights in the field.
+        unsafe { Batch::uniform(0).weights_on_grid(field.as_ptr(), &grid) },
+    ];
+
+    // The heavier the history, the fewer points a batch has. There are enough batches for some to have one.
+    let base = Setup::new(1, 100);
+    let total: f64 = doubles.iter().sum();
+    for (way, history, batches) in
+        [(ScanWay::ThinSpan, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::SkipLong, 1e3, 60)]
+    {
+        let feed = |sampler: &mut Sampler, batch: Batch<'_>| {
+            sampler.process_batch(&Batch::weighted(&[history * total / 1000.0; 1000])).unwrap();
+            (1..=batches).for_each(|index| sampler.process_batch(&batch.first_id(index * LEN as u64)).unwrap());
+        };
+        assert_goes(way, base, |sampler| feed(sampler, layouts[0]));
+        let sample = |setup: Setup, batch| {
+            let mut sampler = Sampler::new(setup.config(1)).unwrap();
+            feed(&mut sampler, batch);
+            assert!(sampler.local_sample().unwrap().any(|(item, _)| item.id >= LEN as u64), "{way:?}");
+            Keyed::of(&[sampler.save().unwrap()])
+        };
+        let expected = sample(Setup { kernel: Some(Kernel::Portable), ..base }, layouts[0]);
+        for (layout, &batch) in layouts.iter().enumerate() {
+            for setup in base.across(&[Every::Kernel]) {
+                sample(setup, batch).assert_is(&expected, (way, layout, setup));
+            }
         }
     }
 }
