@@ -19,7 +19,7 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
     found
 }
 
-/// Its bytes on most CPUs.
+/// The bytes of a cache line on most CPUs.
 pub const CACHE_LINE: usize = 64;
 
 /// Asks for a cache line. Any address will do.

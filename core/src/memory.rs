@@ -65,11 +65,11 @@ pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
     capacity
 }
 
-/// The usual size on Linux.
+/// The usual size of a huge page on Linux.
 #[cfg(feature = "alloc")]
 const HUGE_PAGE: usize = 2 << 20;
 
-/// That of a block on the heap, unless it is too large.
+/// The layout of a block on the heap, unless it is too large.
 ///
 /// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages.
 /// Its first use also takes a fault for each page. So a large block starts at a huge page.

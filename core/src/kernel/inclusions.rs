@@ -9,7 +9,12 @@
 //!
 //! Samples with keys by ID must keep their inclusions to the last bit, and those were first defined by the crate
 //! `libm`. So the function, its coefficients and the order of rounding are those published with Sun's FDLIBM, and a
-//! test holds the results to the crate's.
+//! test holds the results to the crate's. FDLIBM carries this notice:
+//!
+//! > Copyright (C) 1993 by Sun Microsystems, Inc. All rights reserved.
+//! >
+//! > Developed at SunPro, a Sun Microsystems, Inc. business. Permission to use, copy, modify, and distribute this
+//! > software is freely granted, provided that this notice is preserved.
 
 use super::vector::{Task, Vector};
 use crate::key::{MANTISSA_BITS, Rate, power_of_two};

@@ -16,7 +16,7 @@
 //! | turn | 32 doubles or 64 floats | what one pass of the loop over packed weights reads: 64 bytes of each quarter |
 //! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
 //! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
-//! | span | 131,072: 16 stretches | the same where points are fewer still; it is read from its end |
+//! | span | 131,072: 16 stretches | the same where points are fewer still, and then summed from its end |
 //! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`piece`] |
 //! | line | any | evenly spaced weights along the fastest dimension of a grid |
 //! | sheet | any | evenly spaced lines of one length |

@@ -46,7 +46,7 @@ pub struct Candidate {
     pub weight: f64,
 }
 
-/// Where candidates go.
+/// Where candidates go. Those of uniform jumps come in the order of their items, and others in any order.
 pub trait Sink {
     /// May fall with each call of `take`.
     fn threshold(&self) -> u64;

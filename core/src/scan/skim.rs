@@ -30,7 +30,7 @@ pub fn skim<W: Real>(
     sparse: &mut bool,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    // No test of a NaN passes.
+    // A stretch without a rough total has NaN, and so is never skipped.
     let mut totals = [f64::NAN; SPAN / STRETCH];
     let mut summed = false;
     let steps = weights.len().div_ceil(step);

@@ -6,7 +6,8 @@
 //! for each item:  if ahead ≥ τw { ahead -= τw } else { take it with the key ahead / w; ahead = a new exponential }
 //! ```
 //!
-//! It is right for any input, but slow. So each stretch goes the quickest of three other ways, where one applies:
+//! It is right for any input, but slow. So the items go the quickest of three other ways, where one applies. They do so
+//! a stretch at a time, or several where points are few:
 //!
 //! - [`skim`], where candidates are rare: the total of the stretch shows that the jump passes it whole.
 //! - [`thin`], where there are more, and the weights are alike: the largest weight stands in for all.
@@ -47,9 +48,10 @@ const SPARSE: f64 = 0.05;
 /// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
 const FEW_POINTS: f64 = 100.0;
 
-/// With fewer than this, a whole [`SPAN`] is summed before any of it is thinned. Its trials then find their weights in
-/// a farther cache, and some hundred of them cost what reading from the end has saved. Another value would give other
-/// samples, with the same law.
+/// With fewer points in a stretch than this, a whole [`SPAN`] is summed, from its end, before any of it is thinned.
+///
+/// That finds more of the weights in a cache, but the trials then find theirs in a farther one. At some hundred trials
+/// in a span the two cancel. That is a rough break-even. Another value would give other samples, with the same law.
 const FEWER_POINTS: f64 = 16.0;
 
 /// A located point costs as much as this many trials of thinning.
@@ -137,7 +139,8 @@ fn scan_long_stretches<W: Real>(
         whole = whole.and(*summary);
     }
     if whole.is_valid() && whole.largest <= TRIALS_A_POINT * mean {
-        return thin_or_search(runner, jumps, weights, start, mean, whole, found);
+        found.tally.weight += whole.total;
+        return thin(runner, jumps, &weights, start, whole.largest, found);
     }
     for (index, &summary) in summaries.iter().enumerate() {
         thin_or_search(runner, jumps, part(index), start + index * LONG_STRETCH, mean, summary, found)?;

@@ -15,6 +15,10 @@ const OCTAVES: usize = 12;
 /// expects at most δn, whatever the weights.
 const FULLEST: usize = 850;
 
+// A store that grows keeps its buckets, so their number must not fall. The octaves that it can afford halve where the
+// buckets of an octave double, and are then at least `FULLEST / LEAF / 2`.
+const _: () = assert!(OCTAVES <= 2 * (FULLEST / LEAF / 2));
+
 /// With fewer buckets in an octave, too many keys would fall into the top one, which is in the tree.
 const FEWEST_AN_OCTAVE: usize = 4;
 

@@ -89,10 +89,10 @@ pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], l
         return tags[..len].sort_unstable();
     }
     counts_to_starts(&mut counts[..bins]);
-    let starts = counts;
+    let starts = &counts;
 
     let mut halves = [[Tag::MAX; HALF]; 2];
-    for (&tag, offset) in tags[..len].iter().zip(offsets) {
+    for (&tag, &offset) in tags[..len].iter().zip(&offsets) {
         let position = usize::from(starts[bin_of(tag)] + offset) % MOST;
         halves[position % 2][position / 2] = tag;
     }
