@@ -1,5 +1,6 @@
 //! AVX-512.
 
+use super::reading::Reading;
 use super::vector::{Task, Vector, intrinsics};
 use crate::column::Real;
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
@@ -9,11 +10,15 @@ cpufeatures::new!(cpu, "avx512f", "avx512dq");
 
 /// Exists only on a CPU with AVX-512 F and DQ.
 #[derive(Clone, Copy)]
-pub struct Avx512(());
+pub struct Avx512(Reading);
 
 impl Avx512 {
     pub fn detect() -> Option<Self> {
-        cpu::get().then_some(Self(()))
+        cpu::get().then(|| Self(Reading::with_avx512()))
+    }
+
+    pub fn for_far_weights(self) -> Self {
+        Self(self.0.for_far_weights())
     }
 
     #[inline]
@@ -30,6 +35,11 @@ impl Avx512 {
 impl Vector for Avx512 {
     type Register = Register;
     const WIDTH: usize = 8;
+
+    #[inline(always)]
+    fn reading(self) -> Reading {
+        self.0
+    }
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> Register {

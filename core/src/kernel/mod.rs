@@ -37,6 +37,7 @@ mod hashes;
 mod inclusions;
 mod log;
 mod portable;
+mod reading;
 mod sheets;
 #[cfg(feature = "alloc")]
 mod sieve;
@@ -132,6 +133,15 @@ impl KernelRunner {
             Self::Avx2(_) => Kernel::Avx2,
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(_) => Kernel::Avx512,
+        }
+    }
+
+    /// The same kernel, for weights that are unlikely to be in the second-level cache.
+    pub fn for_far_weights(self) -> Self {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(cpu) => Self::Avx512(cpu.for_far_weights()),
+            other => other,
         }
     }
 

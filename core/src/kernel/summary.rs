@@ -6,9 +6,11 @@
 //! may.
 //!
 //! Since the order is free, [`in_quarters`] and [`strided`] read the four quarters of the weights side by side. The
-//! CPU's prefetcher then follows four sequences, and has more cache lines on their way than for one.
+//! CPU's prefetcher then follows four sequences, and has more cache lines on their way than for one. Some CPUs
+//! prefer another [`Reading`].
 
 use super::portable::Portable;
+use super::reading::Reading;
 use super::sum::load;
 use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
@@ -138,8 +140,8 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
     in_quarters::<V, N, W, X, true, false>(cpu, weights)
 }
 
-/// Writes the total of each `step` of weights, of which the last may be short. It begins with that one, since the end
-/// of a batch is the likeliest part to be still in the cache.
+/// Writes the total of each `step` of weights, of which the last may be short. Unless the CPU reads in sequence, it
+/// begins with that one, since the end of a batch is the likeliest part to be still in the cache.
 pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
     /// Some stretches. [`ROUNDING`] holds for their total.
@@ -155,7 +157,9 @@ impl<W: Real> Task for Totals<'_, W> {
     fn run<V: Vector, const N: usize>(self, cpu: V) {
         let Self { weights, step, totals } = self;
         let mut signed = starts_with_a_sign(weights);
-        for (index, total) in totals.iter_mut().enumerate().rev() {
+        for done in 0..totals.len() {
+            let index = if cpu.reading() == Reading::InSequence { done } else { totals.len() - 1 - done };
+            let total = &mut totals[index];
             let weights = weights.slice(index * step, step.min(weights.len() - index * step));
             if !signed {
                 *total = total_in_pieces::<V, N, W, Signs>(cpu, weights);
@@ -236,12 +240,15 @@ fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool,
     let all_turns = weights.len() * stride / TURN;
     let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
     let mut start = weights.address(0);
-    // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
+    // Where one load takes a whole cache line, any CPU keeps up by itself, and asking ahead costs up to a fifth.
     let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
+    let asks_ahead = cpu.reading() == Reading::Prefetched && !whole_lines;
+    let in_sequence = cpu.reading() == Reading::InSequence;
     let mut turns_left = all_turns;
     while turns_left > 0 {
-        let turns = staggered(turns_left);
-        let quarter = turns * QUARTER_TURN;
+        let turns = if in_sequence { turns_left } else { staggered(turns_left) };
+        // In sequence, the quarters are those of each turn.
+        let (quarter, step) = if in_sequence { (QUARTER_TURN, TURN) } else { (turns * QUARTER_TURN, QUARTER_TURN) };
         for _ in 0..turns {
             // `N` registers cover a cache line in each of the first two quarters. Their partners lie in the other two.
             for register in 0..N {
@@ -257,13 +264,13 @@ fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool,
                 };
                 lanes.take::<X>(register, a, b);
             }
-            if !whole_lines {
+            if asks_ahead {
                 (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
             }
-            start = start.wrapping_add(QUARTER_TURN);
+            start = start.wrapping_add(step);
         }
-        start = start.wrapping_add((QUARTERS - 1) * quarter);
         turns_left -= turns;
+        start = weights.address(0).wrapping_add((all_turns - turns_left) * TURN);
     }
     (lanes.summary::<X>(), all_turns * TURN / stride)
 }

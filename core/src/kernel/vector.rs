@@ -1,6 +1,7 @@
 //! What a kernel needs of an instruction set.
 
 use super::LANES;
+use super::reading::Reading;
 use crate::column::Real;
 
 /// An instruction set. Holding a value proves that the CPU has it.
@@ -11,6 +12,11 @@ use crate::column::Real;
 pub trait Vector: Copy {
     type Register: Copy;
     const WIDTH: usize;
+
+    #[inline(always)]
+    fn reading(self) -> Reading {
+        Reading::Prefetched
+    }
 
     /// # Safety
     /// `WIDTH` values of 8 bytes must be readable at `from`, which need not be aligned.

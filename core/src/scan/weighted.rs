@@ -77,7 +77,9 @@ pub fn scan<W: Real>(
     }
     // Keys are independent, so any order of the items has the same law. This one finds most of them in a cache.
     for start in indices.clone().step_by(SPAN).rev() {
-        scan_span(runner, jumps, &all, start..indices.end.min(start + SPAN), sparse, found)?;
+        let end = indices.end.min(start + SPAN);
+        let runner = if end < indices.end { runner.for_far_weights() } else { runner };
+        scan_span(runner, jumps, &all, start..end, sparse, found)?;
     }
     Ok(())
 }
