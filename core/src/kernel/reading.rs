@@ -3,26 +3,26 @@
 /// How a rough sum goes through its weights.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reading {
-    /// The four quarters side by side, and the loop asks for the bytes ahead. This suits most CPUs.
-    Prefetched,
-    /// The four quarters side by side. On Zen 4, asking ahead costs up to a tenth.
-    SideBySide,
-    /// From the first to the last. Beyond its second-level cache, Zen 4 reads that a tenth more quickly than quarters,
-    /// for which its prefetcher has to start anew.
-    InSequence,
+    /// The four quarters side by side. This suits most CPUs.
+    Quarters,
+    /// From the last to the first, which finds the end of a batch in the nearest cache. On Zen 4 that reads 80 KB that
+    /// have just been written a fifth more quickly than quarters.
+    Backwards,
+    /// From the first to the last. Beyond its second-level cache, Zen 4 reads that up to a tenth more quickly than
+    /// either other way.
+    Forwards,
 }
 
+#[cfg(target_arch = "x86_64")]
 impl Reading {
     /// For a CPU with AVX-512. Those of AMD are Zen 4 or later.
-    #[cfg(target_arch = "x86_64")]
     pub fn with_avx512() -> Self {
-        if is_amd() { Self::SideBySide } else { Self::Prefetched }
+        if is_amd() { Self::Backwards } else { Self::Quarters }
     }
 
     /// The same CPU's way for weights that are not in its second-level cache.
-    #[cfg(target_arch = "x86_64")]
     pub fn for_far_weights(self) -> Self {
-        if self == Self::SideBySide { Self::InSequence } else { self }
+        if self == Self::Backwards { Self::Forwards } else { self }
     }
 }
 

@@ -140,7 +140,7 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
     in_quarters::<V, N, W, X, true, false>(cpu, weights)
 }
 
-/// Writes the total of each `step` of weights, of which the last may be short. Unless the CPU reads in sequence, it
+/// Writes the total of each `step` of weights, of which the last may be short. Unless the CPU reads forwards, it
 /// begins with that one, since the end of a batch is the likeliest part to be still in the cache.
 pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
@@ -158,7 +158,7 @@ impl<W: Real> Task for Totals<'_, W> {
         let Self { weights, step, totals } = self;
         let mut signed = starts_with_a_sign(weights);
         for done in 0..totals.len() {
-            let index = if cpu.reading() == Reading::InSequence { done } else { totals.len() - 1 - done };
+            let index = if cpu.reading() == Reading::Forwards { done } else { totals.len() - 1 - done };
             let total = &mut totals[index];
             let weights = weights.slice(index * step, step.min(weights.len() - index * step));
             if !signed {
@@ -240,39 +240,65 @@ fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool,
     let all_turns = weights.len() * stride / TURN;
     let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
     let mut start = weights.address(0);
-    // Where one load takes a whole cache line, any CPU keeps up by itself, and asking ahead costs up to a fifth.
+    if cpu.reading() != Reading::Quarters {
+        let mut apart = QUARTER_TURN;
+        if cpu.reading() == Reading::Backwards {
+            start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
+            apart = apart.wrapping_neg();
+        }
+        for _ in 0..all_turns {
+            // SAFETY: these are the bytes of one whole turn of the column.
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, apart, stride) };
+            start = start.wrapping_add(apart.wrapping_mul(QUARTERS));
+        }
+        return (lanes.summary::<X>(), all_turns * TURN / stride);
+    }
+    // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
     let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
-    let asks_ahead = cpu.reading() == Reading::Prefetched && !whole_lines;
-    let in_sequence = cpu.reading() == Reading::InSequence;
     let mut turns_left = all_turns;
     while turns_left > 0 {
-        let turns = if in_sequence { turns_left } else { staggered(turns_left) };
-        // In sequence, the quarters are those of each turn.
-        let (quarter, step) = if in_sequence { (QUARTER_TURN, TURN) } else { (turns * QUARTER_TURN, QUARTER_TURN) };
+        let turns = staggered(turns_left);
+        let quarter = turns * QUARTER_TURN;
         for _ in 0..turns {
-            // `N` registers cover a cache line in each of the first two quarters. Their partners lie in the other two.
-            for register in 0..N {
-                let offset = 8 * register * V::WIDTH;
-                let from = start.wrapping_add(offset / QUARTER_TURN * quarter + offset % QUARTER_TURN);
-                let partner = from.wrapping_add(2 * quarter);
-                // SAFETY: each register starts at a weight and lies within its quarter, which is in the column.
-                let (a, b) = unsafe {
-                    match SPACED {
-                        true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
-                        false => (cpu.load(from), cpu.load(partner)),
-                    }
-                };
-                lanes.take::<X>(register, a, b);
-            }
-            if asks_ahead {
+            // SAFETY: the bytes of each quarter's turn lie within that quarter, which is in the column.
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, quarter, stride) };
+            if !whole_lines {
                 (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
             }
-            start = start.wrapping_add(step);
+            start = start.wrapping_add(QUARTER_TURN);
         }
+        start = start.wrapping_add((QUARTERS - 1) * quarter);
         turns_left -= turns;
-        start = weights.address(0).wrapping_add((all_turns - turns_left) * TURN);
     }
     (lanes.summary::<X>(), all_turns * TURN / stride)
+}
+
+/// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another.
+///
+/// # Safety
+/// Each place must start at a weight, and the weights in its bytes must be readable.
+#[inline(always)]
+unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
+    lanes: &mut Lanes<V, N, FLOATS>,
+    start: *const u8,
+    apart: usize,
+    stride: usize,
+) {
+    let cpu = lanes.cpu;
+    // `N` registers cover the first two places. Their partners lie in the other two.
+    for register in 0..N {
+        let offset = 8 * register * V::WIDTH;
+        let from = start.wrapping_add(offset / QUARTER_TURN * apart + offset % QUARTER_TURN);
+        let partner = from.wrapping_add(2 * apart);
+        // SAFETY: each register starts at a weight and lies within the bytes of its place.
+        let (a, b) = unsafe {
+            match SPACED {
+                true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
+                false => (cpu.load(from), cpu.load(partner)),
+            }
+        };
+        lanes.take::<X>(register, a, b);
+    }
 }
 
 /// How many of these turns to take in one go. Quarters that are whole pages apart would compete for the same sets of

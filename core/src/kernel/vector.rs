@@ -15,7 +15,7 @@ pub trait Vector: Copy {
 
     #[inline(always)]
     fn reading(self) -> Reading {
-        Reading::Prefetched
+        Reading::Quarters
     }
 
     /// # Safety
