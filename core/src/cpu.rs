@@ -1,4 +1,4 @@
-//! Ways to keep the CPU busy while it waits for a load.
+//! Ways to keep the CPU busy while it waits for a load, and what they need to know of it.
 
 use core::hint::select_unpredictable;
 
@@ -17,6 +17,21 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
         }
     }
     found
+}
+
+/// Whether AMD made the CPU. The answer is kept, since a virtual machine may take microseconds to give it.
+#[cfg(target_arch = "x86_64")]
+pub fn is_amd() -> bool {
+    use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+    /// The first letters of the vendor's name, or 0 until they are known.
+    static VENDOR: AtomicU32 = AtomicU32::new(0);
+    if VENDOR.load(Relaxed) == 0 {
+        #[allow(unused_unsafe, reason = "older compilers need it")]
+        // SAFETY: every x86-64 CPU has the instruction.
+        let names = unsafe { core::arch::x86_64::__cpuid(0) };
+        VENDOR.store(names.ebx, Relaxed);
+    }
+    b"AuthenticAMD".starts_with(&VENDOR.load(Relaxed).to_le_bytes())
 }
 
 /// The bytes of a cache line on most CPUs.

@@ -21,6 +21,11 @@ impl Avx512 {
         Self(self.0.for_far_weights())
     }
 
+    #[cfg(feature = "internals")]
+    pub fn with_each_reading(self) -> [Self; 3] {
+        [Reading::Quarters, Reading::Backwards, Reading::Forwards].map(Self)
+    }
+
     #[inline]
     pub fn run<T: Task>(self, task: T) -> T::Output {
         #[target_feature(enable = "avx512f,avx512dq")]

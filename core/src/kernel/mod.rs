@@ -13,10 +13,10 @@
 //!
 //! | Word | Items | What it is |
 //! | --- | --- | --- |
-//! | turn | 32 doubles or 64 floats | what one pass of the loop over packed weights reads: 64 bytes of each quarter |
+//! | turn | 32 doubles or 64 floats | what one pass of the loop over packed weights reads: 64 bytes at four places |
 //! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
 //! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
-//! | span | 131,072: 16 stretches | the same where points are fewer still, and then summed from its end |
+//! | span | 131,072: 16 stretches | the same where points are fewer still |
 //! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`piece`] |
 //! | line | any | evenly spaced weights along the fastest dimension of a grid |
 //! | sheet | any | evenly spaced lines of one length |
@@ -142,6 +142,16 @@ impl KernelRunner {
             #[cfg(target_arch = "x86_64")]
             Self::Avx512(cpu) => Self::Avx512(cpu.for_far_weights()),
             other => other,
+        }
+    }
+
+    /// The same kernel as CPUs of all makes would run it.
+    #[cfg(feature = "internals")]
+    pub fn with_each_reading(self) -> std::vec::Vec<Self> {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(cpu) => cpu.with_each_reading().map(Self::Avx512).into(),
+            other => [other].into(),
         }
     }
 

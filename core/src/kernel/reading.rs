@@ -1,9 +1,36 @@
-//! In which order a CPU reads weights most quickly. That has no effect on the sample.
+//! The order in which a rough sum reads its weights. It has an effect on the speed, and none on the sample.
+
+use super::LANES;
+use super::summary::{Lanes, Summary};
+use super::vector::Vector;
+use super::watch::Watch;
+use crate::column::{Column, Real};
+use crate::cpu::{CACHE_LINE, prefetch};
+
+/// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
+const TURN: usize = 2 * 8 * LANES;
+
+/// The parts that are read side by side. Two gain half as much as four, and eight are slower within the cache.
+pub const QUARTERS: usize = 4;
+
+/// The bytes that a turn reads of each quarter: a cache line.
+const QUARTER_TURN: usize = TURN / QUARTERS;
+
+/// The loop asks for the bytes this far ahead, eight turns. Left to the CPU, masked loads read main memory at a third
+/// of the speed on Zen 2, and AVX2 reads the second-level cache a tenth more slowly on Skylake.
+const PREFETCHED: usize = 8 * QUARTER_TURN;
+
+/// The bytes after which the sets of the first-level cache repeat, on most CPUs.
+const PAGE: usize = 4096;
+
+/// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
+const STAGGER: usize = 4;
 
 /// How a rough sum goes through its weights.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Reading {
-    /// The four quarters side by side. This suits most CPUs.
+    /// The four quarters side by side, which suits most CPUs. The prefetcher then follows four sequences, and has more
+    /// cache lines on their way than for one.
     Quarters,
     /// From the last to the first, which finds the end of a batch in the nearest cache. On Zen 4 that reads 80 KB that
     /// have just been written a fifth more quickly than quarters.
@@ -17,7 +44,7 @@ pub enum Reading {
 impl Reading {
     /// For a CPU with AVX-512. Those of AMD are Zen 4 or later.
     pub fn with_avx512() -> Self {
-        if is_amd() { Self::Backwards } else { Self::Quarters }
+        if crate::cpu::is_amd() { Self::Backwards } else { Self::Quarters }
     }
 
     /// The same CPU's way for weights that are not in its second-level cache.
@@ -26,17 +53,83 @@ impl Reading {
     }
 }
 
-/// The answer is kept, since a virtual machine may take microseconds to give it.
-#[cfg(target_arch = "x86_64")]
-fn is_amd() -> bool {
-    use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
-    /// The first letters of the vendor's name, or 0 until they are known.
-    static VENDOR: AtomicU32 = AtomicU32::new(0);
-    if VENDOR.load(Relaxed) == 0 {
-        #[allow(unused_unsafe, reason = "older compilers need it")]
-        // SAFETY: every x86-64 CPU has the instruction.
-        let names = unsafe { core::arch::x86_64::__cpuid(0) };
-        VENDOR.store(names.ebx, Relaxed);
+/// Reads packed weights, or if `SPACED` weights for which there is a mask. With `FLOATS` it adds floats as floats,
+/// since converting them would halve the speed. Also returns how many weights it has read.
+#[inline(always)]
+pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
+    cpu: V,
+    weights: Column<'_, W>,
+) -> (Summary, usize) {
+    let stride = if SPACED { weights.stride() } else { size_of::<W>() };
+    let all_turns = weights.len() * stride / TURN;
+    let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
+    let mut start = weights.address(0);
+    if cpu.reading() == Reading::Quarters {
+        // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
+        let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
+        let mut turns_left = all_turns;
+        while turns_left > 0 {
+            let turns = staggered(turns_left);
+            let quarter = turns * QUARTER_TURN;
+            for _ in 0..turns {
+                // SAFETY: each place lies within its quarter, which is in the column.
+                unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, quarter, stride) };
+                if !whole_lines {
+                    (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
+                }
+                start = start.wrapping_add(QUARTER_TURN);
+            }
+            start = start.wrapping_add((QUARTERS - 1) * quarter);
+            turns_left -= turns;
+        }
+    } else {
+        let mut apart = QUARTER_TURN;
+        if cpu.reading() == Reading::Backwards {
+            start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
+            apart = apart.wrapping_neg();
+        }
+        for _ in 0..all_turns {
+            // SAFETY: the four places are those of one whole turn of the column.
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, apart, stride) };
+            start = start.wrapping_add(apart.wrapping_mul(QUARTERS));
+        }
     }
-    b"AuthenticAMD".starts_with(&VENDOR.load(Relaxed).to_le_bytes())
+    (lanes.summary::<X>(), all_turns * TURN / stride)
+}
+
+/// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another. Addresses wrap, so
+/// that may stand for a negative distance.
+///
+/// # Safety
+/// Each place must start at a weight, and the weights in its bytes must be readable.
+#[inline(always)]
+unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
+    lanes: &mut Lanes<V, N, FLOATS>,
+    start: *const u8,
+    apart: usize,
+    stride: usize,
+) {
+    let cpu = lanes.cpu;
+    // `N` registers cover the first two places. Their partners lie in the other two.
+    for register in 0..N {
+        let offset = 8 * register * V::WIDTH;
+        let place = start.wrapping_add(apart.wrapping_mul(offset / QUARTER_TURN));
+        let from = place.wrapping_add(offset % QUARTER_TURN);
+        let partner = from.wrapping_add(apart.wrapping_mul(2));
+        // SAFETY: each register starts at a weight and lies within the bytes of its place.
+        let (a, b) = unsafe {
+            match SPACED {
+                true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
+                false => (cpu.load(from), cpu.load(partner)),
+            }
+        };
+        lanes.take::<X>(register, a, b);
+    }
+}
+
+/// How many of these turns to take in one go. Quarters that are whole pages apart would compete for the same sets of
+/// the first-level cache, so a few turns are then left for later.
+#[inline(always)]
+fn staggered(turns: usize) -> usize {
+    if turns.is_multiple_of(PAGE / QUARTER_TURN) { turns - STAGGER } else { turns }
 }

@@ -5,18 +5,15 @@
 //! it must not decide anything about the sample. The largest weight is rounded up in one way for all layouts, so it
 //! may.
 //!
-//! Since the order is free, [`in_quarters`] and [`strided`] read the four quarters of the weights side by side. The
-//! CPU's prefetcher then follows four sequences, and has more cache lines on their way than for one. Some CPUs
-//! prefer another [`Reading`].
+//! Since the order is free, each CPU gets the [`Reading`] that suits it.
 
 use super::portable::Portable;
-use super::reading::Reading;
+use super::reading::{QUARTERS, Reading, whole_registers};
 use super::sum::load;
 use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
-use crate::cpu::{CACHE_LINE, prefetch};
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -25,25 +22,6 @@ pub const STRETCH: usize = 4 * CHUNK;
 /// A rough total times this is at least the sum of the totals of [`Sum`](super::Sum). No weight goes through more than
 /// 129 additions in single precision, each of which loses at most 2^-24 of the sum.
 pub const ROUNDING: f64 = 1.0 + power_of_two(-16);
-
-/// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
-const TURN: usize = 2 * 8 * LANES;
-
-/// The parts that are read side by side. Two gain half as much as four, and eight are slower within the cache.
-const QUARTERS: usize = 4;
-
-/// The bytes that a turn reads of each quarter: a cache line.
-const QUARTER_TURN: usize = TURN / QUARTERS;
-
-/// The loop asks for the bytes this far ahead, eight turns. Left to the CPU, masked loads read main memory at a third
-/// of the speed on Zen 2, and AVX2 reads the second-level cache a tenth more slowly on Skylake.
-const PREFETCHED: usize = 8 * QUARTER_TURN;
-
-/// The bytes after which the sets of the first-level cache repeat, on most CPUs.
-const PAGE: usize = 4096;
-
-/// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
-const STAGGER: usize = 4;
 
 /// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
@@ -79,8 +57,8 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
         // The oldest vectors have no maximum of integers, and they are what reads most strides.
-        let whole_registers = self.0.is_packed() || V::has_mask_for::<W>(self.0.stride());
-        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && whole_registers);
+        let fills_registers = self.0.is_packed() || V::has_mask_for::<W>(self.0.stride());
+        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && fills_registers);
         if try_bits && !starts_with_a_sign(self.0) {
             let summary = if LARGEST { sum::<V, N, W, Tops>(cpu, self.0) } else { sum::<V, N, W, Signs>(cpu, self.0) };
             if !summary.total.is_nan() {
@@ -125,19 +103,19 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_,
 fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
     if !weights.is_packed() {
         if V::has_mask_for::<W>(weights.stride()) {
-            return in_quarters::<V, N, W, X, false, true>(cpu, weights);
+            return whole_registers::<V, N, W, X, false, true>(cpu, weights);
         }
         return strided::<W, X>(weights);
     }
     let floats = size_of::<W>() == 4;
     if !floats {
-        return in_quarters::<V, N, W, X, false, false>(cpu, weights);
+        return whole_registers::<V, N, W, X, false, false>(cpu, weights);
     }
     let starts_huge = !weights.is_empty() && weights.get(0).into() > HUGE_FLOAT;
     if starts_huge {
         return rows::<V, N, W, X>(cpu, weights);
     }
-    in_quarters::<V, N, W, X, true, false>(cpu, weights)
+    whole_registers::<V, N, W, X, true, false>(cpu, weights)
 }
 
 /// Writes the total of each `step` of weights, of which the last may be short. Unless the CPU reads forwards, it
@@ -186,7 +164,7 @@ fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights
 
 /// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
 pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
-    cpu: V,
+    pub cpu: V,
     sums: [V::Register; N],
     watched: [Watched<V>; 2],
 }
@@ -229,85 +207,6 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
     unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
 }
 
-/// Reads whole registers: of packed weights, or if `SPACED` of weights for which there is a mask. With `FLOATS` it adds
-/// floats as floats, since converting them would halve the speed. Also returns how many weights it has read.
-#[inline(always)]
-fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
-    cpu: V,
-    weights: Column<'_, W>,
-) -> (Summary, usize) {
-    let stride = if SPACED { weights.stride() } else { size_of::<W>() };
-    let all_turns = weights.len() * stride / TURN;
-    let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
-    let mut start = weights.address(0);
-    if cpu.reading() != Reading::Quarters {
-        let mut apart = QUARTER_TURN;
-        if cpu.reading() == Reading::Backwards {
-            start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
-            apart = apart.wrapping_neg();
-        }
-        for _ in 0..all_turns {
-            // SAFETY: these are the bytes of one whole turn of the column.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, apart, stride) };
-            start = start.wrapping_add(apart.wrapping_mul(QUARTERS));
-        }
-        return (lanes.summary::<X>(), all_turns * TURN / stride);
-    }
-    // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
-    let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
-    let mut turns_left = all_turns;
-    while turns_left > 0 {
-        let turns = staggered(turns_left);
-        let quarter = turns * QUARTER_TURN;
-        for _ in 0..turns {
-            // SAFETY: the bytes of each quarter's turn lie within that quarter, which is in the column.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, quarter, stride) };
-            if !whole_lines {
-                (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
-            }
-            start = start.wrapping_add(QUARTER_TURN);
-        }
-        start = start.wrapping_add((QUARTERS - 1) * quarter);
-        turns_left -= turns;
-    }
-    (lanes.summary::<X>(), all_turns * TURN / stride)
-}
-
-/// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another.
-///
-/// # Safety
-/// Each place must start at a weight, and the weights in its bytes must be readable.
-#[inline(always)]
-unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
-    lanes: &mut Lanes<V, N, FLOATS>,
-    start: *const u8,
-    apart: usize,
-    stride: usize,
-) {
-    let cpu = lanes.cpu;
-    // `N` registers cover the first two places. Their partners lie in the other two.
-    for register in 0..N {
-        let offset = 8 * register * V::WIDTH;
-        let from = start.wrapping_add(offset / QUARTER_TURN * apart + offset % QUARTER_TURN);
-        let partner = from.wrapping_add(2 * apart);
-        // SAFETY: each register starts at a weight and lies within the bytes of its place.
-        let (a, b) = unsafe {
-            match SPACED {
-                true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
-                false => (cpu.load(from), cpu.load(partner)),
-            }
-        };
-        lanes.take::<X>(register, a, b);
-    }
-}
-
-/// How many of these turns to take in one go. Quarters that are whole pages apart would compete for the same sets of
-/// the first-level cache, so a few turns are then left for later.
-#[inline(always)]
-fn staggered(turns: usize) -> usize {
-    if turns.is_multiple_of(PAGE / QUARTER_TURN) { turns - STAGGER } else { turns }
-}
-
 /// For packed weights, each read as a double.
 #[inline(always)]
 fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
@@ -326,8 +225,8 @@ fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_
     (lanes.summary::<X>(), done)
 }
 
-/// A turn reads just one register of each quarter, so that the CPU's prefetcher, which follows each load instruction,
-/// sees short strides.
+/// Always in quarters. A turn reads just one register of each, so that the CPU's prefetcher, which follows each load
+/// instruction, sees short strides.
 #[inline(never)]
 fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
     const ITEMS: usize = QUARTERS * Portable::WIDTH;

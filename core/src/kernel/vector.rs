@@ -51,7 +51,8 @@ pub trait Vector: Copy {
         false
     }
 
-    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for).
+    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for), so this
+    /// plain form only shows what an instruction set with masks has to do.
     ///
     /// # Safety
     /// The weights that start within a register's length of `from` must be readable. No other byte is touched.

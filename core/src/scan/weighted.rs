@@ -54,6 +54,11 @@ const FEW_POINTS: f64 = 100.0;
 /// in a span the two cancel. That is a rough break-even. Another value would give other samples, with the same law.
 const FEWER_POINTS: f64 = 16.0;
 
+/// The spans at the end of a batch that are scanned from the last to the first. Their doubles take 16 MiB, about what a
+/// core finds in its last cache. Those before them come from main memory, which is 4% quicker in their own order.
+/// Another value would give other samples, with the same law.
+const CACHED_SPANS: usize = 16;
+
 /// A located point costs as much as this many trials of thinning.
 const TRIALS_A_POINT: f64 = 6.0;
 
@@ -76,9 +81,12 @@ pub fn scan<W: Real>(
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
     // Keys are independent, so any order of the items has the same law. This one finds most of them in a cache.
-    for start in indices.clone().step_by(SPAN).rev() {
+    let spans = indices.len().div_ceil(SPAN);
+    let first_cached = spans.saturating_sub(CACHED_SPANS);
+    for span in (first_cached..spans).rev().chain(0..first_cached) {
+        let start = indices.start + span * SPAN;
         let end = indices.end.min(start + SPAN);
-        let runner = if end < indices.end { runner.for_far_weights() } else { runner };
+        let runner = if end < all.len() { runner.for_far_weights() } else { runner };
         scan_span(runner, jumps, &all, start..end, sparse, found)?;
     }
     Ok(())

@@ -54,7 +54,7 @@ fn one_is_found_in_every_lane_deep_inside_a_jump() {
     }
 }
 
-/// Spans are scanned from the last to the first. The history decides the way: skipping, thinning or searching.
+/// These spans are scanned from the last to the first. The history decides the way: skipping, thinning or searching.
 #[test]
 fn the_first_of_a_long_batch_is_named() {
     const LEN: usize = 2 * SPAN + 3 * STRETCH;
@@ -75,6 +75,20 @@ fn the_first_of_a_long_batch_is_named() {
             }
         }
     }
+}
+
+/// Only the last spans of a very long batch are scanned from its end.
+#[test]
+fn each_span_of_a_very_long_batch_is_read_once() {
+    const SPANS: usize = 20;
+    let mut weights = vec![1f32; SPANS * SPAN - 5];
+    weights.iter_mut().skip(3).step_by(SPAN).for_each(|weight| *weight = -1.0);
+    let mut sampler = Sampler::new(Setup::new(1, 10).config(1)).unwrap();
+    sampler.process_batch(&Batch::weighted(&[1e6; 20])).unwrap();
+    let error = sampler.process_batch(&Batch::weighted(&weights).first_id(20)).unwrap_err();
+    let found = error.invalid_weights().unwrap();
+    assert_eq!((found.count, found.index), (SPANS as u64, 3));
+    assert_eq!(sampler.stats().weight_seen, 2e7 + (weights.len() - SPANS) as f64);
 }
 
 #[test]

@@ -12,9 +12,7 @@ use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
 
 fn runners() -> impl Iterator<Item = KernelRunner> {
-    let runners = Kernel::available().map(|kernel| KernelRunner::new(Some(kernel)).unwrap());
-    let widest = KernelRunner::new(None).unwrap();
-    runners.chain([widest.for_far_weights()])
+    Kernel::available().flat_map(|kernel| KernelRunner::new(Some(kernel)).unwrap().with_each_reading())
 }
 
 /// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping.
