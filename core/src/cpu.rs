@@ -20,18 +20,22 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
 }
 
 /// Whether AMD made the CPU. The answer is kept, since a virtual machine may take microseconds to give it.
-#[cfg(target_arch = "x86_64")]
 pub fn is_amd() -> bool {
-    use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
-    /// The first letters of the vendor's name, or 0 until they are known.
-    static VENDOR: AtomicU32 = AtomicU32::new(0);
-    if VENDOR.load(Relaxed) == 0 {
-        #[allow(unused_unsafe, reason = "older compilers need it")]
-        // SAFETY: every x86-64 CPU has the instruction.
-        let names = unsafe { core::arch::x86_64::__cpuid(0) };
-        VENDOR.store(names.ebx, Relaxed);
+    #[cfg(target_arch = "x86_64")]
+    {
+        use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
+        /// The first letters of the maker's name, or 0 until they are known.
+        static MAKER: AtomicU32 = AtomicU32::new(0);
+        if MAKER.load(Relaxed) == 0 {
+            #[allow(unused_unsafe, reason = "older compilers need it")]
+            // SAFETY: every x86-64 CPU has the instruction.
+            let names = unsafe { core::arch::x86_64::__cpuid(0) };
+            MAKER.store(names.ebx, Relaxed);
+        }
+        b"AuthenticAMD".starts_with(&MAKER.load(Relaxed).to_le_bytes())
     }
-    b"AuthenticAMD".starts_with(&VENDOR.load(Relaxed).to_le_bytes())
+    #[cfg(not(target_arch = "x86_64"))]
+    false
 }
 
 /// The bytes of a cache line on most CPUs.

@@ -105,8 +105,8 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
-        CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, STRETCH,
-        Sum, Summarize, Sums, Totals,
+        CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, Reading,
+        STRETCH, Sum, Summarize, Sums, Totals,
     };
     pub use crate::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::memory::{Memory, OutOfMemory};

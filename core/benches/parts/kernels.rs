@@ -39,7 +39,7 @@ fn sums<W: Weight>(criterion: &mut Criterion, layout: &str, weights: Column<'_, 
     let mut sums = Sums::default();
     for (kernel, runner) in runners() {
         group.bench_function(format!("summarize/{layout}/{kernel}"), |bencher| {
-            bencher.iter(|| runner.run(Summarize::<W, false>(black_box(weights))));
+            bencher.iter(|| runner.run(Summarize::<W, false>(black_box(weights), runner.reading)));
         });
         group.bench_function(format!("sum/{layout}/{kernel}"), |bencher| {
             bencher.iter(|| runner.run(Sum { weights: black_box(weights), sums: black_box(&mut sums) }));

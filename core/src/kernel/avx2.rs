@@ -86,6 +86,7 @@ impl Vector for Avx2 {
         fn min(a: Register, b: Register) -> Register { from_doubles(_mm256_min_pd(doubles(a), doubles(b))) }
         fn max(a: Register, b: Register) -> Register { from_doubles(_mm256_max_pd(doubles(a), doubles(b))) }
         fn add_f32(a: Register, b: Register) -> Register { from_floats(_mm256_add_ps(floats(a), floats(b))) }
+        fn mul_f32(a: Register, b: Register) -> Register { from_floats(_mm256_mul_ps(floats(a), floats(b))) }
         fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm256_min_ps(floats(a), floats(b))) }
         fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm256_max_ps(floats(a), floats(b))) }
         fn mul_add(a: Register, b: Register, c: Register) -> Register {

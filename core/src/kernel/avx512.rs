@@ -1,6 +1,5 @@
 //! AVX-512.
 
-use super::reading::Reading;
 use super::vector::{Task, Vector, intrinsics};
 use crate::column::Real;
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
@@ -10,20 +9,11 @@ cpufeatures::new!(cpu, "avx512f", "avx512dq");
 
 /// Exists only on a CPU with AVX-512 F and DQ.
 #[derive(Clone, Copy)]
-pub struct Avx512(Reading);
+pub struct Avx512(());
 
 impl Avx512 {
     pub fn detect() -> Option<Self> {
-        cpu::get().then(|| Self(Reading::with_avx512()))
-    }
-
-    pub fn for_far_weights(self) -> Self {
-        Self(self.0.for_far_weights())
-    }
-
-    #[cfg(feature = "internals")]
-    pub fn with_each_reading(self) -> [Self; 3] {
-        [Reading::Quarters, Reading::Backwards, Reading::Forwards].map(Self)
+        cpu::get().then_some(Self(()))
     }
 
     #[inline]
@@ -40,11 +30,6 @@ impl Avx512 {
 impl Vector for Avx512 {
     type Register = Register;
     const WIDTH: usize = 8;
-
-    #[inline(always)]
-    fn reading(self) -> Reading {
-        self.0
-    }
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> Register {
@@ -102,6 +87,7 @@ impl Vector for Avx512 {
         fn min(a: Register, b: Register) -> Register { from_doubles(_mm512_min_pd(doubles(a), doubles(b))) }
         fn max(a: Register, b: Register) -> Register { from_doubles(_mm512_max_pd(doubles(a), doubles(b))) }
         fn add_f32(a: Register, b: Register) -> Register { from_floats(_mm512_add_ps(floats(a), floats(b))) }
+        fn mul_f32(a: Register, b: Register) -> Register { from_floats(_mm512_mul_ps(floats(a), floats(b))) }
         fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm512_min_ps(floats(a), floats(b))) }
         fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm512_max_ps(floats(a), floats(b))) }
         fn mul_add(a: Register, b: Register, c: Register) -> Register {

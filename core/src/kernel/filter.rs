@@ -9,6 +9,7 @@
 
 use super::hashes::{AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products};
 use super::hashes::{is_aligned_block, last_two_steps, least_of_pair};
+use super::reading::Reading;
 use super::summary::{Summarize, Summary};
 use super::vector::{Task, Vector};
 use super::{LANES, total};
@@ -149,7 +150,7 @@ impl MarkNear<'_> {
         // The bits of valid weights are in their order, so one maximum both bounds and checks them, but for -0.
         let top = cpu.or(top, cpu.splat(u32::MAX.into()));
         let summary = if cpu.any_negative(top) {
-            Summarize::<f64, true>(self.weights.slice(0, self.near.len() * LANES)).run::<V, N>(cpu)
+            Summarize::<f64, true>(self.weights.slice(0, self.near.len() * LANES), Reading::PLAIN).run::<V, N>(cpu)
         } else {
             Summary { total: total(cpu.to_row(sums), false), largest: cpu.largest(top) }
         };

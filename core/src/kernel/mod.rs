@@ -52,6 +52,7 @@ pub use filter_grid::NoneNear;
 pub use hashes::HASH_BLOCK;
 pub use inclusions::{INCLUSION_BLOCK, Inclusions, inclusion};
 pub use log::NegatedLogs;
+pub use reading::Reading;
 pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
@@ -84,7 +85,7 @@ impl Kernel {
 
     /// Whether this CPU can run the kernel.
     pub fn is_available(self) -> bool {
-        KernelRunner::try_new(self).is_some()
+        Instructions::detect(self).is_some()
     }
 
     /// `"portable"`, `"avx2"` or `"avx512"`.
@@ -99,7 +100,14 @@ impl Kernel {
 
 /// A kernel, with the proof that the CPU can run it.
 #[derive(Clone, Copy)]
-pub enum KernelRunner {
+pub struct KernelRunner {
+    instructions: Instructions,
+    /// For rough sums.
+    pub reading: Reading,
+}
+
+#[derive(Clone, Copy)]
+enum Instructions {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
@@ -107,14 +115,8 @@ pub enum KernelRunner {
     Avx512(avx512::Avx512),
 }
 
-impl KernelRunner {
-    /// The given kernel, or the fastest.
-    pub fn new(kernel: Option<Kernel>) -> Result<Self> {
-        let kernel = kernel.or_else(|| Kernel::available().last()).unwrap_or(Kernel::Portable);
-        Self::try_new(kernel).ok_or_else(|| error!(Argument, "this CPU cannot run the kernel {}", kernel.name()))
-    }
-
-    fn try_new(kernel: Kernel) -> Option<Self> {
+impl Instructions {
+    fn detect(kernel: Kernel) -> Option<Self> {
         match kernel {
             Kernel::Portable => Some(Self::Portable),
             #[cfg(target_arch = "x86_64")]
@@ -125,44 +127,35 @@ impl KernelRunner {
             _ => None,
         }
     }
+}
+
+impl KernelRunner {
+    /// The given kernel, or the fastest.
+    pub fn new(kernel: Option<Kernel>) -> Result<Self> {
+        let kernel = kernel.or_else(|| Kernel::available().last()).unwrap_or(Kernel::Portable);
+        let instructions = Instructions::detect(kernel)
+            .ok_or_else(|| error!(Argument, "this CPU cannot run the kernel {}", kernel.name()))?;
+        Ok(Self { instructions, reading: Reading::for_this_cpu() })
+    }
 
     pub fn kernel(self) -> Kernel {
-        match self {
-            Self::Portable => Kernel::Portable,
+        match self.instructions {
+            Instructions::Portable => Kernel::Portable,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(_) => Kernel::Avx2,
+            Instructions::Avx2(_) => Kernel::Avx2,
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(_) => Kernel::Avx512,
-        }
-    }
-
-    /// The same kernel, for weights that are unlikely to be in the second-level cache.
-    pub fn for_far_weights(self) -> Self {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(cpu) => Self::Avx512(cpu.for_far_weights()),
-            other => other,
-        }
-    }
-
-    /// The same kernel as CPUs of all makes would run it.
-    #[cfg(feature = "internals")]
-    pub fn with_each_reading(self) -> std::vec::Vec<Self> {
-        match self {
-            #[cfg(target_arch = "x86_64")]
-            Self::Avx512(cpu) => cpu.with_each_reading().map(Self::Avx512).into(),
-            other => [other].into(),
+            Instructions::Avx512(_) => Kernel::Avx512,
         }
     }
 
     #[inline]
     pub fn run<T: Task>(self, task: T) -> T::Output {
-        match self {
-            Self::Portable => portable::run(task),
+        match self.instructions {
+            Instructions::Portable => portable::run(task),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2(cpu) => cpu.run(task),
+            Instructions::Avx2(cpu) => cpu.run(task),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx512(cpu) => cpu.run(task),
+            Instructions::Avx512(cpu) => cpu.run(task),
         }
     }
 }

@@ -75,6 +75,11 @@ impl Vector for Portable {
     }
 
     #[inline(always)]
+    fn mul_f32(self, a: f64x2, b: f64x2) -> f64x2 {
+        cast(cast::<_, f32x4>(a) * cast::<_, f32x4>(b))
+    }
+
+    #[inline(always)]
     fn min_f32(self, a: f64x2, b: f64x2) -> f64x2 {
         cast(cast::<_, f32x4>(a).fast_min(cast(b)))
     }

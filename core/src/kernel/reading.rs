@@ -1,11 +1,11 @@
 //! The order in which a rough sum reads its weights. It has an effect on the speed, and none on the sample.
 
-use super::LANES;
 use super::summary::{Lanes, Summary};
 use super::vector::Vector;
 use super::watch::Watch;
+use super::{Kernel, LANES};
 use crate::column::{Column, Real};
-use crate::cpu::{CACHE_LINE, prefetch};
+use crate::cpu::{CACHE_LINE, is_amd, prefetch};
 
 /// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
 const TURN: usize = 2 * 8 * LANES;
@@ -27,44 +27,38 @@ const PAGE: usize = 4096;
 const STAGGER: usize = 4;
 
 /// How a rough sum goes through its weights.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reading {
-    /// The four quarters side by side, which suits most CPUs. The prefetcher then follows four sequences, and has more
-    /// cache lines on their way than for one.
-    Quarters,
-    /// From the last to the first, which finds the end of a batch in the nearest cache. On Zen 4 that reads 80 KB that
-    /// have just been written a fifth more quickly than quarters.
-    Backwards,
-    /// From the first to the last. Beyond its second-level cache, Zen 4 reads that up to a tenth more quickly than
-    /// either other way.
-    Forwards,
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    /// The four quarters side by side, and not as one sequence. The prefetcher then has more cache lines on their way,
+    /// which suits most CPUs. That of Zen 4 loses a tenth or more by starting anew so often.
+    pub in_quarters: bool,
+    /// Stretches go from the last to the first, and so does a sequence. That finds the end of a batch in the nearest
+    /// cache, but is slower from main memory.
+    pub from_the_end: bool,
 }
 
-#[cfg(target_arch = "x86_64")]
 impl Reading {
-    /// For a CPU with AVX-512. Those of AMD are Zen 4 or later.
-    pub fn with_avx512() -> Self {
-        if crate::cpu::is_amd() { Self::Backwards } else { Self::Quarters }
-    }
+    pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false };
 
-    /// The same CPU's way for weights that are not in its second-level cache.
-    pub fn for_far_weights(self) -> Self {
-        if self == Self::Backwards { Self::Forwards } else { self }
+    /// For the end of a batch.
+    pub fn for_this_cpu() -> Self {
+        let zen_4_or_later = Kernel::Avx512.is_available() && is_amd();
+        Self { in_quarters: !zen_4_or_later, from_the_end: true }
     }
 }
 
-/// Reads packed weights, or if `SPACED` weights for which there is a mask. With `FLOATS` it adds floats as floats,
-/// since converting them would halve the speed. Also returns how many weights it has read.
+/// Adds packed weights to `lanes`, or if `SPACED` weights for which there is a mask. Also returns how many weights it
+/// has read.
 #[inline(always)]
 pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
-    cpu: V,
+    mut lanes: Lanes<V, N, FLOATS>,
     weights: Column<'_, W>,
+    reading: Reading,
 ) -> (Summary, usize) {
     let stride = if SPACED { weights.stride() } else { size_of::<W>() };
     let all_turns = weights.len() * stride / TURN;
-    let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
     let mut start = weights.address(0);
-    if cpu.reading() == Reading::Quarters {
+    if reading.in_quarters {
         // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
         let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
         let mut turns_left = all_turns;
@@ -84,7 +78,7 @@ pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOAT
         }
     } else {
         let mut apart = QUARTER_TURN;
-        if cpu.reading() == Reading::Backwards {
+        if reading.from_the_end {
             start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
             apart = apart.wrapping_neg();
         }

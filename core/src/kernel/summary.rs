@@ -23,8 +23,12 @@ pub const STRETCH: usize = 4 * CHUNK;
 /// 129 additions in single precision, each of which loses at most 2^-24 of the sum.
 pub const ROUNDING: f64 = 1.0 + power_of_two(-16);
 
-/// A stretch that starts with a float above this is added in doubles at once, as 128 such floats could overflow.
+/// A stretch that starts with a float above this is shrunk at once, as a lane of 256 such floats is near overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
+
+/// No lane takes more than 256 floats of a stretch, so times this their sum cannot overflow. The product is exact but
+/// for floats below 2^-117, which count for nothing beside a huge one.
+const SHRINKAGE: f32 = 1.0 / 512.0;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Summary {
@@ -49,23 +53,28 @@ impl Summary {
 }
 
 /// Gives the [`Summary`] of the weights, with the largest if `LARGEST` is set. [`ROUNDING`] holds for a stretch.
-pub struct Summarize<'a, W, const LARGEST: bool>(pub Column<'a, W>);
+pub struct Summarize<'a, W, const LARGEST: bool>(pub Column<'a, W>, pub Reading);
 
 impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     type Output = Summary;
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
+        let Self(weights, reading) = self;
         // The oldest vectors have no maximum of integers, and they are what reads most strides.
-        let fills_registers = self.0.is_packed() || V::has_mask_for::<W>(self.0.stride());
+        let fills_registers = weights.is_packed() || V::has_mask_for::<W>(weights.stride());
         let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && fills_registers);
-        if try_bits && !starts_with_a_sign(self.0) {
-            let summary = if LARGEST { sum::<V, N, W, Tops>(cpu, self.0) } else { sum::<V, N, W, Signs>(cpu, self.0) };
+        if try_bits && !starts_with_a_sign(weights) {
+            let summary = if LARGEST {
+                sum::<V, N, W, Tops>(cpu, weights, reading)
+            } else {
+                sum::<V, N, W, Signs>(cpu, weights, reading)
+            };
             if !summary.total.is_nan() {
                 return summary;
             }
         }
-        if LARGEST { sum::<V, N, W, Both>(cpu, self.0) } else { sum::<V, N, W, Least>(cpu, self.0) }
+        if LARGEST { sum::<V, N, W, Both>(cpu, weights, reading) } else { sum::<V, N, W, Least>(cpu, weights, reading) }
     }
 }
 
@@ -84,13 +93,8 @@ fn starts_with_a_sign<W: Real>(weights: Column<'_, W>) -> bool {
 
 /// The total is NaN also after a false alarm.
 #[inline(always)]
-fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> Summary {
-    let (mut summary, done) = bulk::<V, N, W, X>(cpu, weights);
-    let floats = size_of::<W>() == 4;
-    if floats && summary.total == f64::INFINITY && weights.is_packed() {
-        // The sum of the floats may have overflowed where one of doubles does not.
-        (summary, _) = rows::<V, N, W, X>(cpu, weights.slice(0, done));
-    }
+fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>, reading: Reading) -> Summary {
+    let (mut summary, done) = bulk::<V, N, W, X>(cpu, weights, reading);
     if done < weights.len() {
         let left_over = weights.slice(done, weights.len() - done);
         summary = summary.and(rest::<W, X>(left_over));
@@ -100,32 +104,40 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_,
 
 /// Runs the loop that suits the layout. Also returns how many weights it has read, which is all but a few.
 #[inline(always)]
-fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
+fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(
+    cpu: V,
+    weights: Column<'_, W>,
+    reading: Reading,
+) -> (Summary, usize) {
     if !weights.is_packed() {
         if V::has_mask_for::<W>(weights.stride()) {
-            return whole_registers::<V, N, W, X, false, true>(cpu, weights);
+            return whole_registers::<V, N, W, X, false, true>(Lanes::new(cpu), weights, reading);
         }
         return strided::<W, X>(weights);
     }
     let floats = size_of::<W>() == 4;
     if !floats {
-        return whole_registers::<V, N, W, X, false, false>(cpu, weights);
+        return whole_registers::<V, N, W, X, false, false>(Lanes::new(cpu), weights, reading);
     }
+    // Floats are added as floats, since converting them would halve the speed.
     let starts_huge = !weights.is_empty() && weights.get(0).into() > HUGE_FLOAT;
-    if starts_huge {
-        return rows::<V, N, W, X>(cpu, weights);
+    if !starts_huge {
+        let (summary, done) = whole_registers::<V, N, W, X, true, false>(Lanes::new(cpu), weights, reading);
+        if summary.total != f64::INFINITY {
+            return (summary, done);
+        }
     }
-    whole_registers::<V, N, W, X, true, false>(cpu, weights)
+    whole_registers::<V, N, W, X, true, false>(Lanes::for_huge_floats(cpu), weights, reading)
 }
 
-/// Writes the total of each `step` of weights, of which the last may be short. Unless the CPU reads forwards, it
-/// begins with that one, since the end of a batch is the likeliest part to be still in the cache.
+/// Writes the total of each `step` of weights, of which the last may be short.
 pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
     /// Some stretches. [`ROUNDING`] holds for their total.
     pub step: usize,
     /// One for each step.
     pub totals: &'a mut [f64],
+    pub reading: Reading,
 }
 
 impl<W: Real> Task for Totals<'_, W> {
@@ -133,30 +145,34 @@ impl<W: Real> Task for Totals<'_, W> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) {
-        let Self { weights, step, totals } = self;
+        let Self { weights, step, totals, reading } = self;
         let mut signed = starts_with_a_sign(weights);
         for done in 0..totals.len() {
-            let index = if cpu.reading() == Reading::Forwards { done } else { totals.len() - 1 - done };
+            let index = if reading.from_the_end { totals.len() - 1 - done } else { done };
             let total = &mut totals[index];
             let weights = weights.slice(index * step, step.min(weights.len() - index * step));
             if !signed {
-                *total = total_in_pieces::<V, N, W, Signs>(cpu, weights);
+                *total = total_in_pieces::<V, N, W, Signs>(cpu, weights, reading);
                 signed = total.is_nan();
             }
             if signed {
-                *total = total_in_pieces::<V, N, W, Least>(cpu, weights);
+                *total = total_in_pieces::<V, N, W, Least>(cpu, weights, reading);
             }
         }
     }
 }
 
 #[inline(always)]
-fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> f64 {
+fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(
+    cpu: V,
+    weights: Column<'_, W>,
+    reading: Reading,
+) -> f64 {
     let mut total = 0.0;
     let mut start = 0;
     while start < weights.len() {
         let len = piece::<W>(weights.len()).min(weights.len() - start);
-        total += sum::<V, N, W, X>(cpu, weights.slice(start, len)).total;
+        total += sum::<V, N, W, X>(cpu, weights.slice(start, len), reading).total;
         start += len;
     }
     total
@@ -167,20 +183,29 @@ pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
     pub cpu: V,
     sums: [V::Register; N],
     watched: [Watched<V>; 2],
+    /// Whether floats are added times [`SHRINKAGE`].
+    shrunk: bool,
 }
 
 impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
     pub fn new(cpu: V) -> Self {
-        Self { cpu, sums: [cpu.splat(0); N], watched: [Watched::new(cpu); 2] }
+        Self { cpu, sums: [cpu.splat(0); N], watched: [Watched::new(cpu); 2], shrunk: false }
+    }
+
+    #[inline(always)]
+    fn for_huge_floats(cpu: V) -> Self {
+        Self { shrunk: true, ..Self::new(cpu) }
     }
 
     #[inline(always)]
     pub fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
         let cpu = self.cpu;
+        self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
+        let factor = cpu.splat(u64::from(SHRINKAGE.to_bits()) << 32 | u64::from(SHRINKAGE.to_bits()));
+        let (a, b) = if self.shrunk { (cpu.mul_f32(a, factor), cpu.mul_f32(b, factor)) } else { (a, b) };
         let sum = &mut self.sums[register];
         *sum = if FLOATS { cpu.add_f32(*sum, cpu.add_f32(a, b)) } else { cpu.add(*sum, cpu.add(a, b)) };
-        self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
     }
 
     #[inline(always)]
@@ -193,7 +218,8 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
             }
         }
         let (alarm, largest) = self.watched[0].finish::<X, FLOATS>(self.watched[1], cpu);
-        Summary { total: total(cpu.to_row(self.sums), alarm), largest }
+        let total = total(cpu.to_row(self.sums), alarm);
+        Summary { total: if self.shrunk { total / f64::from(SHRINKAGE) } else { total }, largest }
     }
 }
 
@@ -205,24 +231,6 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
     let from = stored.as_ptr().cast::<u8>();
     // SAFETY: the array holds a whole register, which is twice `WIDTH` floats.
     unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
-}
-
-/// For packed weights, each read as a double.
-#[inline(always)]
-fn rows<V: Vector, const N: usize, W: Real, X: Watch>(cpu: V, weights: Column<'_, W>) -> (Summary, usize) {
-    let done = weights.len() - weights.len() % (2 * LANES);
-    let mut lanes = Lanes::<V, N, false>::new(cpu);
-    for start in (0..done).step_by(2 * LANES) {
-        for register in 0..N {
-            let first = start + register * V::WIDTH;
-            let from = weights.address(first);
-            let next = weights.address(first + LANES);
-            // SAFETY: both registers lie within two whole rows of the packed column.
-            let (a, b) = unsafe { (load::<V, W, true>(cpu, from, 0), load::<V, W, true>(cpu, next, 0)) };
-            lanes.take::<X>(register, a, b);
-        }
-    }
-    (lanes.summary::<X>(), done)
 }
 
 /// Always in quarters. A turn reads just one register of each, so that the CPU's prefetcher, which follows each load

@@ -1,7 +1,6 @@
 //! What a kernel needs of an instruction set.
 
 use super::LANES;
-use super::reading::Reading;
 use crate::column::Real;
 
 /// An instruction set. Holding a value proves that the CPU has it.
@@ -12,11 +11,6 @@ use crate::column::Real;
 pub trait Vector: Copy {
     type Register: Copy;
     const WIDTH: usize;
-
-    #[inline(always)]
-    fn reading(self) -> Reading {
-        Reading::Quarters
-    }
 
     /// # Safety
     /// `WIDTH` values of 8 bytes must be readable at `from`, which need not be aligned.
@@ -81,8 +75,9 @@ pub trait Vector: Copy {
     /// A bit for each lane where `a <= b`.
     fn at_most(self, a: Self::Register, b: Self::Register) -> u32;
 
-    /// Takes each lane as two floats, as do the next two.
+    /// Takes each lane as two floats, as do the next three.
     fn add_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
+    fn mul_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn min_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn max_f32(self, a: Self::Register, b: Self::Register) -> Self::Register;
 

@@ -187,8 +187,7 @@ impl Scanner {
         // Weights are in memory, so their indices fit.
         let in_memory = indices.start as usize..indices.end as usize;
         match (&mut self.source, batch.weights) {
-            // Its blocks go from the first to the last, wherever they lie.
-            (Source::ById { salt }, _) => by_id::scan(runner.for_far_weights(), *salt, batch, indices, found),
+            (Source::ById { salt }, _) => by_id::scan(runner, *salt, batch, indices, found),
             (Source::Jumps(jumps), Weights::F64(all)) => weighted::scan(runner, jumps, all, in_memory, sparse, found),
             (Source::Jumps(jumps), Weights::F32(all)) => weighted::scan(runner, jumps, all, in_memory, sparse, found),
             (Source::Jumps(jumps), Weights::Uniform) => uniform::scan(jumps, indices, found),

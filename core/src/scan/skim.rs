@@ -57,9 +57,9 @@ pub fn skim<W: Real>(
 #[inline]
 fn rough_totals<W: Real>(runner: KernelRunner, weights: Array<'_, W>, step: usize, totals: &mut [f64]) {
     if let Array::Column(weights) = weights {
-        return runner.run(Totals { weights, step, totals });
+        return runner.run(Totals { weights, step, totals, reading: runner.reading });
     }
-    for (index, total) in totals.iter_mut().enumerate().rev() {
+    for (index, total) in totals.iter_mut().enumerate() {
         let stretch = weights.slice(index * step, step.min(weights.len() - index * step));
         *total = summarize::<W, false>(runner, stretch).total;
     }

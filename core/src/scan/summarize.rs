@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{GROUP, KernelRunner, STRETCH, Summarize, SummarizeSheets, Summary, piece};
+use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary, piece};
 
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
@@ -31,7 +31,7 @@ pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Ar
 #[inline]
 fn summarize_piece<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     match weights {
-        Array::Column(weights) => runner.run(Summarize::<W, LARGEST>(weights)),
+        Array::Column(weights) => runner.run(Summarize::<W, LARGEST>(weights, runner.reading)),
         Array::Grid(_) => runner
             .run(SummarizeSheets::<W, LARGEST>(weights))
             .unwrap_or_else(|| summarize_each_line::<W, LARGEST>(runner, weights)),
@@ -44,17 +44,18 @@ fn summarize_each_line<W: Real, const LARGEST: bool>(runner: KernelRunner, weigh
     let mut summary = Summary::default();
     let mut copy = [weights.get(0); COPIED_AT_ONCE];
     let mut copied = 0;
+    let reading = Reading { from_the_end: false, ..runner.reading };
     for line in weights.lines() {
         if line.len() >= GROUP {
-            summary = summary.and(runner.run(Summarize::<W, LARGEST>(line)));
+            summary = summary.and(runner.run(Summarize::<W, LARGEST>(line, reading)));
             continue;
         }
         if copied + line.len() > copy.len() {
-            summary = summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into())));
+            summary = summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into(), reading)));
             copied = 0;
         }
         line.convert_into(&mut copy[copied..][..line.len()], |weight| weight);
         copied += line.len();
     }
-    if copied > 0 { summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into()))) } else { summary }
+    if copied > 0 { summary.and(runner.run(Summarize::<W, LARGEST>(copy[..copied].into(), reading))) } else { summary }
 }

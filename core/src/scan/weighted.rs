@@ -86,7 +86,8 @@ pub fn scan<W: Real>(
     for span in (first_cached..spans).rev().chain(0..first_cached) {
         let start = indices.start + span * SPAN;
         let end = indices.end.min(start + SPAN);
-        let runner = if end < all.len() { runner.for_far_weights() } else { runner };
+        let mut runner = runner;
+        runner.reading.from_the_end = end == all.len();
         scan_span(runner, jumps, &all, start..end, sparse, found)?;
     }
     Ok(())

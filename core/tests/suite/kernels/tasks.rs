@@ -8,21 +8,34 @@ use tarn_core::internals::{
     CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Sum, Summarize,
     Sums, Totals,
 };
-use tarn_core::internals::{Rate, key_of, mix, quotient, to_f64};
+use tarn_core::internals::{Rate, Reading, key_of, mix, quotient, to_f64};
 use tarn_core::{Column, Kernel, Weight};
 
 fn runners() -> impl Iterator<Item = KernelRunner> {
-    Kernel::available().flat_map(|kernel| KernelRunner::new(Some(kernel)).unwrap().with_each_reading())
+    Kernel::available().map(|kernel| KernelRunner::new(Some(kernel)).unwrap())
 }
 
-/// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping.
+/// Those of any CPU.
+fn readings() -> [Reading; 4] {
+    [0, 1, 2, 3].map(|bits| Reading { in_quarters: bits & 1 == 1, from_the_end: bits & 2 == 2 })
+}
+
+/// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping. Another
+/// order of reading may only round the total otherwise.
 fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f64) {
-    let (with, without) = (runner.run(Summarize::<W, true>(weights)), runner.run(Summarize::<W, false>(weights)));
-    assert!(with.total == without.total || (with.total.is_nan() && without.total.is_nan()));
+    let same = |a: f64, b: f64| a == b || (a.is_nan() && b.is_nan());
+    let own = runner.run(Summarize::<W, true>(weights, runner.reading));
+    assert!(same(own.total, runner.run(Summarize::<W, false>(weights, runner.reading)).total));
     let mut totals = [0.0];
-    runner.run(Totals { weights, step: STRETCH, totals: &mut totals });
-    assert!(totals[0] == with.total || (totals[0].is_nan() && with.total.is_nan()));
-    (with.total, with.largest)
+    runner.run(Totals { weights, step: STRETCH, totals: &mut totals, reading: runner.reading });
+    assert!(same(totals[0], own.total));
+    let slack = if size_of::<W>() == 8 { 1e-12 } else { ROUNDING - 1.0 };
+    for reading in readings() {
+        let other = runner.run(Summarize::<W, true>(weights, reading));
+        assert!(same(other.total, own.total) || (other.total / own.total - 1.0).abs() < slack, "{reading:?}");
+        assert!(own.total.is_nan() || same(other.largest, own.largest), "{reading:?}");
+    }
+    (own.total, own.largest)
 }
 
 /// Shows `check` the first whole groups of `values`: any number of them, at every alignment, packed and strided.
@@ -47,7 +60,7 @@ fn check_sum<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values: &[
         assert_eq!(*stored, lanes, "{:?}", runner.kernel());
     }
     assert!((total - lanes.iter().sum::<f64>()).abs() <= 1e-14 * total);
-    assert_eq!(total, KernelRunner::Portable.run(Sum { weights, sums: &mut sums }));
+    assert_eq!(total, KernelRunner::new(Some(Kernel::Portable)).unwrap().run(Sum { weights, sums: &mut sums }));
 }
 
 /// A rough total must never hide weight from a jump.
@@ -87,9 +100,9 @@ fn each_step_has_its_own_total() {
     let mut weights = Vec::from_iter((0..4 * STRETCH + 100).map(|index| (index / STRETCH) as f64));
     weights[STRETCH + 20] = -1.0;
     weights[3 * STRETCH + 20] = -0.0;
-    for runner in runners() {
+    for (runner, reading) in runners().flat_map(|runner| readings().map(|reading| (runner, reading))) {
         let mut totals = [-1.0; 5];
-        runner.run(Totals { weights: (&weights).into(), step: STRETCH, totals: &mut totals });
+        runner.run(Totals { weights: (&weights).into(), step: STRETCH, totals: &mut totals, reading });
         let valid = totals.map(|total| (!total.is_nan()).then_some(total as usize));
         assert_eq!(valid, [Some(0), None, Some(2 * STRETCH), Some(3 * STRETCH - 3), Some(400)]);
     }
@@ -109,14 +122,15 @@ fn a_summary_of_any_length_has_the_last_weight() {
 #[test]
 fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
     let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 100 == 99 { -0.0 } else { 1.0 }));
-    let huge = Vec::from_iter((0..CHUNK).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
+    let huge = Vec::from_iter((0..=STRETCH).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
+    let mixed = Vec::from_iter((0..STRETCH).map(|index| [1e36, 1e-44, 0.0, 1.0][index.min(1 + index % 3)]));
     for runner in runners() {
         check_sum(runner, (&masked).into(), &masked);
         for masked in [&masked[..], &masked[99..]] {
             check_summary(runner, masked.into(), masked);
             check_summary(runner, (&Vec::from_iter(masked.iter().map(|&weight| weight as f32))).into(), masked);
         }
-        for huge in [&huge[..], &huge[1..]] {
+        for huge in [&huge[..STRETCH], &huge[1..], &mixed] {
             check_summary(runner, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
         }
     }
