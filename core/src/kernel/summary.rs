@@ -113,7 +113,8 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(
         if V::has_mask_for::<W>(weights.stride()) {
             return whole_registers::<V, N, W, X, false, true>(Lanes::new(cpu), weights, reading);
         }
-        return strided::<W, X>(weights);
+        // Far from the end of a batch, such sparse loads are quicker in quarters even on Zen 4.
+        return strided::<W, X>(weights, reading.in_quarters || !reading.from_the_end);
     }
     let floats = size_of::<W>() == 4;
     if !floats {
@@ -233,23 +234,24 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
     unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
 }
 
-/// Always in quarters. A turn reads just one register of each, so that the CPU's prefetcher, which follows each load
-/// instruction, sees short strides.
+/// A turn reads just one register at each of four places, so that the CPU's prefetcher, which follows each load
+/// instruction, sees short strides. The places are in the four quarters, or else side by side.
 #[inline(never)]
-fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
+fn strided<W: Real, X: Watch>(weights: Column<'_, W>, in_quarters: bool) -> (Summary, usize) {
     const ITEMS: usize = QUARTERS * Portable::WIDTH;
     let cpu = Portable;
     let stride = weights.stride();
-    let step = stride.wrapping_mul(Portable::WIDTH);
+    let register = stride.wrapping_mul(Portable::WIDTH);
     let turns = weights.len() / ITEMS;
-    let quarter = step.wrapping_mul(turns);
+    let apart = if in_quarters { register.wrapping_mul(turns) } else { register };
+    let step = if in_quarters { register } else { register.wrapping_mul(QUARTERS) };
     let mut lanes = Lanes::<_, { LANES / Portable::WIDTH }, false>::new(cpu);
     let mut start = weights.address(0);
     for _ in 0..turns {
         for pair in 0..QUARTERS / 2 {
-            let from = start.wrapping_add(quarter.wrapping_mul(2 * pair));
-            let next = from.wrapping_add(quarter);
-            // SAFETY: the items of both registers are in their quarters of the column.
+            let from = start.wrapping_add(apart.wrapping_mul(2 * pair));
+            let next = from.wrapping_add(apart);
+            // SAFETY: the items of both registers are among the first `turns * ITEMS` of the column.
             let (a, b) = unsafe { (load::<_, W, false>(cpu, from, stride), load::<_, W, false>(cpu, next, stride)) };
             lanes.take::<X>(pair, a, b);
         }
@@ -261,7 +263,7 @@ fn strided<W: Real, X: Watch>(weights: Column<'_, W>) -> (Summary, usize) {
 /// The few weights that the wide loops leave over.
 #[inline(always)]
 fn rest<W: Real, X: Watch>(weights: Column<'_, W>) -> Summary {
-    let (mut summary, done) = strided::<W, X>(weights);
+    let (mut summary, done) = strided::<W, X>(weights, false);
     for index in done..weights.len() {
         let weight: f64 = weights.get(index).into();
         let total = if weight < 0.0 { f64::NAN } else { weight };
