@@ -52,12 +52,21 @@ fn sparse_scans() {
     }
 }
 
+/// A third of the weight is biased, among 15 classes. With these draws, the check all but surely sees that.
+fn check_spans(spans: scans::Spans) {
+    check(&[Setup::new(1, scans::Spans::K)], |setup, bias| spans.test(setup, 20_000_000, bias));
+}
+
 #[test]
 #[ignore = "long"]
-fn spans() {
-    for spans in scans::SPANS {
-        check(&[Setup::new(1, scans::Spans::K)], |setup, bias| spans.test(setup, 8_000_000, bias));
-    }
+fn whole_spans() {
+    check_spans(scans::SPANS[0]);
+}
+
+#[test]
+#[ignore = "long"]
+fn spans_in_parts() {
+    check_spans(scans::SPANS[1]);
 }
 
 /// Most batches have no candidate. They begin with zeros, and so are passed by their rough total.
