@@ -180,7 +180,8 @@ impl<'a> Layers<'a> {
     fn scan_in_blocks(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
         let batch = self.batch;
         let floor = self.floor;
-        let mut replays = self.done.clone();
+        let mut replays = [const { None }; _];
+        self.copy_replays(&mut replays);
         let mut tally = Tally::default();
         let mut taken = TakenItems::new();
         for start in (0..batch.count).step_by(REPLAY_BLOCK as usize) {
@@ -192,6 +193,12 @@ impl<'a> Layers<'a> {
             tally.add(scanner.scan(batch, block, &mut Layer { sink, shift: floor, ceiling, is_new })?);
         }
         Ok(tally)
+    }
+
+    /// Not inlined, so that the clone's way through the stack is given back before the scan.
+    #[inline(never)]
+    fn copy_replays(&self, to: &mut [Option<Replay>; GUESSES]) {
+        to.clone_from(&self.done);
     }
 }
 

@@ -26,14 +26,14 @@ const PAGE: usize = 4096;
 /// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
 const STAGGER: usize = 4;
 
-/// How a rough sum goes through its weights.
+/// How a rough sum goes through a column that fills whole registers. Other layouts follow it only where that pays.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
     /// The four quarters side by side, and not as one sequence. The prefetcher then has more cache lines on their way,
     /// which suits most CPUs. That of Zen 4 loses a tenth or more by starting anew so often.
     pub in_quarters: bool,
-    /// Stretches go from the last to the first, and so does a sequence. That finds the end of a batch in the nearest
-    /// cache, but is slower from main memory.
+    /// The steps of [`Totals`](super::Totals) go from the last to the first, and so does a sequence. That finds the end
+    /// of a batch in the nearest cache, but is slower from main memory.
     pub from_the_end: bool,
 }
 

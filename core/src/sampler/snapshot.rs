@@ -52,6 +52,7 @@ impl State<'_> {
 
     /// Collective: inserts the batch, if this rank has one. Only a failure of the transport is returned here.
     /// The result is the number of keys beyond k that all ranks now hold, if that is known.
+    #[inline(never)] // So that the other batches do not pay for its stack.
     pub(super) fn insert_together(&mut self, peers: &mut Peers<'_>, batch: Option<&Batch<'_>>) -> Result<Option<u64>> {
         self.drain_feeders();
         let feeder = &mut self.feeders[0];

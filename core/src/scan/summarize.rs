@@ -7,9 +7,9 @@ use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeS
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
 
-/// More items than a typical batch has. Where points are few, the totals of a batch's last span are taken from its end:
-/// the caller has mostly just written the weights, so their end is still in the second-level cache, and their start
-/// would push it out.
+/// More items than a typical batch has. Where points are few, the totals of a column's last span are taken from its
+/// end: the caller has mostly just written the weights, so their end is still in the second-level cache, and their
+/// start would push it out.
 pub const SPAN: usize = 4 * LONG_STRETCH;
 
 /// The most weights of short lines that share a call of the kernel. More would spread its cost further, but take more

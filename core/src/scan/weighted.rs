@@ -85,7 +85,7 @@ pub fn scan<W: Real>(
     let first_cached = spans.saturating_sub(CACHED_SPANS);
     for span in (first_cached..spans).rev().chain(0..first_cached) {
         let start = indices.start + span * SPAN;
-        let end = indices.end.min(start + SPAN);
+        let end = start + SPAN.min(indices.end - start);
         let mut runner = runner;
         runner.reading.from_the_end = end == all.len();
         scan_span(runner, jumps, &all, start..end, sparse, found)?;
@@ -116,7 +116,7 @@ fn scan_span<W: Real>(
             ..FEW_POINTS => LONG_STRETCH,
             _ => STRETCH,
         };
-        next = span.end.min(start + len);
+        next = start + len.min(span.end - start);
         let weights = all.slice(start, next - start);
         if rare {
             let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
@@ -180,7 +180,7 @@ fn thin_or_search<W: Real>(
 /// A guess at the mean weight. Only the speed depends on how good it is.
 #[inline]
 fn probe<W: Real>(all: &Array<'_, W>, start: usize, end: usize) -> f64 {
-    (start..end.min(start + PROBE)).map(|index| all.get(index).into() * (1.0 / PROBE as f64)).sum()
+    (start..start + PROBE.min(end - start)).map(|index| all.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 
 fn thinning_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {

@@ -173,7 +173,7 @@ impl<V: Copy + Default> Arena<'_, V> {
         for (place, tag) in (0..).zip(&mut tags[..len]) {
             *tag = (*tag & ((1 << CODE_BITS) - 1)) << PLACE_BITS | place;
         }
-        sort_tags::<MOST, HALF>(&mut tags, len);
+        sort_tags::<MOST, HALF>(&mut tags, len, places.first_chunk_mut().expect("no pile is larger"));
 
         let tags = &tags[..len];
         for (place, &tag) in places.iter_mut().zip(tags) {

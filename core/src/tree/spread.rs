@@ -68,32 +68,34 @@ pub const CODE_BITS: u32 = 20;
 /// fill a bin that far.
 const FULLEST_BIN: u16 = 12;
 
-/// Sorts the first `len` tags. `MOST` is a power of two, and `HALF` one more than half of it.
+/// Sorts the first `len` tags. `MOST` is a power of two, and `HALF` one more than half of it. The caller lends
+/// room for the `counts`, since the stack is short.
 ///
 /// A counting sort deals them into about as many bins as there are tags. Then only neighbours in a bin are out of
 /// order. A bin of n tags needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn.
 /// With the even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
 #[inline(always)]
-pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], len: usize) {
+pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], len: usize, counts: &mut [u16; MOST]) {
     let bins = len.next_power_of_two().clamp(4, MOST);
     let shift = CODE_BITS + PLACE_BITS - bins.ilog2();
     let bin_of = |tag: Tag| (tag >> shift) as usize % MOST;
-    let mut counts = [0u16; MOST];
-    let mut offsets = [0u16; MOST];
+    counts.fill(0);
+    // They are used only if no bin is fuller than `FULLEST_BIN`.
+    let mut offsets = [0u8; MOST];
     for (&tag, offset) in tags[..len].iter().zip(&mut offsets) {
-        *offset = counts[bin_of(tag)];
-        counts[bin_of(tag)] = *offset + 1;
+        *offset = counts[bin_of(tag)] as u8;
+        counts[bin_of(tag)] += 1;
     }
     let fullest = counts[..bins].iter().fold(0, |fullest, &count| fullest.max(count as i16)) as u16;
     if fullest > FULLEST_BIN {
         return tags[..len].sort_unstable();
     }
     counts_to_starts(&mut counts[..bins]);
-    let starts = &counts;
+    let starts = counts;
 
     let mut halves = [[Tag::MAX; HALF]; 2];
     for (&tag, &offset) in tags[..len].iter().zip(&offsets) {
-        let position = usize::from(starts[bin_of(tag)] + offset) % MOST;
+        let position = (usize::from(starts[bin_of(tag)]) + usize::from(offset)) % MOST;
         halves[position % 2][position / 2] = tag;
     }
     let [even, odd] = &mut halves;
