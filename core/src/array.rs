@@ -203,6 +203,12 @@ impl<'a, T: Number> Array<'a, T> {
         }
     }
 
+    /// As [`Column::part`].
+    #[inline]
+    pub fn part(&self, index: usize, step: usize) -> Self {
+        self.slice(index * step, step.min(self.len() - index * step))
+    }
+
     /// The values in order, as few sheets.
     #[inline]
     pub fn sheets(self) -> impl Iterator<Item = Sheet<'a, T>> {

@@ -32,8 +32,8 @@ pub struct Reading {
     /// The four quarters side by side, and not as one sequence. The prefetcher then has more cache lines on their way,
     /// which suits most CPUs. That of Zen 4 loses a tenth or more by starting anew so often.
     pub in_quarters: bool,
-    /// The steps of [`Totals`](super::Totals) go from the last to the first, and so does a sequence. That finds the end
-    /// of a batch in the nearest cache, but is slower from main memory.
+    /// [Parts](Self::order) go from the last to the first, and so does a sequence. That finds the end of a batch in the
+    /// nearest cache, but is slower from main memory.
     pub from_the_end: bool,
 }
 
@@ -44,6 +44,13 @@ impl Reading {
     pub fn for_this_cpu() -> Self {
         let zen_4_or_later = Kernel::Avx512.is_available() && is_amd();
         Self { in_quarters: !zen_4_or_later, from_the_end: true }
+    }
+
+    /// The indices of this many consecutive parts, in the order in which to read them. One part then goes on where the
+    /// last has ended, and the prefetcher need not start anew.
+    #[inline(always)]
+    pub fn order(self, parts: usize) -> impl Iterator<Item = usize> {
+        (0..parts).map(move |done| if self.from_the_end { parts - 1 - done } else { done })
     }
 }
 

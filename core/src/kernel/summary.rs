@@ -78,10 +78,12 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     }
 }
 
-/// How many of `len` weights to add at once. Floats are added as floats, and longer sums would lose too many digits.
+/// Cuts `len` weights into those that may be added at once, and gives each as the index and the step of a
+/// [part](Column::part). Floats are added as floats, and longer sums than a stretch would lose too many digits.
 #[inline(always)]
-pub fn piece<W>(len: usize) -> usize {
-    if size_of::<W>() == 4 { STRETCH } else { len }
+pub fn pieces<W>(len: usize, reading: Reading) -> impl Iterator<Item = (usize, usize)> {
+    let (count, step) = if size_of::<W>() == 4 { (len.div_ceil(STRETCH), STRETCH) } else { (len.min(1), len) };
+    reading.order(count).map(move |index| (index, step))
 }
 
 /// Masked weights mostly have a -0 among their first few, which saves reading them twice.
@@ -148,10 +150,9 @@ impl<W: Real> Task for Totals<'_, W> {
     fn run<V: Vector, const N: usize>(self, cpu: V) {
         let Self { weights, step, totals, reading } = self;
         let mut signed = starts_with_a_sign(weights);
-        for done in 0..totals.len() {
-            let index = if reading.from_the_end { totals.len() - 1 - done } else { done };
+        for index in reading.order(totals.len()) {
             let total = &mut totals[index];
-            let weights = weights.slice(index * step, step.min(weights.len() - index * step));
+            let weights = weights.part(index, step);
             if !signed {
                 *total = total_in_pieces::<V, N, W, Signs>(cpu, weights, reading);
                 signed = total.is_nan();
@@ -170,11 +171,8 @@ fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(
     reading: Reading,
 ) -> f64 {
     let mut total = 0.0;
-    let mut start = 0;
-    while start < weights.len() {
-        let len = piece::<W>(weights.len()).min(weights.len() - start);
-        total += sum::<V, N, W, X>(cpu, weights.slice(start, len), reading).total;
-        start += len;
+    for (index, step) in pieces::<W>(weights.len(), reading) {
+        total += sum::<V, N, W, X>(cpu, weights.part(index, step), reading).total;
     }
     total
 }

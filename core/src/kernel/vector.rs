@@ -45,20 +45,12 @@ pub trait Vector: Copy {
         false
     }
 
-    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for), so this
-    /// plain form only shows what an instruction set with masks has to do.
+    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for).
     ///
     /// # Safety
     /// The weights that start within a register's length of `from` must be readable. No other byte is touched.
-    #[inline(always)]
-    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Self::Register {
-        let mut lanes = [0f64; LANES];
-        for lane in (0..Self::WIDTH).step_by(stride / 8) {
-            // SAFETY: the caller vouches for it.
-            lanes[lane] = unsafe { from.add(8 * lane).cast::<W>().read_unaligned().into() };
-        }
-        // SAFETY: no register has more than `LANES` lanes.
-        unsafe { self.load(lanes.as_ptr().cast()) }
+    unsafe fn load_spaced<W: Real>(self, _from: *const u8, _stride: usize) -> Self::Register {
+        unreachable!("this instruction set has no masks")
     }
 
     /// Writes the first `WIDTH` values. Panics if there are fewer.

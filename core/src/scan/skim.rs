@@ -40,14 +40,14 @@ pub fn skim<W: Real>(
             rough_totals(runner, weights.slice(offset, weights.len() - offset), step, &mut totals[index..steps]);
             summed = true;
         }
-        let len = step.min(weights.len() - offset);
+        let stretch = weights.part(index, step);
         let total = totals[index];
         // The second test fails if the total is not finite.
         if total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING {
-            if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(len);
+            if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(stretch.len());
             found.tally.weight += total;
         } else {
-            *sparse = search(runner, jumps, weights.slice(offset, len), start + offset, found)? < SPARSE_ENOUGH;
+            *sparse = search(runner, jumps, stretch, start + offset, found)? < SPARSE_ENOUGH;
         }
         jumps.restart();
     }
@@ -60,7 +60,6 @@ fn rough_totals<W: Real>(runner: KernelRunner, weights: Array<'_, W>, step: usiz
         return runner.run(Totals { weights, step, totals, reading: runner.reading });
     }
     for (index, total) in totals.iter_mut().enumerate() {
-        let stretch = weights.slice(index * step, step.min(weights.len() - index * step));
-        *total = summarize::<W, false>(runner, stretch).total;
+        *total = summarize::<W, false>(runner, weights.part(index, step)).total;
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary, piece};
+use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary, pieces};
 
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
@@ -19,11 +19,9 @@ const COPIED_AT_ONCE: usize = 8 * GROUP;
 /// For at most a long stretch.
 #[inline]
 pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
-    let step = piece::<W>(LONG_STRETCH);
     let mut summary = Summary::default();
-    for start in (0..weights.len()).step_by(step) {
-        let piece = weights.slice(start, step.min(weights.len() - start));
-        summary = summary.and(summarize_piece::<W, LARGEST>(runner, piece));
+    for (index, step) in pieces::<W>(weights.len(), runner.reading) {
+        summary = summary.and(summarize_piece::<W, LARGEST>(runner, weights.part(index, step)));
     }
     summary
 }

@@ -16,7 +16,7 @@ use super::summarize::LONG_STRETCH;
 use super::{Candidate, Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{KernelRunner, Task, Vector};
+use crate::kernel::{KernelRunner, Summary, Task, Vector};
 use crate::key::{self, Rate, power_of_two};
 use crate::memory::OutOfMemory;
 
@@ -29,17 +29,19 @@ const ROUNDER: f64 = 1.5 * power_of_two(52);
 /// A jump is counted up to this many items, which is more than are thinned at once.
 const FARTHEST: f64 = power_of_two(30);
 
-/// Takes the candidates from valid weights of at most `largest`, the first of which has the index `start`.
+/// Takes the candidates from valid weights with this summary, the first of which has the index `start`, and tallies
+/// them.
 #[inline]
 pub fn thin<W: Real>(
     runner: KernelRunner,
     jumps: &mut Jumps,
     weights: &Array<'_, W>,
     start: usize,
-    largest: f64,
+    Summary { total, largest }: Summary,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     if weights.len() > LONG_STRETCH { ScanWay::ThinSpan } else { ScanWay::Thin }.count(weights.len());
+    found.tally.weight += total;
     if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
         return Ok(());
     }

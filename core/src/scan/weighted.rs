@@ -48,7 +48,7 @@ const SPARSE: f64 = 0.05;
 /// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
 const FEW_POINTS: f64 = 100.0;
 
-/// With fewer points in a stretch than this, a whole [`SPAN`] is summed, from its end, before any of it is thinned.
+/// With fewer points in a stretch than this, a whole [`SPAN`] is summed before any of it is thinned.
 ///
 /// That finds more of the weights in a cache, but the trials then find theirs in a farther one. At some hundred trials
 /// in a span the two cancel. That is a rough break-even. Another value would give other samples, with the same law.
@@ -141,20 +141,18 @@ fn scan_long_stretches<W: Real>(
     mean: f64,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    let part =
-        |index: usize| weights.slice(index * LONG_STRETCH, LONG_STRETCH.min(weights.len() - index * LONG_STRETCH));
     let summaries = &mut [Summary::default(); SPAN / LONG_STRETCH][..weights.len().div_ceil(LONG_STRETCH)];
     let mut whole = Summary::default();
-    for (index, summary) in summaries.iter_mut().enumerate().rev() {
-        *summary = summarize::<W, true>(runner, part(index));
-        whole = whole.and(*summary);
+    for index in runner.reading.order(summaries.len()) {
+        summaries[index] = summarize::<W, true>(runner, weights.part(index, LONG_STRETCH));
+        whole = whole.and(summaries[index]);
     }
     if whole.is_valid() && whole.largest <= TRIALS_A_POINT * mean {
-        found.tally.weight += whole.total;
-        return thin(runner, jumps, &weights, start, whole.largest, found);
+        return thin(runner, jumps, &weights, start, whole, found);
     }
     for (index, &summary) in summaries.iter().enumerate() {
-        thin_or_search(runner, jumps, part(index), start + index * LONG_STRETCH, mean, summary, found)?;
+        let stretch = weights.part(index, LONG_STRETCH);
+        thin_or_search(runner, jumps, stretch, start + index * LONG_STRETCH, mean, summary, found)?;
     }
     Ok(())
 }
@@ -170,8 +168,7 @@ fn thin_or_search<W: Real>(
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
     if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
-        found.tally.weight += summary.total;
-        thin(runner, jumps, &weights, start, summary.largest, found)
+        thin(runner, jumps, &weights, start, summary, found)
     } else {
         search(runner, jumps, weights, start, found).map(drop)
     }
