@@ -11,7 +11,7 @@ use super::portable::Portable;
 use super::reading::{QUARTERS, Reading, whole_registers};
 use super::sum::load;
 use super::vector::{Task, Vector};
-use super::watch::{Both, Least, Signs, Tops, Watch, Watched, round_up};
+use super::watch::{Both, Least, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
 use crate::key::power_of_two;
@@ -61,14 +61,15 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
         let Self(weights, reading) = self;
-        // The oldest vectors have no maximum of integers, and they are what reads most strides.
-        let fills_registers = weights.is_packed() || V::has_mask_for::<W>(weights.stride());
-        let try_bits = !LARGEST || (V::WIDTH > Portable::WIDTH && fills_registers);
-        if try_bits && !starts_with_a_sign(weights) {
-            let summary = if LARGEST {
+        if !starts_with_a_sign(weights) {
+            // The oldest vectors have no maximum of integers, and they are what reads most strides.
+            let fills_registers = weights.is_packed() || V::has_mask_for::<W>(weights.stride());
+            let summary = if !LARGEST {
+                sum::<V, N, W, Signs>(cpu, weights, reading)
+            } else if V::WIDTH > Portable::WIDTH && fills_registers {
                 sum::<V, N, W, Tops>(cpu, weights, reading)
             } else {
-                sum::<V, N, W, Signs>(cpu, weights, reading)
+                sum::<V, N, W, SignsAndLargest>(cpu, weights, reading)
             };
             if !summary.total.is_nan() {
                 return summary;

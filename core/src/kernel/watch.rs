@@ -11,10 +11,12 @@ pub trait Watch: Copy {
     const QUICK: bool;
     /// Whether it finds the largest weight.
     const LARGEST: bool;
+    /// Whether it finds that among the bits that it looks at, and so needs no second register.
+    const IN_ONE: bool;
 }
 
 macro_rules! watches {
-    ($($(#[$doc:meta])* $name:ident: $quick:literal, $largest:literal;)+) => {$(
+    ($($(#[$doc:meta])* $name:ident: $quick:literal, $largest:literal, $in_one:literal;)+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy)]
         pub struct $name;
@@ -22,20 +24,23 @@ macro_rules! watches {
         impl Watch for $name {
             const QUICK: bool = $quick;
             const LARGEST: bool = $largest;
+            const IN_ONE: bool = $in_one;
         }
     )+};
 }
 
 watches! {
     /// Any sign bit.
-    Signs: true, false;
+    Signs: true, false, false;
+    /// Any sign bit, and the largest weight.
+    SignsAndLargest: true, true, false;
     /// The largest upper half as an unsigned integer. It has a sign bit if any weight has, and otherwise bounds them
     /// all.
-    Tops: true, true;
+    Tops: true, true, true;
     /// The least weight.
-    Least: false, false;
+    Least: false, false, false;
     /// The least and the largest weight.
-    Both: false, true;
+    Both: false, true, false;
 }
 
 /// A largest weight is rounded up by setting these bits, since [`Tops`] does not know them.
@@ -58,13 +63,23 @@ impl<V: Vector> Watched<V> {
     /// Registers go in pairs, which halves the chains of dependent operations.
     #[inline(always)]
     pub fn take<X: Watch, const FLOATS: bool>(&mut self, cpu: V, a: V::Register, b: V::Register) {
-        self.alarm = match (X::QUICK, X::LARGEST) {
+        self.watch_alarm::<X, FLOATS>(cpu, a, b);
+        self.watch_largest::<X, FLOATS>(cpu, a, b);
+    }
+
+    #[inline(always)]
+    fn watch_alarm<X: Watch, const FLOATS: bool>(&mut self, cpu: V, a: V::Register, b: V::Register) {
+        self.alarm = match (X::QUICK, X::IN_ONE) {
             (true, false) => cpu.or(self.alarm, cpu.or(a, b)),
             (true, true) => cpu.max_halves(self.alarm, cpu.max_halves(a, b)),
             (false, _) if FLOATS => cpu.min_f32(self.alarm, cpu.min_f32(a, b)),
             (false, _) => cpu.min(self.alarm, cpu.min(a, b)),
         };
-        if X::LARGEST && !X::QUICK {
+    }
+
+    #[inline(always)]
+    fn watch_largest<X: Watch, const FLOATS: bool>(&mut self, cpu: V, a: V::Register, b: V::Register) {
+        if X::LARGEST && !X::IN_ONE {
             self.largest = if FLOATS {
                 cpu.max_f32(self.largest, cpu.max_f32(a, b))
             } else {
@@ -76,14 +91,13 @@ impl<V: Vector> Watched<V> {
     /// Whether to raise the alarm, and the largest weight or 0.
     #[inline(always)]
     pub fn finish<X: Watch, const FLOATS: bool>(mut self, other: Self, cpu: V) -> (bool, f64) {
-        // The other's least and largest weights are weights too, and its bits serve as such.
-        let other_largest = if X::QUICK { cpu.splat(0) } else { other.largest };
-        self.take::<X, FLOATS>(cpu, other.alarm, other_largest);
+        self.watch_alarm::<X, FLOATS>(cpu, other.alarm, other.alarm);
+        self.watch_largest::<X, FLOATS>(cpu, other.largest, other.largest);
         let alarm = any_lane_alarms::<X, FLOATS>(&bits_of(cpu, self.alarm)[..V::WIDTH]);
         if !X::LARGEST {
             return (alarm, 0.0);
         }
-        let tops = if X::QUICK { self.alarm } else { self.largest };
+        let tops = if X::IN_ONE { self.alarm } else { self.largest };
         let magnitudes = bits_of(cpu, tops).map(|lane| lane & !sign_bits::<FLOATS>());
         let largest = largest_of::<FLOATS>(&magnitudes[..V::WIDTH]);
         (alarm, round_up(largest))
