@@ -17,7 +17,7 @@ pub const QUARTERS: usize = 4;
 const QUARTER_TURN: usize = TURN / QUARTERS;
 
 /// The loop asks for the bytes this far ahead, eight turns. Left to the CPU, masked loads read main memory at a third
-/// of the speed on Zen 2, and AVX2 reads the second-level cache a tenth more slowly on Skylake.
+/// of the speed with AVX2 on Zen, and plain ones the second-level cache a tenth more slowly on Skylake.
 const PREFETCHED: usize = 8 * QUARTER_TURN;
 
 /// The bytes after which the sets of the first-level cache repeat, on most CPUs.
@@ -65,9 +65,11 @@ pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOAT
     let stride = if SPACED { weights.stride() } else { size_of::<W>() };
     let all_turns = weights.len() * stride / TURN;
     let mut start = weights.address(0);
-    if reading.in_quarters {
+    let wide_as_a_line = 8 * V::WIDTH == CACHE_LINE;
+    // Narrower masked loads must ask ahead on Zen 4 too, which only the loop over quarters does.
+    if reading.in_quarters || (SPACED && !wide_as_a_line) {
         // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
-        let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
+        let whole_lines = !SPACED && wide_as_a_line && start.addr().is_multiple_of(CACHE_LINE);
         let mut turns_left = all_turns;
         while turns_left > 0 {
             let turns = staggered(turns_left);
