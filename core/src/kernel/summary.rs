@@ -14,6 +14,7 @@ use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
+use crate::cpu::CACHE_LINE;
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -116,8 +117,9 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(
         if V::has_mask_for::<W>(weights.stride()) {
             return whole_registers::<V, N, W, X, false, true>(Lanes::new(cpu), weights, reading);
         }
-        // Far from the end of a batch, such sparse loads are quicker in quarters even on Zen 4.
-        return strided::<W, X>(weights, reading.in_quarters || !reading.from_the_end);
+        // Far from the end of a batch, quarters are quicker even on Zen 4 if most cache lines have only one weight.
+        let far_and_sparse = !reading.from_the_end && weights.stride() > CACHE_LINE / 2;
+        return strided::<W, X>(weights, reading.in_quarters || far_and_sparse);
     }
     let floats = size_of::<W>() == 4;
     if !floats {
