@@ -9,6 +9,7 @@
 //! 1. c changes slowly from batch to batch, so a running average predicts it.
 //! 2. Keys near the threshold are evenly spread, so the place of the c-th largest can be predicted too. The ranks skip
 //!    the keys above a *top*, and only count them. The list then needs about √c keys, for the error of the prediction.
+//!    Nor does a rank send keys that lie below where the list should end.
 //!
 //! ```text
 //!                |<----------------------- surplus ------------------------>|
@@ -128,8 +129,13 @@ impl Forecast {
             // Padding is free to send but not to fill, and twice the most that can be needed is plenty.
             return Window::largest(len.min(2 * most_surplus as usize));
         }
-        let top = key::shrink(goal.threshold, 1.0 - self.spacing * skipped / total);
-        Window { top, len }
+        let below_largest = |keys: f64| key::shrink(goal.threshold, 1.0 - self.spacing * keys / total);
+        let top = below_largest(skipped);
+        // The number of keys down to the bottom is Poisson. With a standard deviation to spare, the list seldom lacks
+        // more than a few. But only many discarded keys keep the spacing up to date.
+        let listed = len as f64 + libm::sqrt(len as f64);
+        let bottom = if surplus >= SPACING_SAMPLE { below_largest(skipped + listed).min(top) } else { 0 };
+        Window { bottom, top, len }
     }
 
     /// Takes in that of `total` keys, `size` stayed, with this threshold.

@@ -47,9 +47,12 @@ const REACH_SHARE: f64 = 0.03;
 /// And by this many keys, since small counts have a longer tail than their standard deviation tells.
 const REACH_KEYS: f64 = 4.0;
 
-/// A request for the `len` largest keys up to `top`, and for the number of keys up to `top`.
+/// A request for the `len` largest keys from `bottom` to `top`, and for the number of all keys up to `top`.
 #[derive(Clone, Copy)]
 pub struct Window {
+    /// Spares each rank the keys that those of the others would push out of the list. It may leave the list shorter,
+    /// but never with a gap.
+    pub bottom: u64,
     pub top: u64,
     pub len: usize,
 }
@@ -58,14 +61,15 @@ impl Window {
     pub const NONE: Self = Self::largest(0);
 
     pub const fn largest(len: usize) -> Self {
-        Self { top: u64::MAX, len }
+        Self { bottom: 0, top: u64::MAX, len }
     }
 
     /// Uses the first sum and the list. A list keeps its smallest entries, so keys go in complemented.
     pub fn fill(self, keys: &mut dyn KeySet, message: &mut Message<'_>) {
         let end = keys.count_through(self.top);
         message.sums[0] = end as u64;
-        let list = &mut message.list[..self.len.min(end)];
+        let start = if self.bottom == 0 { 0 } else { keys.count_below(self.bottom) };
+        let list = &mut message.list[..self.len.min(end - start)];
         keys.copy_descending(end, list);
         list.iter_mut().for_each(|key| *key = !*key);
         *message.len = list.len() as u64;
@@ -154,12 +158,12 @@ impl Bracket {
         let reach = reach.min(MAX_REACH as f64);
         // One key past the target shows that no other is equal to it.
         if above + 1.0 <= 2.0 * reach {
-            return Window { top: self.high, len: above as usize + 1 };
+            return Window { bottom: 0, top: self.high, len: above as usize + 1 };
         }
         let skipped_share = (above - reach) / inside;
         let relative_width = 1.0 - key::ratio(self.low, self.high);
         let top = key::shrink(self.high, 1.0 - skipped_share * relative_width);
-        Window { top: top.max(self.low), len: 2 * reach as usize }
+        Window { bottom: 0, top: top.max(self.low), len: 2 * reach as usize }
     }
 
     /// Takes in the merged reply to a round.
@@ -205,6 +209,51 @@ impl Bracket {
         } else if (self.low..self.high).contains(&key) {
             self.low = key + 1;
             self.below = through;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::comm::merge;
+    use crate::store::Sorted;
+
+    /// With equal keys on one rank and on both.
+    const RANKS: [&[u64]; 2] = [&[1, 3, 3, 4, 7, 9], &[2, 3, 5, 7, 8]];
+    const ALL: [u64; 11] = [1, 2, 3, 3, 3, 4, 5, 7, 7, 8, 9];
+
+    /// Checks what the merged reply to a window tells of the key at each position.
+    fn check(window: Window) {
+        let layout = Layout { entries: window.len, ..Layout::of(1, 0) };
+        let [first, mut merged] = RANKS.map(|keys| {
+            let mut words = [0; 16];
+            window.fill(&mut Sorted(keys), &mut Message::neutral(layout, &mut words));
+            words
+        });
+        merge(&first, &mut merged);
+        let reply = Message::open(layout, &mut merged).unwrap();
+        let asked_for = ALL.iter().rev().filter(|key| (window.bottom..=window.top).contains(key)).take(window.len);
+        assert!(reply.keys().iter().copied().eq(asked_for.clone().map(|key| !key)));
+
+        for (target, key) in (0..).zip(ALL) {
+            let mut bracket = Bracket::new(target, ALL.len() as u64, (0, 10));
+            bracket.learn_window(window, &reply);
+            assert!((bracket.low..=bracket.high).contains(&key));
+            assert_eq!(bracket.below, Sorted(&ALL).count_below(bracket.low) as u64);
+            assert_eq!(bracket.through, Sorted(&ALL).count_through(bracket.high) as u64);
+            if key <= window.top && asked_for.clone().any(|&listed| listed < key) {
+                assert!(bracket.next_round().is_none());
+            }
+        }
+    }
+
+    #[test]
+    fn no_window_misleads_the_search_and_one_that_passes_the_target_ends_it() {
+        for top in 0..=10 {
+            for bottom in 0..=top {
+                (0..=ALL.len()).for_each(|len| check(Window { bottom, top, len }));
+            }
         }
     }
 }
