@@ -40,14 +40,14 @@ pub fn skim<W: Real>(
             rough_totals(runner, weights.slice(offset, weights.len() - offset), step, &mut totals[index..steps]);
             summed = true;
         }
-        let stretch = weights.part(index, step);
+        let len = step.min(weights.len() - offset);
         let total = totals[index];
         // The second test fails if the total is not finite.
         if total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING {
-            if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(stretch.len());
+            if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(len);
             found.tally.weight += total;
         } else {
-            *sparse = search(runner, jumps, stretch, start + offset, found)? < SPARSE_ENOUGH;
+            *sparse = search(runner, jumps, weights.slice(offset, len), start + offset, found)? < SPARSE_ENOUGH;
         }
         jumps.restart();
     }
