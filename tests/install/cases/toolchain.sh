@@ -94,5 +94,6 @@ test_toolchain_says_at_once_what_is_missing() {
 
 test_toolchain_under_cmake_says_that_rust_is_missing() {
     without_rust
-    HOME=$PWD refuses "needs Rust" cmake -S "$root" -B host
+    # CMake also looks beyond PATH, and would find a distribution's cargo in /usr/bin.
+    HOME=$PWD refuses "needs Rust" cmake -S "$root" -B host -DCMAKE_FIND_USE_CMAKE_SYSTEM_PATH=OFF
 }
