@@ -10,8 +10,9 @@ use crate::memory::OutOfMemory;
 use crate::random::mix;
 use crate::scan::Tally;
 
-/// The weights at the start of a batch that tell whether it would flood the reservoir: a cache line of doubles.
-const PROBE: u64 = 8;
+/// The weights at the start of a batch that tell whether it would flood the reservoir. The scan looks at the same ones,
+/// so a batch that it would skip never seems to flood.
+const PROBE: u64 = crate::scan::PROBE as u64;
 
 /// A guess costs a pass over the weights. It pays if the batch has this many times more candidates than can stay.
 const FLOOD: f64 = 2.0;
@@ -52,6 +53,10 @@ impl FeederState<'_> {
     #[inline(never)]
     fn insert_fully(&mut self, batch: &Batch<'_>) -> Result<()> {
         self.accept(batch)?;
+        if let Some(weight) = self.scanner.skip_short(batch, self.reservoir.rate()) {
+            self.count(batch.count, weight);
+            return Ok(());
+        }
         let scan = |feeder: &mut Self| {
             if feeder.would_flood(batch) { feeder.scan_in_layers(batch, Self::guess) } else { feeder.scan(batch) }
         };

@@ -17,7 +17,6 @@
 //! | block | 1,024 ([`HASH_BLOCK`]) | the IDs that are hashed and filtered at once |
 //! | long stretch | 32,768: 4 stretches | takes the place of a stretch where points are few |
 //! | span | 131,072: 16 stretches | the same where points are fewer still |
-//! | piece | a stretch of floats, any number of doubles | what one rough sum may add up: see [`pieces`] |
 //! | line | any | evenly spaced weights along the fastest dimension of a grid |
 //! | sheet | any | evenly spaced lines of one length |
 //!
@@ -57,7 +56,7 @@ pub use sheets::SummarizeSheets;
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};
-pub use summary::{ROUNDING, STRETCH, Summarize, Summary, Totals, pieces};
+pub use summary::{ROUNDING, STRETCH, Summarize, Summary, Totals};
 pub use vector::{Task, Vector};
 
 use crate::error::{Result, error};

@@ -1,9 +1,10 @@
 //! The order in which a rough sum reads its weights. It has an effect on the speed, and none on the sample.
 
-use super::summary::{Lanes, Summary};
+use super::summary::Lanes;
 use super::vector::Vector;
 use super::watch::Watch;
 use super::{Kernel, LANES};
+use crate::array::Array;
 use crate::column::{Column, Real};
 use crate::cpu::{CACHE_LINE, is_amd, prefetch};
 
@@ -26,6 +27,9 @@ const PAGE: usize = 4096;
 /// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
 const STAGGER: usize = 4;
 
+/// A batch that covers more bytes comes largely from main memory. That is two thirds of the last cache of Zen 4.
+const CACHED_BYTES: usize = 20 << 20;
+
 /// How a rough sum goes through a column that fills whole registers. Other layouts follow it only where that pays.
 #[derive(Clone, Copy, Debug)]
 pub struct Reading {
@@ -35,15 +39,32 @@ pub struct Reading {
     /// [Parts](Self::order) go from the last to the first, and so does a sequence. That finds the end of a batch in the
     /// nearest cache, but is slower from main memory.
     pub from_the_end: bool,
+    /// The batch is a column that is too large for the caches.
+    pub uncached: bool,
 }
 
 impl Reading {
-    pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false };
+    pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false, uncached: false };
 
     /// For the end of a batch.
     pub fn for_this_cpu() -> Self {
         let zen_4_or_later = Kernel::Avx512.is_available() && is_amd();
-        Self { in_quarters: !zen_4_or_later, from_the_end: true }
+        Self { in_quarters: !zen_4_or_later, from_the_end: true, uncached: false }
+    }
+
+    /// For the span of a batch that ends before the index `end`.
+    #[inline(always)]
+    pub fn for_span<W: Real>(self, batch: &Array<'_, W>, end: usize) -> Self {
+        let uncached = matches!(batch, Array::Column(all) if all.len().saturating_mul(all.stride()) > CACHED_BYTES);
+        Self { from_the_end: end == batch.len(), uncached, ..self }
+    }
+
+    /// Whether weights that are loaded one by one go in quarters. Before the end of a batch that is quicker even on Zen
+    /// 4 with fewer than two weights for each cache line, and from main memory with fewer than four.
+    #[inline(always)]
+    pub fn singly_in_quarters(self, stride: usize) -> bool {
+        let widest_sequence = if self.uncached { CACHE_LINE / 4 } else { CACHE_LINE / 2 };
+        self.in_quarters || (!self.from_the_end && stride > widest_sequence)
     }
 
     /// The indices of this many consecutive parts, in the order in which to read them. One part then goes on where the
@@ -54,14 +75,13 @@ impl Reading {
     }
 }
 
-/// Adds packed weights to `lanes`, or if `SPACED` weights for which there is a mask. Also returns how many weights it
-/// has read.
+/// Adds packed weights to `lanes`, or if `SPACED` weights for which there is a mask. Returns how many it has read.
 #[inline(always)]
 pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
-    mut lanes: Lanes<V, N, FLOATS>,
+    lanes: &mut Lanes<V, N, FLOATS>,
     weights: Column<'_, W>,
     reading: Reading,
-) -> (Summary, usize) {
+) -> usize {
     let stride = if SPACED { weights.stride() } else { size_of::<W>() };
     let all_turns = weights.len() * stride / TURN;
     let mut start = weights.address(0);
@@ -76,7 +96,7 @@ pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOAT
             let quarter = turns * QUARTER_TURN;
             for _ in 0..turns {
                 // SAFETY: each place lies within its quarter, which is in the column.
-                unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, quarter, stride) };
+                unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, quarter, stride) };
                 if !whole_lines {
                     (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
                 }
@@ -85,19 +105,23 @@ pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOAT
             start = start.wrapping_add((QUARTERS - 1) * quarter);
             turns_left -= turns;
         }
-    } else {
-        let mut apart = QUARTER_TURN;
-        if reading.from_the_end {
-            start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
-            apart = apart.wrapping_neg();
-        }
+    } else if reading.from_the_end {
+        // Each direction has its own loop, since constant distances make the loads 1% quicker on Zen 4.
+        let backwards = QUARTER_TURN.wrapping_neg();
+        start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
         for _ in 0..all_turns {
             // SAFETY: the four places are those of one whole turn of the column.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(&mut lanes, start, apart, stride) };
-            start = start.wrapping_add(apart.wrapping_mul(QUARTERS));
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, backwards, stride) };
+            start = start.wrapping_sub(TURN);
+        }
+    } else {
+        for _ in 0..all_turns {
+            // SAFETY: likewise.
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, QUARTER_TURN, stride) };
+            start = start.wrapping_add(TURN);
         }
     }
-    (lanes.summary::<X>(), all_turns * TURN / stride)
+    all_turns * TURN / stride
 }
 
 /// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another. Addresses wrap, so

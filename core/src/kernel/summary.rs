@@ -14,7 +14,6 @@ use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
-use crate::cpu::CACHE_LINE;
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -24,7 +23,7 @@ pub const STRETCH: usize = 4 * CHUNK;
 /// 129 additions in single precision, each of which loses at most 2^-24 of the sum.
 pub const ROUNDING: f64 = 1.0 + power_of_two(-16);
 
-/// A stretch that starts with a float above this is shrunk at once, as a lane of 256 such floats is near overflow.
+/// A column that starts with a float above this is shrunk at once, as a lane of 256 such floats is near overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
 
 /// No lane takes more than 256 floats of a stretch, so times this their sum cannot overflow. The product is exact but
@@ -53,7 +52,7 @@ impl Summary {
     }
 }
 
-/// Gives the [`Summary`] of the weights, with the largest if `LARGEST` is set. [`ROUNDING`] holds for a stretch.
+/// Gives the [`Summary`] of the weights, with the largest if `LARGEST` is set.
 pub struct Summarize<'a, W, const LARGEST: bool>(pub Column<'a, W>, pub Reading);
 
 impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
@@ -78,14 +77,6 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
         }
         if LARGEST { sum::<V, N, W, Both>(cpu, weights, reading) } else { sum::<V, N, W, Least>(cpu, weights, reading) }
     }
-}
-
-/// Cuts `len` weights into those that may be added at once, and gives each as the index and the step of a
-/// [part](Column::part). Floats are added as floats, and longer sums than a stretch would lose too many digits.
-#[inline(always)]
-pub fn pieces<W>(len: usize, reading: Reading) -> impl Iterator<Item = (usize, usize)> {
-    let (count, step) = if size_of::<W>() == 4 { (len.div_ceil(STRETCH), STRETCH) } else { (len.min(1), len) };
-    reading.order(count).map(move |index| (index, step))
 }
 
 /// Masked weights mostly have a -0 among their first few, which saves reading them twice.
@@ -115,31 +106,56 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(
 ) -> (Summary, usize) {
     if !weights.is_packed() {
         if V::has_mask_for::<W>(weights.stride()) {
-            return whole_registers::<V, N, W, X, false, true>(Lanes::new(cpu), weights, reading);
+            return as_doubles::<V, N, W, X, true>(cpu, weights, reading);
         }
-        // Far from the end of a batch, quarters are quicker even on Zen 4 if most cache lines have only one weight.
-        let far_and_sparse = !reading.from_the_end && weights.stride() > CACHE_LINE / 2;
-        return strided::<W, X>(weights, reading.in_quarters || far_and_sparse);
+        return strided::<W, X>(weights, reading.singly_in_quarters(weights.stride()));
     }
     let floats = size_of::<W>() == 4;
     if !floats {
-        return whole_registers::<V, N, W, X, false, false>(Lanes::new(cpu), weights, reading);
+        return as_doubles::<V, N, W, X, false>(cpu, weights, reading);
     }
     // Floats are added as floats, since converting them would halve the speed.
     let starts_huge = !weights.is_empty() && weights.get(0).into() > HUGE_FLOAT;
     if !starts_huge {
-        let (summary, done) = whole_registers::<V, N, W, X, true, false>(Lanes::new(cpu), weights, reading);
+        let (summary, done) = as_floats::<V, N, W, X>(Lanes::new(cpu), weights, reading);
         if summary.total != f64::INFINITY {
             return (summary, done);
         }
     }
-    whole_registers::<V, N, W, X, true, false>(Lanes::for_huge_floats(cpu), weights, reading)
+    as_floats::<V, N, W, X>(Lanes::for_huge_floats(cpu), weights, reading)
+}
+
+#[inline(always)]
+fn as_doubles<V: Vector, const N: usize, W: Real, X: Watch, const SPACED: bool>(
+    cpu: V,
+    weights: Column<'_, W>,
+    reading: Reading,
+) -> (Summary, usize) {
+    let mut lanes = Lanes::new(cpu);
+    let done = whole_registers::<V, N, W, X, false, SPACED>(&mut lanes, weights, reading);
+    (lanes.summary::<X>(), done)
+}
+
+/// Goes a stretch at a time. Only the last can be short, so the weights that are left over lie at the end.
+#[inline(always)]
+fn as_floats<V: Vector, const N: usize, W: Real, X: Watch>(
+    mut lanes: Lanes<V, N, true>,
+    weights: Column<'_, W>,
+    reading: Reading,
+) -> (Summary, usize) {
+    let mut done = 0;
+    for index in reading.order(weights.len().div_ceil(STRETCH)) {
+        if done > 0 {
+            lanes.carry();
+        }
+        done += whole_registers::<V, N, W, X, true, false>(&mut lanes, weights.part(index, STRETCH), reading);
+    }
+    (lanes.summary::<X>(), done)
 }
 
 /// Writes the total of each `step` of weights, of which the last may be short.
 pub struct Totals<'a, W> {
     pub weights: Column<'a, W>,
-    /// Some stretches. [`ROUNDING`] holds for their total.
     pub step: usize,
     /// One for each step.
     pub totals: &'a mut [f64],
@@ -157,33 +173,22 @@ impl<W: Real> Task for Totals<'_, W> {
             let total = &mut totals[index];
             let weights = weights.part(index, step);
             if !signed {
-                *total = total_in_pieces::<V, N, W, Signs>(cpu, weights, reading);
+                *total = sum::<V, N, W, Signs>(cpu, weights, reading).total;
                 signed = total.is_nan();
             }
             if signed {
-                *total = total_in_pieces::<V, N, W, Least>(cpu, weights, reading);
+                *total = sum::<V, N, W, Least>(cpu, weights, reading).total;
             }
         }
     }
-}
-
-#[inline(always)]
-fn total_in_pieces<V: Vector, const N: usize, W: Real, X: Watch>(
-    cpu: V,
-    weights: Column<'_, W>,
-    reading: Reading,
-) -> f64 {
-    let mut total = 0.0;
-    for (index, step) in pieces::<W>(weights.len(), reading) {
-        total += sum::<V, N, W, X>(cpu, weights.part(index, step), reading).total;
-    }
-    total
 }
 
 /// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
 pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
     pub cpu: V,
     sums: [V::Register; N],
+    /// Doubles, to which sums of floats have been [carried](Self::carry).
+    carried: V::Register,
     watched: [Watched<V>; 2],
     /// Whether floats are added times [`SHRINKAGE`].
     shrunk: bool,
@@ -192,7 +197,7 @@ pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
 impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
     pub fn new(cpu: V) -> Self {
-        Self { cpu, sums: [cpu.splat(0); N], watched: [Watched::new(cpu); 2], shrunk: false }
+        Self { cpu, sums: [cpu.splat(0); N], carried: cpu.splat(0), watched: [Watched::new(cpu); 2], shrunk: false }
     }
 
     #[inline(always)]
@@ -210,14 +215,24 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
         *sum = if FLOATS { cpu.add_f32(*sum, cpu.add_f32(a, b)) } else { cpu.add(*sum, cpu.add(a, b)) };
     }
 
+    /// Empties the sums of floats, which would lose too many digits if they went on for more than a stretch.
+    #[inline(always)]
+    fn carry(&mut self) {
+        let cpu = self.cpu;
+        for sum in &mut self.sums {
+            self.carried = cpu.add(self.carried, widened(cpu, *sum));
+            *sum = cpu.splat(0);
+        }
+    }
+
     #[inline(always)]
     pub fn summary<X: Watch>(mut self) -> Summary {
         let cpu = self.cpu;
         if FLOATS {
             for sum in &mut self.sums {
-                let [low, high] = widened(cpu, *sum);
-                *sum = cpu.add(low, high);
+                *sum = widened(cpu, *sum);
             }
+            self.sums[0] = cpu.add(self.sums[0], self.carried);
         }
         let (alarm, largest) = self.watched[0].finish::<X, FLOATS>(self.watched[1], cpu);
         let total = total(cpu.to_row(self.sums), alarm);
@@ -225,14 +240,14 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     }
 }
 
-/// A register of floats as two of doubles.
+/// A register of floats as one of doubles, each the sum of two.
 #[inline(always)]
-fn widened<V: Vector>(cpu: V, floats: V::Register) -> [V::Register; 2] {
+fn widened<V: Vector>(cpu: V, floats: V::Register) -> V::Register {
     let mut stored = [0.0; LANES];
     cpu.store(floats, &mut stored);
     let from = stored.as_ptr().cast::<u8>();
     // SAFETY: the array holds a whole register, which is twice `WIDTH` floats.
-    unsafe { [cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))] }
+    unsafe { cpu.add(cpu.load_f32(from), cpu.load_f32(from.add(4 * V::WIDTH))) }
 }
 
 /// A turn reads just one register at each of four places, so that the CPU's prefetcher, which follows each load

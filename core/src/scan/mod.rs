@@ -11,6 +11,7 @@ mod few;
 mod jumps;
 mod locate;
 mod search;
+mod short;
 mod skim;
 mod summarize;
 mod thinning;
@@ -36,6 +37,7 @@ pub use summarize::SPAN;
 pub use total::{estimated_weight, weight_beyond};
 pub use uniform::next_candidate;
 pub use ways::ScanWay;
+pub use weighted::PROBE;
 
 /// An item whose key was below the threshold when the scan last looked.
 #[derive(Clone, Copy, Default)]

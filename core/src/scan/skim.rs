@@ -7,6 +7,7 @@ use super::{Findings, ScanWay};
 use crate::array::Array;
 use crate::column::Real;
 use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Totals};
+use crate::key::Rate;
 use crate::memory::OutOfMemory;
 
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
@@ -42,8 +43,7 @@ pub fn skim<W: Real>(
         }
         let len = step.min(weights.len() - offset);
         let total = totals[index];
-        // The second test fails if the total is not finite.
-        if total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING {
+        if has_no_point(jumps, found.rate, total) {
             if step > STRETCH { ScanWay::SkipLong } else { ScanWay::Skip }.count(len);
             found.tally.weight += total;
         } else {
@@ -52,6 +52,12 @@ pub fn skim<W: Real>(
         jumps.restart();
     }
     Ok(())
+}
+
+/// Whether the jump surely passes weights with this rough total. Never if that is not finite.
+#[inline(always)]
+pub fn has_no_point(jumps: &Jumps, rate: Rate, total: f64) -> bool {
+    total == 0.0 || jumps.ahead >= rate.times(total) * ROUNDING
 }
 
 #[inline]

@@ -2,7 +2,7 @@
 
 use crate::array::Array;
 use crate::column::Real;
-use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary, pieces};
+use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary};
 
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.
 pub const LONG_STRETCH: usize = 4 * STRETCH;
@@ -19,15 +19,20 @@ const COPIED_AT_ONCE: usize = 8 * GROUP;
 /// For at most a long stretch.
 #[inline]
 pub fn summarize<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
+    // A sheet empties its lanes only between lines, so a line of floats may be at most a stretch.
+    let floats_on_a_grid = size_of::<W>() == 4 && matches!(weights, Array::Grid(_));
+    if !floats_on_a_grid {
+        return summarize_at_once::<W, LARGEST>(runner, weights);
+    }
     let mut summary = Summary::default();
-    for (index, step) in pieces::<W>(weights.len(), runner.reading) {
-        summary = summary.and(summarize_piece::<W, LARGEST>(runner, weights.part(index, step)));
+    for index in runner.reading.order(weights.len().div_ceil(STRETCH)) {
+        summary = summary.and(summarize_at_once::<W, LARGEST>(runner, weights.part(index, STRETCH)));
     }
     summary
 }
 
 #[inline]
-fn summarize_piece<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
+fn summarize_at_once<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> Summary {
     match weights {
         Array::Column(weights) => runner.run(Summarize::<W, LARGEST>(weights, runner.reading)),
         Array::Grid(_) => runner

@@ -32,7 +32,7 @@ use crate::memory::OutOfMemory;
 use core::ops::Range;
 
 /// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.
-const PROBE: usize = 8;
+pub const PROBE: usize = 8;
 
 /// With fewer points in a stretch than this, it is quicker to skip, and to read a stretch with a point twice.
 ///
@@ -87,7 +87,7 @@ pub fn scan<W: Real>(
         let start = indices.start + span * SPAN;
         let end = start + SPAN.min(indices.end - start);
         let mut runner = runner;
-        runner.reading.from_the_end = end == all.len();
+        runner.reading = runner.reading.for_span(&all, end);
         scan_span(runner, jumps, &all, start..end, sparse, found)?;
     }
     Ok(())
@@ -107,20 +107,17 @@ fn scan_span<W: Real>(
     while next < span.end {
         let start = next;
         let mean = probe(all, start, span.end);
-        let points = found.rate.times(mean) * STRETCH as f64;
-        // With no positive weight in the probe and no threshold, the points are NaN.
-        let rare = (points < SPARSE && mean < HUGE) || mean == 0.0;
-        let len = match points {
-            _ if rare => SPAN,
+        let skimming = skimming_step(found.rate, mean);
+        let len = match found.rate.times(mean) * STRETCH as f64 {
+            _ if skimming.is_some() => SPAN,
             ..FEWER_POINTS => SPAN,
             ..FEW_POINTS => LONG_STRETCH,
             _ => STRETCH,
         };
         next = start + len.min(span.end - start);
         let weights = all.slice(start, next - start);
-        if rare {
-            let very_rare = mean > 0.0 && found.rate.times(mean) * (LONG_STRETCH as f64) < SPARSE;
-            skim(runner, jumps, weights, start, if very_rare { LONG_STRETCH } else { STRETCH }, sparse, found)?;
+        if let Some(step) = skimming {
+            skim(runner, jumps, weights, start, step, sparse, found)?;
         } else if weights.len() > LONG_STRETCH {
             scan_long_stretches(runner, jumps, weights, start, mean, found)?;
         } else {
@@ -128,6 +125,17 @@ fn scan_span<W: Real>(
         }
     }
     Ok(())
+}
+
+/// The items to skip at once, if points are rare among weights with this mean.
+#[inline(always)]
+pub fn skimming_step(rate: Rate, mean: f64) -> Option<usize> {
+    // This comes first, since with no threshold the points of zeros are NaN.
+    if mean == 0.0 {
+        return Some(STRETCH);
+    }
+    let rare_in = |items: usize| rate.times(mean) * (items as f64) < SPARSE && mean < HUGE;
+    if mean > 0.0 && rare_in(LONG_STRETCH) { Some(LONG_STRETCH) } else { rare_in(STRETCH).then_some(STRETCH) }
 }
 
 /// Thins all at once if the weights are alike. Otherwise each long stretch goes its own way, so that one heavy item
@@ -176,7 +184,7 @@ fn thin_or_search<W: Real>(
 
 /// A guess at the mean weight. Only the speed depends on how good it is.
 #[inline]
-fn probe<W: Real>(all: &Array<'_, W>, start: usize, end: usize) -> f64 {
+pub fn probe<W: Real>(all: &Array<'_, W>, start: usize, end: usize) -> f64 {
     (start..start + PROBE.min(end - start)).map(|index| all.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 

@@ -163,19 +163,32 @@ fn spaced<W: bytemuck::Pod>(weights: &[W], stride: usize) -> Vec<u8> {
 
 #[test]
 fn batches_of_several_spans_give_the_same_sample_in_every_layout() {
+    let streams = [(ScanWay::ThinSpan, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::SkipLong, 1e3, 60)];
+    compare_layouts(2 * SPAN + 3 * STRETCH, &streams);
+}
+
+/// A grid does not take the shortcut for these, so it shows that the shortcut gives the sample of the scan.
+#[test]
+fn short_batches_give_the_same_sample_in_every_layout() {
+    compare_layouts(1000, &[(ScanWay::SkipBatch, 3e4, 3000), (ScanWay::SkipBatch, 1e5, 10_000)]);
+    compare_layouts(3 * STRETCH, &[(ScanWay::SkipBatch, 5e3, 500)]);
+}
+
+/// Each stream is the way that its batches must go, the weight of its history in batches, and the number of batches.
+fn compare_layouts(least_len: usize, streams: &[(ScanWay, f64, u64)]) {
     const WIDTH: usize = 100;
-    const LEN: usize = (2 * SPAN + 3 * STRETCH).next_multiple_of(WIDTH);
-    let doubles = weights(LEN, 1);
+    let len = least_len.next_multiple_of(WIDTH);
+    let doubles = weights(len, 1);
     let floats = Vec::from_iter(doubles.iter().map(|&weight| weight as f32));
     let (pairs, odd, spaced_floats) = (spaced(&doubles, 16), spaced(&doubles, 13), spaced(&floats, 16));
     let field = Vec::from_iter(doubles.chunks(WIDTH).flat_map(|line| line.iter().chain(&[f64::NAN])).copied());
-    let grid = Grid::new([(WIDTH, 8), (LEN / WIDTH, 8 * (WIDTH as isize + 1))]).unwrap();
+    let grid = Grid::new([(WIDTH, 8), (len / WIDTH, 8 * (WIDTH as isize + 1))]).unwrap();
     let layouts = [
         Batch::weighted(&doubles),
         Batch::weighted(&floats),
-        Batch::weighted(Column::<f64>::from_bytes(&pairs, 16, LEN).unwrap()),
-        Batch::weighted(Column::<f64>::from_bytes(&odd, 13, LEN).unwrap()),
-        Batch::weighted(Column::<f32>::from_bytes(&spaced_floats, 16, LEN).unwrap()),
+        Batch::weighted(Column::<f64>::from_bytes(&pairs, 16, len).unwrap()),
+        Batch::weighted(Column::<f64>::from_bytes(&odd, 13, len).unwrap()),
+        Batch::weighted(Column::<f32>::from_bytes(&spaced_floats, 16, len).unwrap()),
         // SAFETY: the grid's elements are the weights in the field.
         unsafe { Batch::uniform(0).weights_on_grid(field.as_ptr(), &grid) },
     ];
@@ -183,18 +196,20 @@ fn batches_of_several_spans_give_the_same_sample_in_every_layout() {
     // The heavier the history, the fewer points a batch has. There are enough batches for some to have one.
     let base = Setup::new(1, 100);
     let total: f64 = doubles.iter().sum();
-    for (way, history, batches) in
-        [(ScanWay::ThinSpan, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::SkipLong, 1e3, 60)]
-    {
+    for &(way, history, batches) in streams {
         let feed = |sampler: &mut Sampler, batch: Batch<'_>| {
             sampler.process_batch(&Batch::weighted(&[history * total / 1000.0; 1000])).unwrap();
-            (1..=batches).for_each(|index| sampler.process_batch(&batch.first_id(index * LEN as u64)).unwrap());
+            (1..=batches).for_each(|index| sampler.process_batch(&batch.first_id(index * len as u64)).unwrap());
         };
         assert_goes(way, base, |sampler| feed(sampler, layouts[0]));
         let sample = |setup: Setup, batch| {
             let mut sampler = Sampler::new(setup.config(1)).unwrap();
             feed(&mut sampler, batch);
-            assert!(sampler.local_sample().unwrap().any(|(item, _)| item.id >= LEN as u64), "{way:?}");
+            assert!(sampler.local_sample().unwrap().any(|(item, _)| item.id >= len as u64), "{way:?}");
+            let stats = sampler.stats();
+            assert_eq!(stats.items_seen, 1000 + batches * len as u64);
+            let streamed = stats.weight_seen / total - history;
+            assert!((streamed / batches as f64 - 1.0).abs() < 8e-6, "{streamed} batches: {way:?}");
             Keyed::of(&[sampler.save().unwrap()])
         };
         let expected = sample(Setup { kernel: Some(Kernel::Portable), ..base }, layouts[0]);

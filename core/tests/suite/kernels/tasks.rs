@@ -17,7 +17,7 @@ fn runners() -> impl Iterator<Item = KernelRunner> {
 
 /// Those of any CPU.
 fn readings() -> [Reading; 4] {
-    [0, 1, 2, 3].map(|bits| Reading { in_quarters: bits & 1 == 1, from_the_end: bits & 2 == 2 })
+    [0, 1, 2, 3].map(|bits| Reading { in_quarters: bits & 1 == 1, from_the_end: bits & 2 == 2, ..Reading::PLAIN })
 }
 
 /// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping. Another
@@ -27,7 +27,7 @@ fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f
     let own = runner.run(Summarize::<W, true>(weights, runner.reading));
     assert!(same(own.total, runner.run(Summarize::<W, false>(weights, runner.reading)).total));
     let mut totals = [0.0];
-    runner.run(Totals { weights, step: STRETCH, totals: &mut totals, reading: runner.reading });
+    runner.run(Totals { weights, step: weights.len(), totals: &mut totals, reading: runner.reading });
     assert!(same(totals[0], own.total));
     let slack = if size_of::<W>() == 8 { 1e-12 } else { ROUNDING - 1.0 };
     for reading in readings() {
@@ -91,6 +91,34 @@ fn sums_are_those_of_a_naive_loop_bit_for_bit() {
 fn rough_totals_are_within_their_bound() {
     at_every_place(&doubles(STRETCH), check_summary);
     at_every_place(&floats(STRETCH), check_summary);
+}
+
+#[test]
+fn long_sums_of_floats_lose_no_more_than_short_ones() {
+    // A lane that has taken two ones rounds away every pair of these, from whichever end it reads.
+    let mut weights = vec![0.99 * f32::EPSILON / 2.0; 16 * STRETCH + 100];
+    weights[..GROUP].fill(1.0);
+    weights[16 * STRETCH - GROUP..][..GROUP].fill(1.0);
+    weights[16 * STRETCH + 99] = 2.0;
+    let exact: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
+    for (runner, reading) in runners().flat_map(|runner| readings().map(|reading| (runner, reading))) {
+        let rough = runner.run(Summarize::<f32, false>((&weights).into(), reading)).total;
+        assert!(
+            (rough / exact - 1.0).abs() < ROUNDING - 1.0,
+            "{rough} for {exact}: {:?}, {reading:?}",
+            runner.kernel()
+        );
+    }
+}
+
+#[test]
+fn floats_may_overflow_in_any_stretch_of_a_long_sum() {
+    for stretch in 0..4 {
+        let mut weights = vec![1e33_f32; 4 * STRETCH];
+        weights[stretch * STRETCH..][..STRETCH].fill(f32::MAX);
+        let values = Vec::from_iter(weights.iter().map(|&weight| f64::from(weight)));
+        runners().for_each(|runner| check_summary(runner, (&weights).into(), &values));
+    }
 }
 
 #[test]

@@ -122,6 +122,28 @@ fn long_batches_with_rare_candidates_have_the_law() {
     }
 }
 
+/// A long stream of short batches, most of which are passed whole. The classes are the heavy and the light items of
+/// each quarter of the stream.
+#[test]
+fn short_batches_with_rare_candidates_have_the_law() {
+    const SHORT_BATCH: usize = 16 * GROUP + 3;
+    const BATCHES: usize = 600;
+    let is_heavy = |id: usize| [PROBED, SHORT_BATCH - 1].contains(&(id % SHORT_BATCH));
+    let weight = |place| if is_heavy(place) { 5.0 * HEAVY } else { light(place) };
+    let class = |id: usize| 4 * id / (BATCHES * SHORT_BATCH) * 2 + usize::from(is_heavy(id));
+    let base = Setup::new(1, 4);
+    let input = Input::repeated(base, &Vec::from_iter((0..SHORT_BATCH).map(weight)), BATCHES);
+    let test = |setup, bias| {
+        let given = input.biased(bias, |place| place % SHORT_BATCH == SHORT_BATCH - 1);
+        Clocks::of(&input, |id| class(id as usize)).test(setup, &given, 3000)
+    };
+    for setup in base.across(&[Every::Precision]) {
+        assert_goes(ScanWay::SkipBatch, setup, |sampler| input.feed(setup, sampler, ..));
+        accept(test(setup, 0.0), setup);
+    }
+    reject(test(base, 0.5), "the last item of each batch");
+}
+
 /// Batches of a span and a shorter one, with some candidates in each.
 #[derive(Clone, Copy, Debug)]
 pub struct Spans {
