@@ -2,6 +2,7 @@
 
 use super::vector::{Task, Vector, intrinsics};
 use crate::column::Real;
+use core::arch::asm;
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
 use core::arch::x86_64::{_mm256_castps_si256 as from_floats, _mm256_castsi256_ps as floats};
 
@@ -27,6 +28,15 @@ impl Avx2 {
     }
 }
 
+/// The same value, of which the compiler then knows nothing. Unlike `black_box`, this leaves it in its register.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn opaque(mut register: Register) -> Register {
+    // SAFETY: there is no instruction.
+    unsafe { asm!("/* {} */", inout(ymm_reg) register, options(pure, nomem, nostack, preserves_flags)) };
+    register
+}
+
 impl Vector for Avx2 {
     type Register = Register;
     const WIDTH: usize = 4;
@@ -50,6 +60,14 @@ impl Vector for Avx2 {
             let offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
             _mm256_maskload_epi32(from.cast(), _mm256_cmpgt_epi32(_mm256_set1_epi32(bytes as i32), offsets))
         }
+    }
+
+    /// Only one operation must wait for `running`. The compiler would regroup them into a longer chain, which on Zen 5
+    /// is slower than the loads, since each link takes two cycles there.
+    #[inline(always)]
+    fn or_pair(self, running: Register, a: Register, b: Register) -> Register {
+        // SAFETY: `self` proves that the CPU has the registers.
+        unsafe { opaque(self.or(running, opaque(self.or(a, b)))) }
     }
 
     /// Floats would have to be moved together and converted, and wider strides leave one weight in a register.

@@ -83,6 +83,12 @@ pub trait Vector: Copy {
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
+    /// `running | a | b`, for a loop in which `running` is the result of the turn before.
+    #[inline(always)]
+    fn or_pair(self, running: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register {
+        self.or(running, self.or(a, b))
+    }
+
     /// For each lane x of `a` and `b`, forms y = x * m and then `(y ^ y >> 32) * m`. Only the upper half of that has
     /// to be right.
     #[inline(always)]

@@ -70,7 +70,7 @@ impl<V: Vector> Watched<V> {
     #[inline(always)]
     fn watch_alarm<X: Watch, const FLOATS: bool>(&mut self, cpu: V, a: V::Register, b: V::Register) {
         self.alarm = match (X::QUICK, X::IN_ONE) {
-            (true, false) => cpu.or(self.alarm, cpu.or(a, b)),
+            (true, false) => cpu.or_pair(self.alarm, a, b),
             (true, true) => cpu.max_halves(self.alarm, cpu.max_halves(a, b)),
             (false, _) if FLOATS => cpu.min_f32(self.alarm, cpu.min_f32(a, b)),
             (false, _) => cpu.min(self.alarm, cpu.min(a, b)),
