@@ -11,7 +11,7 @@ use super::portable::Portable;
 use super::reading::{QUARTERS, Reading, whole_registers};
 use super::sum::load;
 use super::vector::{Task, Vector};
-use super::watch::{Both, Least, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
+use super::watch::{Both, Least, MOST_CHAINS, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
 use crate::key::power_of_two;
@@ -183,13 +183,13 @@ impl<W: Real> Task for Totals<'_, W> {
     }
 }
 
-/// The running results in each lane. `N` sums keep the adder busy, and two watches do as well.
+/// The running results in each lane. `N` sums keep the adder busy.
 pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
     pub cpu: V,
     sums: [V::Register; N],
     /// Doubles, to which sums of floats have been [carried](Self::carry).
     carried: V::Register,
-    watched: [Watched<V>; 2],
+    watched: [Watched<V>; MOST_CHAINS],
     /// Whether floats are added times [`SHRINKAGE`].
     shrunk: bool,
 }
@@ -197,7 +197,8 @@ pub(super) struct Lanes<V: Vector, const N: usize, const FLOATS: bool> {
 impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
     pub fn new(cpu: V) -> Self {
-        Self { cpu, sums: [cpu.splat(0); N], carried: cpu.splat(0), watched: [Watched::new(cpu); 2], shrunk: false }
+        let zero = cpu.splat(0);
+        Self { cpu, sums: [zero; N], carried: zero, watched: [Watched::new(cpu); MOST_CHAINS], shrunk: false }
     }
 
     #[inline(always)]
@@ -208,7 +209,7 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
     #[inline(always)]
     pub fn take<X: Watch>(&mut self, register: usize, a: V::Register, b: V::Register) {
         let cpu = self.cpu;
-        self.watched[register % 2].take::<X, FLOATS>(cpu, a, b);
+        self.watched[register % X::CHAINS].take::<X, FLOATS>(cpu, a, b);
         let factor = cpu.splat(u64::from(SHRINKAGE.to_bits()) << 32 | u64::from(SHRINKAGE.to_bits()));
         let (a, b) = if self.shrunk { (cpu.mul_f32(a, factor), cpu.mul_f32(b, factor)) } else { (a, b) };
         let sum = &mut self.sums[register];
@@ -234,7 +235,7 @@ impl<V: Vector, const N: usize, const FLOATS: bool> Lanes<V, N, FLOATS> {
             }
             self.sums[0] = cpu.add(self.sums[0], self.carried);
         }
-        let (alarm, largest) = self.watched[0].finish::<X, FLOATS>(self.watched[1], cpu);
+        let (alarm, largest) = self.watched[0].finish::<X, FLOATS>(&self.watched[1..X::CHAINS], cpu);
         let total = total(cpu.to_row(self.sums), alarm);
         Summary { total: if self.shrunk { total / f64::from(SHRINKAGE) } else { total }, largest }
     }

@@ -6,6 +6,9 @@
 use super::LANES;
 use super::vector::Vector;
 
+/// One for each pair of registers that a turn reads with AVX2.
+pub const MOST_CHAINS: usize = 4;
+
 pub trait Watch: Copy {
     /// Whether it looks at bits.
     const QUICK: bool;
@@ -13,6 +16,9 @@ pub trait Watch: Copy {
     const LARGEST: bool;
     /// Whether it finds that among the bits that it looks at, and so needs no second register.
     const IN_ONE: bool;
+    /// The running results that a loop keeps side by side, so that its operations need not wait for each other. The
+    /// watch that does least is the first to be held up by two, and has registers to spare.
+    const CHAINS: usize = if Self::QUICK && !Self::LARGEST { MOST_CHAINS } else { 2 };
 }
 
 macro_rules! watches {
@@ -90,9 +96,11 @@ impl<V: Vector> Watched<V> {
 
     /// Whether to raise the alarm, and the largest weight or 0.
     #[inline(always)]
-    pub fn finish<X: Watch, const FLOATS: bool>(mut self, other: Self, cpu: V) -> (bool, f64) {
-        self.watch_alarm::<X, FLOATS>(cpu, other.alarm, other.alarm);
-        self.watch_largest::<X, FLOATS>(cpu, other.largest, other.largest);
+    pub fn finish<X: Watch, const FLOATS: bool>(mut self, others: &[Self], cpu: V) -> (bool, f64) {
+        for other in others {
+            self.watch_alarm::<X, FLOATS>(cpu, other.alarm, other.alarm);
+            self.watch_largest::<X, FLOATS>(cpu, other.largest, other.largest);
+        }
         let alarm = any_lane_alarms::<X, FLOATS>(&bits_of(cpu, self.alarm)[..V::WIDTH]);
         if !X::LARGEST {
             return (alarm, 0.0);
