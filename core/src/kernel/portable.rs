@@ -20,6 +20,8 @@ fn integers(a: f64x2) -> u64x2 {
 impl Vector for Portable {
     type Register = f64x2;
     const WIDTH: usize = 2;
+    const HAS_MAX_HALVES: bool =
+        cfg!(any(target_feature = "sse4.1", all(target_arch = "aarch64", target_feature = "neon")));
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> f64x2 {

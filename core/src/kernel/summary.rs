@@ -62,11 +62,11 @@ impl<W: Real, const LARGEST: bool> Task for Summarize<'_, W, LARGEST> {
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Summary {
         let Self(weights, reading) = self;
         if !starts_with_a_sign(weights) {
-            // The oldest vectors have no maximum of integers, and they are what reads most strides.
+            // Other strides are read by the portable vectors, which may have no maximum of halves.
             let fills_registers = weights.is_packed() || V::has_mask_for::<W>(weights.stride());
             let summary = if !LARGEST {
                 sum::<V, N, W, Signs>(cpu, weights, reading)
-            } else if V::WIDTH > Portable::WIDTH && fills_registers {
+            } else if V::HAS_MAX_HALVES && fills_registers {
                 sum::<V, N, W, Tops>(cpu, weights, reading)
             } else {
                 sum::<V, N, W, SignsAndLargest>(cpu, weights, reading)

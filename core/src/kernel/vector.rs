@@ -11,6 +11,8 @@ use crate::column::Real;
 pub trait Vector: Copy {
     type Register: Copy;
     const WIDTH: usize;
+    /// Whether [`Self::max_halves`] is a single instruction.
+    const HAS_MAX_HALVES: bool = true;
 
     /// # Safety
     /// `WIDTH` values of 8 bytes must be readable at `from`, which need not be aligned.
