@@ -19,23 +19,30 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
     found
 }
 
-/// Whether AMD made the CPU. The answer is kept, since a virtual machine may take microseconds to give it.
-pub fn is_amd() -> bool {
+/// AMD's number for the family of Zen 3 and Zen 4.
+pub const ZEN_3_AND_4: u32 = 0x19;
+
+/// The family of the CPU if AMD made it, and otherwise 0. The answer is kept, since a virtual machine may take
+/// microseconds to give it.
+pub fn amd_family() -> u32 {
     #[cfg(target_arch = "x86_64")]
     {
         use core::sync::atomic::{AtomicU32, Ordering::Relaxed};
-        /// The first letters of the maker's name, or 0 until they are known.
-        static MAKER: AtomicU32 = AtomicU32::new(0);
-        if MAKER.load(Relaxed) == 0 {
+        const UNKNOWN: u32 = u32::MAX;
+        static FAMILY: AtomicU32 = AtomicU32::new(UNKNOWN);
+        if FAMILY.load(Relaxed) == UNKNOWN {
             #[allow(unused_unsafe, reason = "older compilers need it")]
             // SAFETY: every x86-64 CPU has the instruction.
-            let names = unsafe { core::arch::x86_64::__cpuid(0) };
-            MAKER.store(names.ebx, Relaxed);
+            let [names, version] = [0, 1].map(|leaf| unsafe { core::arch::x86_64::__cpuid(leaf) });
+            let is_amd = b"AuthenticAMD".starts_with(&names.ebx.to_le_bytes());
+            let base = version.eax >> 8 & 0xf;
+            let extension = version.eax >> 20 & 0xff;
+            FAMILY.store(if is_amd { base + extension } else { 0 }, Relaxed);
         }
-        b"AuthenticAMD".starts_with(&MAKER.load(Relaxed).to_le_bytes())
+        FAMILY.load(Relaxed)
     }
     #[cfg(not(target_arch = "x86_64"))]
-    false
+    0
 }
 
 /// The bytes of a cache line on most CPUs.

@@ -6,7 +6,7 @@ use super::watch::Watch;
 use super::{Kernel, LANES};
 use crate::array::Array;
 use crate::column::{Column, Real};
-use crate::cpu::{CACHE_LINE, is_amd, prefetch};
+use crate::cpu::{CACHE_LINE, ZEN_3_AND_4, amd_family, prefetch};
 
 /// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
 const TURN: usize = 2 * 8 * LANES;
@@ -27,8 +27,11 @@ const PAGE: usize = 4096;
 /// The cache lines by which [`staggered`] shifts each quarter against the next. More gain nothing on Skylake.
 const STAGGER: usize = 4;
 
-/// A batch that covers more bytes comes largely from main memory. That is two thirds of the last cache of Zen 4.
-const CACHED_BYTES: usize = 20 << 20;
+/// Of a batch that covers more bytes, a part comes from main memory as soon as two ranks share a last cache of 32 MiB.
+const CACHED_BYTES: usize = 12 << 20;
+
+/// The bytes by which a sequence [asks ahead](Reading::asks_far_ahead). A third as many are up to a sixth slower.
+pub const FAR_AHEAD: usize = 12 << 10;
 
 /// How a rough sum goes through a column that fills whole registers. Other layouts follow it only where that pays.
 #[derive(Clone, Copy, Debug)]
@@ -41,15 +44,19 @@ pub struct Reading {
     pub from_the_end: bool,
     /// The batch is a column that is too large for the caches.
     pub uncached: bool,
+    /// The CPU's prefetcher falls behind where some lines are in the last cache and others are not. Zen 5 then reads at
+    /// half the speed. Within the caches, helping it costs a tenth.
+    pub needs_help: bool,
 }
 
 impl Reading {
-    pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false, uncached: false };
+    pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false, uncached: false, needs_help: false };
 
     /// For the end of a batch.
     pub fn for_this_cpu() -> Self {
-        let zen_4_or_later = Kernel::Avx512.is_available() && is_amd();
-        Self { in_quarters: !zen_4_or_later, from_the_end: true, uncached: false }
+        let zen_4_or_later = Kernel::Avx512.is_available() && amd_family() >= ZEN_3_AND_4;
+        let zen_5_or_later = amd_family() > ZEN_3_AND_4;
+        Self { in_quarters: !zen_4_or_later, from_the_end: true, uncached: false, needs_help: zen_5_or_later }
     }
 
     /// For the span of a batch that ends before the index `end`.
@@ -57,6 +64,18 @@ impl Reading {
     pub fn for_span<W: Real>(self, batch: &Array<'_, W>, end: usize) -> Self {
         let uncached = matches!(batch, Array::Column(all) if all.len().saturating_mul(all.stride()) > CACHED_BYTES);
         Self { from_the_end: end == batch.len(), uncached, ..self }
+    }
+
+    /// Whether the weights go in one sequence, which asks for every cache line long before it is read.
+    #[inline(always)]
+    pub fn asks_far_ahead(self) -> bool {
+        self.needs_help && self.uncached
+    }
+
+    /// The same for weights that are loaded one by one. With fewer than two for each cache line, it only slows them.
+    #[inline(always)]
+    pub fn singly_asks_far_ahead(self, stride: usize) -> bool {
+        self.asks_far_ahead() && stride <= CACHE_LINE / 2
     }
 
     /// Whether weights that are loaded one by one go in quarters. Before the end of a batch that is quicker even on Zen
@@ -84,44 +103,75 @@ pub fn whole_registers<V: Vector, const N: usize, W: Real, X: Watch, const FLOAT
 ) -> usize {
     let stride = if SPACED { weights.stride() } else { size_of::<W>() };
     let all_turns = weights.len() * stride / TURN;
-    let mut start = weights.address(0);
-    let wide_as_a_line = 8 * V::WIDTH == CACHE_LINE;
-    // Narrower masked loads must ask ahead on Zen 4 too, which only the loop over quarters does.
-    if reading.in_quarters || (SPACED && !wide_as_a_line) {
-        // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
-        let whole_lines = !SPACED && wide_as_a_line && start.addr().is_multiple_of(CACHE_LINE);
-        let mut turns_left = all_turns;
-        while turns_left > 0 {
-            let turns = staggered(turns_left);
-            let quarter = turns * QUARTER_TURN;
-            for _ in 0..turns {
-                // SAFETY: each place lies within its quarter, which is in the column.
-                unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, quarter, stride) };
-                if !whole_lines {
-                    (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
-                }
-                start = start.wrapping_add(QUARTER_TURN);
-            }
-            start = start.wrapping_add((QUARTERS - 1) * quarter);
-            turns_left -= turns;
-        }
-    } else if reading.from_the_end {
-        // Each direction has its own loop, since constant distances make the loads 1% quicker on Zen 4.
-        let backwards = QUARTER_TURN.wrapping_neg();
-        start = start.wrapping_add(all_turns * TURN).wrapping_sub(QUARTER_TURN);
-        for _ in 0..all_turns {
-            // SAFETY: the four places are those of one whole turn of the column.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, backwards, stride) };
-            start = start.wrapping_sub(TURN);
-        }
-    } else {
-        for _ in 0..all_turns {
-            // SAFETY: likewise.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, QUARTER_TURN, stride) };
-            start = start.wrapping_add(TURN);
+    let start = weights.address(0);
+    // Narrower masked loads must ask ahead on Zen 4 too, which the loop over quarters does.
+    let narrow_masks = SPACED && 8 * V::WIDTH < CACHE_LINE;
+    // SAFETY: the column has so many whole turns.
+    unsafe {
+        if reading.asks_far_ahead() {
+            in_sequence::<V, N, W, X, FLOATS, SPACED>(lanes, start, all_turns, stride, reading.from_the_end, true);
+        } else if reading.in_quarters || narrow_masks {
+            in_quarters::<V, N, W, X, FLOATS, SPACED>(lanes, start, all_turns, stride);
+        } else if reading.from_the_end {
+            // Each direction gets its own loop, since constant distances make the loads 1% quicker on Zen 4.
+            in_sequence::<V, N, W, X, FLOATS, SPACED>(lanes, start, all_turns, stride, true, false);
+        } else {
+            in_sequence::<V, N, W, X, FLOATS, SPACED>(lanes, start, all_turns, stride, false, false);
         }
     }
     all_turns * TURN / stride
+}
+
+/// # Safety
+/// `start` must be at a weight, and the weights in the bytes of these turns from there must be readable.
+#[inline(always)]
+unsafe fn in_sequence<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
+    lanes: &mut Lanes<V, N, FLOATS>,
+    mut start: *const u8,
+    turns: usize,
+    stride: usize,
+    backwards: bool,
+    asks_ahead: bool,
+) {
+    let directed = |bytes: usize| if backwards { bytes.wrapping_neg() } else { bytes };
+    if backwards {
+        start = start.wrapping_add(turns * TURN).wrapping_sub(QUARTER_TURN);
+    }
+    for _ in 0..turns {
+        // SAFETY: the four places are those of one of the turns.
+        unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, directed(QUARTER_TURN), stride) };
+        if asks_ahead {
+            (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(directed(FAR_AHEAD + index * QUARTER_TURN))));
+        }
+        start = start.wrapping_add(directed(TURN));
+    }
+}
+
+/// # Safety
+/// As for [`in_sequence`].
+#[inline(always)]
+unsafe fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool, const SPACED: bool>(
+    lanes: &mut Lanes<V, N, FLOATS>,
+    mut start: *const u8,
+    mut turns_left: usize,
+    stride: usize,
+) {
+    // The CPU keeps up by itself only where one load takes a whole cache line. There, asking ahead costs a fifth.
+    let whole_lines = !SPACED && 8 * V::WIDTH == CACHE_LINE && start.addr().is_multiple_of(CACHE_LINE);
+    while turns_left > 0 {
+        let turns = staggered(turns_left);
+        let quarter = turns * QUARTER_TURN;
+        for _ in 0..turns {
+            // SAFETY: each place lies within its quarter, which is among the turns.
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, quarter, stride) };
+            if !whole_lines {
+                (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
+            }
+            start = start.wrapping_add(QUARTER_TURN);
+        }
+        start = start.wrapping_add((QUARTERS - 1) * quarter);
+        turns_left -= turns;
+    }
 }
 
 /// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another. Addresses wrap, so

@@ -8,12 +8,13 @@
 //! Since the order is free, each CPU gets the [`Reading`] that suits it.
 
 use super::portable::Portable;
-use super::reading::{QUARTERS, Reading, whole_registers};
+use super::reading::{FAR_AHEAD, QUARTERS, Reading, whole_registers};
 use super::sum::load;
 use super::vector::{Task, Vector};
 use super::watch::{Both, Least, MOST_CHAINS, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
 use super::{CHUNK, LANES, total};
 use crate::column::{Column, Real};
+use crate::cpu::{CACHE_LINE, prefetch};
 use crate::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
@@ -108,7 +109,10 @@ fn bulk<V: Vector, const N: usize, W: Real, X: Watch>(
         if V::has_mask_for::<W>(weights.stride()) {
             return as_doubles::<V, N, W, X, true>(cpu, weights, reading);
         }
-        return strided::<W, X>(weights, reading.singly_in_quarters(weights.stride()));
+        if reading.singly_asks_far_ahead(weights.stride()) {
+            return strided::<W, X, true>(weights, false);
+        }
+        return strided::<W, X, false>(weights, reading.singly_in_quarters(weights.stride()));
     }
     let floats = size_of::<W>() == 4;
     if !floats {
@@ -252,9 +256,10 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> V::Register {
 }
 
 /// A turn reads just one register at each of four places, so that the CPU's prefetcher, which follows each load
-/// instruction, sees short strides. The places are in the four quarters, or else side by side.
+/// instruction, sees short strides. The places are in the four quarters, or else side by side. Only
+/// then may it [ask far ahead](Reading::asks_far_ahead).
 #[inline(never)]
-fn strided<W: Real, X: Watch>(weights: Column<'_, W>, in_quarters: bool) -> (Summary, usize) {
+fn strided<W: Real, X: Watch, const ASKS_AHEAD: bool>(weights: Column<'_, W>, in_quarters: bool) -> (Summary, usize) {
     const ITEMS: usize = QUARTERS * Portable::WIDTH;
     let cpu = Portable;
     let stride = weights.stride();
@@ -272,6 +277,9 @@ fn strided<W: Real, X: Watch>(weights: Column<'_, W>, in_quarters: bool) -> (Sum
             let (a, b) = unsafe { (load::<_, W, false>(cpu, from, stride), load::<_, W, false>(cpu, next, stride)) };
             lanes.take::<X>(pair, a, b);
         }
+        if ASKS_AHEAD {
+            (0..step).step_by(CACHE_LINE).for_each(|offset| prefetch(start.wrapping_add(FAR_AHEAD + offset)));
+        }
         start = start.wrapping_add(step);
     }
     (lanes.summary::<X>(), turns * ITEMS)
@@ -280,7 +288,7 @@ fn strided<W: Real, X: Watch>(weights: Column<'_, W>, in_quarters: bool) -> (Sum
 /// The few weights that the wide loops leave over.
 #[inline(always)]
 fn rest<W: Real, X: Watch>(weights: Column<'_, W>) -> Summary {
-    let (mut summary, done) = strided::<W, X>(weights, false);
+    let (mut summary, done) = strided::<W, X, false>(weights, false);
     for index in done..weights.len() {
         let weight: f64 = weights.get(index).into();
         let total = if weight < 0.0 { f64::NAN } else { weight };

@@ -16,8 +16,11 @@ fn runners() -> impl Iterator<Item = KernelRunner> {
 }
 
 /// Those of any CPU.
-fn readings() -> [Reading; 4] {
-    [0, 1, 2, 3].map(|bits| Reading { in_quarters: bits & 1 == 1, from_the_end: bits & 2 == 2, ..Reading::PLAIN })
+fn readings() -> impl Iterator<Item = Reading> {
+    let quartered = Reading { in_quarters: true, ..Reading::PLAIN };
+    let far_ahead = Reading { uncached: true, needs_help: true, ..Reading::PLAIN };
+    let both_ways = |reading| [reading, Reading { from_the_end: true, ..reading }];
+    [Reading::PLAIN, quartered, far_ahead].into_iter().flat_map(both_ways)
 }
 
 /// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping. Another
