@@ -1,6 +1,6 @@
 //! AVX2.
 
-use super::vector::{Task, Vector, intrinsics};
+use super::vector::{Task, Vector, intrinsics, pin_in};
 use crate::column::Real;
 use core::arch::asm;
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
@@ -96,6 +96,8 @@ impl Vector for Avx2 {
         // SAFETY: `self` proves the instructions.
         unsafe { [_mm256_unpacklo_epi32(uppers, uppers), _mm256_unpackhi_epi32(uppers, uppers)] }
     }
+
+    pin_in!(ymm_reg, "avx2");
 
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm256_set1_epi64x(bits as i64) }

@@ -1,6 +1,6 @@
 //! AVX-512.
 
-use super::vector::{Task, Vector, intrinsics};
+use super::vector::{Task, Vector, intrinsics, pin_in};
 use crate::column::Real;
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
 use core::arch::x86_64::{_mm512_castps_si512 as from_floats, _mm512_castsi512_ps as floats};
@@ -79,6 +79,8 @@ impl Vector for Avx512 {
         // SAFETY: the slice has the length of a register, and `self` proves the instructions.
         unsafe { _mm512_storeu_si512(to[..Self::WIDTH].as_mut_ptr().cast(), a) }
     }
+
+    pin_in!(zmm_reg, "avx512f");
 
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm512_set1_epi64(bits as i64) }

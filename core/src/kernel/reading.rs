@@ -187,20 +187,17 @@ unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
     stride: usize,
 ) {
     let cpu = lanes.cpu;
-    // `N` registers cover the first two places. Their partners lie in the other two.
-    for register in 0..N {
-        let offset = 8 * register * V::WIDTH;
-        let place = start.wrapping_add(apart.wrapping_mul(offset / QUARTER_TURN));
-        let from = place.wrapping_add(offset % QUARTER_TURN);
-        let partner = from.wrapping_add(apart.wrapping_mul(2));
-        // SAFETY: each register starts at a weight and lies within the bytes of its place.
-        let (a, b) = unsafe {
-            match SPACED {
-                true => (cpu.load_spaced::<W>(from, stride), cpu.load_spaced::<W>(partner, stride)),
-                false => (cpu.load(from), cpu.load(partner)),
-            }
-        };
-        lanes.take::<X>(register, a, b);
+    // `N` registers cover two places.
+    for register in 0..N / 2 {
+        let mut loaded = [cpu.splat(0); QUARTERS];
+        for (place, weights) in loaded.iter_mut().enumerate() {
+            let from = start.wrapping_add(apart.wrapping_mul(place)).wrapping_add(8 * register * V::WIDTH);
+            // SAFETY: the register starts at a weight and lies within the bytes of its place.
+            *weights = cpu.pin(unsafe { if SPACED { cpu.load_spaced::<W>(from, stride) } else { cpu.load(from) } });
+        }
+        let [a, b, c, d] = loaded;
+        lanes.take::<X>(2 * register, a, c);
+        lanes.take::<X>(2 * register + 1, b, d);
     }
 }
 

@@ -85,6 +85,13 @@ pub trait Vector: Copy {
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
+    /// The same value, which the compiler must have worked out by here. Loads that are pinned keep their order, so the
+    /// prefetcher sees a plain stream. Backwards in another order, Zen 5 often falls to two thirds of its speed.
+    #[inline(always)]
+    fn pin(self, a: Self::Register) -> Self::Register {
+        a
+    }
+
     /// `running | a | b`, for a loop in which `running` is the result of the turn before.
     #[inline(always)]
     fn or_pair(self, running: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register {
@@ -159,5 +166,24 @@ macro_rules! intrinsics {
     )+};
 }
 
+/// Defines [`Vector::pin`] for a class of registers, and the feature that brings them.
 #[cfg(target_arch = "x86_64")]
-pub(super) use intrinsics;
+macro_rules! pin_in {
+    ($class:ident, $feature:literal) => {
+        #[inline(always)]
+        fn pin(self, a: Register) -> Register {
+            #[inline]
+            #[target_feature(enable = $feature)]
+            fn pin(mut a: Register) -> Register {
+                // SAFETY: there is no instruction.
+                unsafe { core::arch::asm!("/* {} */", inout($class) a, options(readonly, nostack, preserves_flags)) };
+                a
+            }
+            // SAFETY: `self` proves that the CPU has the registers.
+            unsafe { pin(a) }
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+pub(super) use {intrinsics, pin_in};

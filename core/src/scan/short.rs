@@ -4,6 +4,7 @@
 use super::few::FEW;
 use super::jumps::Jumps;
 use super::skim::has_no_point;
+use super::summarize::LONG_STRETCH;
 use super::weighted::{probe, skimming_step};
 use super::{ScanWay, Scanner, Source};
 use crate::array::Array;
@@ -34,7 +35,7 @@ fn skip<W: Real>(
     rate: Rate,
     sparse: &mut bool,
 ) -> Option<f64> {
-    if !*sparse || weights.len() <= FEW {
+    if !*sparse || weights.len() <= FEW || weights.len() > LONG_STRETCH {
         return None;
     }
     let mean = probe(&Array::Column(weights), 0, weights.len());
