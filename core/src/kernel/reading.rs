@@ -139,7 +139,7 @@ unsafe fn in_sequence<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS
     }
     for _ in 0..turns {
         // SAFETY: the four places are those of one of the turns.
-        unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, directed(QUARTER_TURN), stride) };
+        unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, directed(QUARTER_TURN), stride, backwards) };
         if asks_ahead {
             (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(directed(FAR_AHEAD + index * QUARTER_TURN))));
         }
@@ -163,7 +163,7 @@ unsafe fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS
         let quarter = turns * QUARTER_TURN;
         for _ in 0..turns {
             // SAFETY: each place lies within its quarter, which is among the turns.
-            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, quarter, stride) };
+            unsafe { take_turn::<V, N, W, X, FLOATS, SPACED>(lanes, start, quarter, stride, false) };
             if !whole_lines {
                 (0..QUARTERS).for_each(|index| prefetch(start.wrapping_add(index * quarter + PREFETCHED)));
             }
@@ -177,6 +177,9 @@ unsafe fn in_quarters<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS
 /// Adds [`QUARTER_TURN`] bytes at each of four places, which are `apart` bytes from one another. Addresses wrap, so
 /// that may stand for a negative distance.
 ///
+/// Backwards the loads must be `pinned`: in the compiler's order, Zen 5 often falls to two thirds of its speed.
+/// Forwards that would cost 4%, since the loop is then not unrolled.
+///
 /// # Safety
 /// Each place must start at a weight, and the weights in its bytes must be readable.
 #[inline(always)]
@@ -185,6 +188,7 @@ unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
     start: *const u8,
     apart: usize,
     stride: usize,
+    pinned: bool,
 ) {
     let cpu = lanes.cpu;
     // `N` registers cover two places.
@@ -193,7 +197,10 @@ unsafe fn take_turn<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
         for (place, weights) in loaded.iter_mut().enumerate() {
             let from = start.wrapping_add(apart.wrapping_mul(place)).wrapping_add(8 * register * V::WIDTH);
             // SAFETY: the register starts at a weight and lies within the bytes of its place.
-            *weights = cpu.pin(unsafe { if SPACED { cpu.load_spaced::<W>(from, stride) } else { cpu.load(from) } });
+            *weights = unsafe { if SPACED { cpu.load_spaced::<W>(from, stride) } else { cpu.load(from) } };
+            if pinned {
+                *weights = cpu.pin(*weights);
+            }
         }
         let [a, b, c, d] = loaded;
         lanes.take::<X>(2 * register, a, c);

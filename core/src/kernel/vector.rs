@@ -85,8 +85,7 @@ pub trait Vector: Copy {
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
 
-    /// The same value, which the compiler must have worked out by here. Loads that are pinned keep their order, so the
-    /// prefetcher sees a plain stream. Backwards in another order, Zen 5 often falls to two thirds of its speed.
+    /// The same value, which the compiler must have worked out by here. So loads that are pinned keep their order.
     #[inline(always)]
     fn pin(self, a: Self::Register) -> Self::Register {
         a
