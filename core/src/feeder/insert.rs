@@ -11,7 +11,8 @@ use crate::random::mix;
 use crate::scan::Tally;
 
 /// The weights at the start of a batch that tell whether it would flood the reservoir. The scan looks at the same ones,
-/// so a batch that it would skip never seems to flood.
+/// so a short batch that it skips at once never seems to flood. A grid has no such shortcut, and would otherwise give
+/// another sample.
 const PROBE: u64 = crate::scan::PROBE as u64;
 
 /// A guess costs a pass over the weights. It pays if the batch has this many times more candidates than can stay.

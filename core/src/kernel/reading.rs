@@ -62,7 +62,8 @@ impl Reading {
     /// For the span of a batch that ends before the index `end`.
     #[inline(always)]
     pub fn for_span<W: Real>(self, batch: &Array<'_, W>, end: usize) -> Self {
-        let uncached = matches!(batch, Array::Column(all) if all.len().saturating_mul(all.stride()) > CACHED_BYTES);
+        let bytes_of = |all: &Column<'_, W>| all.len().saturating_mul(all.stride().cast_signed().unsigned_abs());
+        let uncached = matches!(batch, Array::Column(all) if bytes_of(all) > CACHED_BYTES);
         Self { from_the_end: end == batch.len(), uncached, ..self }
     }
 

@@ -256,8 +256,8 @@ fn widened<V: Vector>(cpu: V, floats: V::Register) -> V::Register {
 }
 
 /// A turn reads just one register at each of four places, so that the CPU's prefetcher, which follows each load
-/// instruction, sees short strides. The places are in the four quarters, or else side by side. Only
-/// then may it [ask far ahead](Reading::asks_far_ahead).
+/// instruction, sees short strides. The places are in the four quarters, or else side by side. Only side by side
+/// may it [ask far ahead](Reading::asks_far_ahead).
 #[inline(never)]
 fn strided<W: Real, X: Watch, const ASKS_AHEAD: bool>(weights: Column<'_, W>, in_quarters: bool) -> (Summary, usize) {
     const ITEMS: usize = QUARTERS * Portable::WIDTH;

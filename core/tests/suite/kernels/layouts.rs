@@ -167,6 +167,12 @@ fn batches_of_several_spans_give_the_same_sample_in_every_layout() {
     compare_layouts(2 * SPAN + 3 * STRETCH, &streams);
 }
 
+/// With a stride of 13 bytes or more these cover over 12 MiB, and some CPUs then read them in another way.
+#[test]
+fn batches_beyond_the_caches_give_the_same_sample_in_every_layout() {
+    compare_layouts(8 * SPAN, &[(ScanWay::ThinSpan, 1.0, 1), (ScanWay::SkipLong, 150.0, 8)]);
+}
+
 /// A grid does not take the shortcut for these, so it shows that the shortcut gives the sample of the scan.
 #[test]
 fn short_batches_give_the_same_sample_in_every_layout() {
@@ -199,7 +205,13 @@ fn compare_layouts(least_len: usize, streams: &[(ScanWay, f64, u64)]) {
     for &(way, history, batches) in streams {
         let feed = |sampler: &mut Sampler, batch: Batch<'_>| {
             sampler.process_batch(&Batch::weighted(&[history * total / 1000.0; 1000])).unwrap();
-            (1..=batches).for_each(|index| sampler.process_batch(&batch.first_id(index * len as u64)).unwrap());
+            for index in 1..=batches {
+                sampler.insert(&batch.first_id(index * len as u64)).unwrap();
+                // A select starts the jumps anew, which would hide what a batch leaves behind for the next.
+                if index % 4 == 0 || index == batches {
+                    sampler.select().unwrap();
+                }
+            }
         };
         assert_goes(way, base, |sampler| feed(sampler, layouts[0]));
         let sample = |setup: Setup, batch| {

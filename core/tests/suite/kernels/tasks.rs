@@ -104,7 +104,7 @@ fn long_sums_of_floats_lose_no_more_than_short_ones() {
     weights[16 * STRETCH - GROUP..][..GROUP].fill(1.0);
     weights[16 * STRETCH + 99] = 2.0;
     let exact: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
-    for (runner, reading) in runners().flat_map(|runner| readings().map(|reading| (runner, reading))) {
+    for (runner, reading) in runners().flat_map(|runner| readings().map(move |reading| (runner, reading))) {
         let rough = runner.run(Summarize::<f32, false>((&weights).into(), reading)).total;
         assert!(
             (rough / exact - 1.0).abs() < ROUNDING - 1.0,
@@ -131,7 +131,7 @@ fn each_step_has_its_own_total() {
     let mut weights = Vec::from_iter((0..4 * STRETCH + 100).map(|index| (index / STRETCH) as f64));
     weights[STRETCH + 20] = -1.0;
     weights[3 * STRETCH + 20] = -0.0;
-    for (runner, reading) in runners().flat_map(|runner| readings().map(|reading| (runner, reading))) {
+    for (runner, reading) in runners().flat_map(|runner| readings().map(move |reading| (runner, reading))) {
         let mut totals = [-1.0; 5];
         runner.run(Totals { weights: (&weights).into(), step: STRETCH, totals: &mut totals, reading });
         let valid = totals.map(|total| (!total.is_nan()).then_some(total as usize));
