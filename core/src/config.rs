@@ -1,6 +1,6 @@
 //! The options of a sampler and their limits.
 
-use crate::error::{Result, ensure};
+use crate::base::error::{Result, ensure};
 use crate::kernel::Kernel;
 
 /// The largest `k` and `k_max`. Positions on a rank have 32 bits.

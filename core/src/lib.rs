@@ -37,11 +37,8 @@ extern crate alloc;
 extern crate std;
 
 // In the order in which data flows.
-mod array;
-mod batch;
-mod column;
+mod input;
 
-mod kernel;
 mod scan;
 
 mod feeder;
@@ -49,41 +46,38 @@ mod reservoir;
 mod store;
 mod tree;
 
-mod comm;
 mod select;
 
+mod answer;
 mod checkpoint;
-mod estimate;
 #[cfg(feature = "std")]
 mod file;
 mod gather;
 mod sampler;
 
 // Beside the stream.
-mod filter;
 #[cfg(feature = "alloc")]
 mod tracker;
 
 // Used throughout.
+mod base;
+mod comm;
 mod config;
-mod cpu;
-mod error;
-mod key;
-mod memory;
-mod random;
+mod kernel;
+mod law;
 
-pub use batch::{Batch, Id, Weight};
-pub use column::{Column, Number};
+pub use answer::estimate::{Estimate, Item};
+pub use base::error::{Error, ErrorKind, InvalidWeights, Result};
 #[cfg(feature = "std")]
 pub use comm::Threads;
 pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, Share, Shared, TransportError, agree, merge, merge_bytes};
 pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
-pub use error::{Error, ErrorKind, InvalidWeights, Result};
-pub use estimate::{Estimate, Item};
 #[cfg(feature = "std")]
 pub use file::{Field, FieldType, Slab};
-pub use filter::Filter;
+pub use input::batch::{Batch, Id, Weight};
+pub use input::column::{Column, Number};
 pub use kernel::Kernel;
+pub use law::filter::Filter;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
 pub use sampler::{Feeder, Root, Sampler, Stats, select_many, select_many_with};
@@ -93,8 +87,8 @@ pub use tracker::{Match, Tracker};
 /// For the C library. No part of it is stable.
 #[doc(hidden)]
 pub mod for_ffi {
-    pub use crate::array::Grid;
     pub use crate::feeder::OfferHead;
+    pub use crate::input::array::Grid;
     pub use crate::sampler::{Others, RawFeeder};
     pub use crate::scan::FEW;
 }
@@ -103,14 +97,14 @@ pub mod for_ffi {
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::base::memory::{Memory, OutOfMemory};
+    pub use crate::base::random::{Generator, Purpose, mix, salt};
     pub use crate::comm::{MessageBuffers, Peers};
     pub use crate::kernel::{
         CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, Reading,
         STRETCH, Sum, Summarize, Sums, Totals,
     };
-    pub use crate::key::{INFINITE, Rate, quotient, to_f64};
-    pub use crate::memory::{Memory, OutOfMemory};
-    pub use crate::random::{Generator, Purpose, mix, salt};
+    pub use crate::law::key::{INFINITE, Rate, quotient, to_f64};
     pub use crate::scan::{Candidate, SPAN, ScanWay, Scanner, Sink, key_of};
     pub use crate::select::{Census, Goal, Outcome, Selector};
     pub use crate::store::{KeySet, Store, TiedKeys};

@@ -4,14 +4,14 @@
 //! branches. So a [`Sieve`] goes first, which is small enough for the nearest cache and is tested without a branch.
 //! Only the IDs that get through it are looked up.
 
-use crate::array::Array;
-use crate::batch::{Batch, IdSource, Ids};
-use crate::column::Number;
-use crate::cpu::prefetch;
-use crate::error::Result;
+use crate::base::cpu::prefetch;
+use crate::base::error::Result;
+use crate::base::memory::OutOfMemory;
+use crate::base::random::mix;
+use crate::input::array::Array;
+use crate::input::batch::{Batch, IdSource, Ids};
+use crate::input::column::Number;
 use crate::kernel::{KernelRunner, Sieve};
-use crate::memory::OutOfMemory;
-use crate::random::mix;
 use core::fmt;
 use hashbrown::HashTable;
 

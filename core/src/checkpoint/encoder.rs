@@ -2,8 +2,8 @@
 
 use super::checksum::Checksum;
 use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_head, size};
+use crate::base::cpu::copy_payload;
 use crate::config::Config;
-use crate::cpu::copy_payload;
 use crate::reservoir::Record;
 
 /// The checksum reads this many bytes at a time, while they are still in the nearest cache.

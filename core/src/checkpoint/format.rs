@@ -12,9 +12,9 @@
 //! docs/checkpoints.md explains the fields. Every later release must read this version.
 
 use super::checksum::Checksum;
+use crate::base::error::{Result, ensure};
 use crate::config::{Config, Sampling};
-use crate::error::{Result, ensure};
-use crate::key::{self, Rate};
+use crate::law::key::{self, Rate};
 use crate::reservoir::Record;
 
 pub const MAGIC: [u8; 8] = *b"TARNCKPT";

@@ -1,9 +1,9 @@
 //! Checks that the parts on all ranks together are exactly one checkpoint.
 
 use super::format::{Header, Part, Settled};
+use crate::base::error::{Result, ensure};
 use crate::comm::{Layout, Peers};
 use crate::config::Config;
-use crate::error::{Result, ensure};
 
 /// Shows each of this rank's parts to a visitor, as often as it is called.
 pub type Parts<'a> = dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;

@@ -4,7 +4,7 @@
 //! a long one takes about the same time on any number of ranks.
 
 use super::Peers;
-use crate::error::Result;
+use crate::base::error::Result;
 use core::ops::Range;
 
 impl Peers<'_> {

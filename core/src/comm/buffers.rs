@@ -2,8 +2,8 @@
 
 use super::peers::{Abilities, Peers, Traffic, Words};
 use super::{Collectives, LONG_MESSAGE_WORDS, Layout, MAX_MESSAGE_WORDS};
-use crate::error::{Result, error};
-use crate::memory::{Buffer, Memory, OutOfMemory};
+use crate::base::error::{Result, error};
+use crate::base::memory::{Buffer, Memory, OutOfMemory};
 
 /// Smaller samples keep to short messages. Buffers for long ones would be many times the size of such a sampler.
 const FEWEST_FOR_LONG_MESSAGES: usize = 128;

@@ -5,7 +5,7 @@
 
 use super::message::{Layout, Message};
 use super::peers::{Peers, out_of_step};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// Numbered senders, each of which may have a request to make. Their layouts must be the same on all ranks.
 pub trait Requests {

@@ -7,7 +7,7 @@
 
 use super::Collectives;
 use super::peers::Traffic;
-use crate::error::{Error, Result};
+use crate::base::error::{Error, Result};
 
 /// A transport without its buffers, which the caller divides as it needs.
 pub struct Courier<'a> {

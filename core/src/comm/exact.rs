@@ -132,7 +132,7 @@ fn magnitude(limbs: &[u64], sign: i128) -> impl Iterator<Item = u32> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::mix;
+    use crate::base::random::mix;
 
     /// As if each term were on `copies` ranks.
     fn total(format: ExactSum, terms: &[Scaled], copies: u64) -> Scaled {

@@ -2,7 +2,7 @@
 
 use super::message::{Layout, MAX_MESSAGE_WORDS, Message, padded};
 use super::{Collectives, Courier, TransportError};
-use crate::error::{Error, ErrorKind, Result, error};
+use crate::base::error::{Error, ErrorKind, Result, error};
 
 /// What a rank has sent.
 #[derive(Clone, Copy, Default)]

@@ -1,7 +1,7 @@
 //! Moves bytes from one rank to another, on any transport and in bounded memory.
 
 use super::{Layout, Peers};
-use crate::error::Result;
+use crate::base::error::Result;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// The lengths of the pieces of `len` bytes, for messages with room for `words`.

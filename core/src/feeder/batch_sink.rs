@@ -1,7 +1,7 @@
 //! Completes candidates from their batch, and puts them into the reservoir.
 
-use crate::batch::{Batch, Fill, IdSource, Payloads};
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
+use crate::input::batch::{Batch, Fill, IdSource, Payloads};
 use crate::reservoir::{Record, Reservoir};
 use crate::scan::{Candidate, Sink};
 

@@ -3,11 +3,11 @@
 use super::FeederState;
 use super::batch_sink::BatchSink;
 use super::layers::Layers;
-use crate::batch::{Batch, Payloads};
-use crate::error::{Result, error};
-use crate::key;
-use crate::memory::OutOfMemory;
-use crate::random::mix;
+use crate::base::error::{Result, error};
+use crate::base::memory::OutOfMemory;
+use crate::base::random::mix;
+use crate::input::batch::{Batch, Payloads};
+use crate::law::key;
 use crate::scan::Tally;
 
 /// The weights at the start of a batch that tell whether it would flood the reservoir. The scan looks at the same ones,

@@ -17,9 +17,9 @@
 use super::FeederState;
 use super::batch_sink::BatchSink;
 use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
-use crate::batch::{Batch, Weights};
-use crate::key;
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
+use crate::input::batch::{Batch, Weights};
+use crate::law::key;
 use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, estimated_weight, weight_beyond};
 
 /// The layers with a finite ceiling. Each replays all before it, so more would cost more than having no ceiling.

@@ -13,9 +13,9 @@ mod replay;
 pub use head::OfferHead;
 pub use layers::{Layers, Survey};
 
+use crate::base::error::{Error, Result};
 use crate::checkpoint::Seen;
 use crate::config::Config;
-use crate::error::{Error, Result};
 use crate::kernel::KernelRunner;
 use crate::reservoir::Reservoir;
 use crate::scan::Scanner;

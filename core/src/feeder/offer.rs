@@ -6,11 +6,11 @@
 
 use super::FeederState;
 use super::head::{NO_HASH, OfferHead, UNIT_BITS};
+use crate::base::error::InvalidWeights;
+use crate::base::random::MIX_LAST_SHIFT;
 use crate::checkpoint::Seen;
 use crate::config::Sampling;
-use crate::error::InvalidWeights;
-use crate::key::{self, MANTISSA_BITS, power_of_two};
-use crate::random::MIX_LAST_SHIFT;
+use crate::law::key::{self, MANTISSA_BITS, power_of_two};
 use crate::scan::{Source, Tally, key_of};
 
 /// An allowance is at most 2 to this power times the mean weight. The unit then stays far below the weights, which

@@ -2,10 +2,10 @@
 //!
 //! The reservoir knows their IDs, but not their places in the batch, and there is no memory for a list of those.
 
-use crate::batch::Batch;
+use crate::base::memory::OutOfMemory;
+use crate::input::batch::Batch;
 use crate::kernel::STRETCH;
-use crate::key::Rate;
-use crate::memory::OutOfMemory;
+use crate::law::key::Rate;
 use crate::scan::{Candidate, Scanner, Sink, Source, next_candidate};
 use core::ops::Range;
 

@@ -9,9 +9,9 @@
 
 use super::failure::{failure, not_a_file};
 use super::replacement::Replacement;
+use crate::base::error::{Result, ensure};
 use crate::checkpoint::{self, Checksum};
 use crate::config::Config;
-use crate::error::{Result, ensure};
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::Path;

@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::table::{Field, FieldType, Table};
-use crate::error::{Result, ensure};
+use crate::base::error::{Result, ensure};
 use bytemuck::pod_read_unaligned as number;
 use std::io::{self, Write};
 

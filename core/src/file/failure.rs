@@ -1,6 +1,6 @@
 //! Errors that name a file.
 
-use crate::error::{Error, error};
+use crate::base::error::{Error, error};
 use std::io::{self, Write};
 use std::path::Path;
 

@@ -4,7 +4,7 @@ use super::block::Block;
 use super::replacement::Replacement;
 use super::table::Table;
 use super::{csv, npy, vtp};
-use crate::error::{Result, ensure, error};
+use crate::base::error::{Result, ensure, error};
 use std::path::Path;
 
 /// The kinds of file that hold a sample.

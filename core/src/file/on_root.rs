@@ -3,7 +3,7 @@
 //! A transfer cannot be broken off. So after an error of its file, rank 0 goes through the motions until all ranks next
 //! agree on a result.
 
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// A file on rank 0 until its first error, and nothing on other ranks.
 pub struct OnRoot<F>(Result<Option<F>>);

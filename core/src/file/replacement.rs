@@ -2,8 +2,8 @@
 
 use super::failure::{failure, not_a_file};
 use super::room::room_for;
-use crate::error::Result;
-use crate::memory::OutOfMemory;
+use crate::base::error::Result;
+use crate::base::memory::OutOfMemory;
 use alloc::borrow::Cow;
 use alloc::vec::Vec;
 use core::fmt::Write as _;

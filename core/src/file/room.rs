@@ -1,7 +1,7 @@
 //! Allocation that can fail.
 
-use crate::error::Result;
-use crate::memory::OutOfMemory;
+use crate::base::error::Result;
+use crate::base::memory::OutOfMemory;
 use alloc::vec::Vec;
 
 /// An empty vector with room for `len` values. Unlike `Vec::with_capacity`, it does not abort.

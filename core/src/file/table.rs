@@ -1,7 +1,7 @@
 //! A sample as a table: a row for each item, and the columns id, weight, inclusion and the caller's fields.
 
-use crate::error::{Result, ensure};
-use crate::estimate::Item;
+use crate::answer::estimate::Item;
+use crate::base::error::{Result, ensure};
 
 /// The type of the numbers in a [`Field`], in the machine's byte order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

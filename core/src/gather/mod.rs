@@ -16,9 +16,9 @@ pub use merge::merge_to;
 pub use rounds::merge_everywhere;
 pub use rows::{Rows, item_of};
 
-use crate::estimate::Item;
+use crate::answer::estimate::Item;
 use crate::kernel::KernelRunner;
-use crate::key::Rate;
+use crate::law::key::Rate;
 
 /// Takes the items of a sample in draw order. It cannot end the stream, since other ranks would be left waiting.
 pub trait Sink {

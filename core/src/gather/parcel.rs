@@ -7,9 +7,9 @@
 //! A payload may go on in the next parcel, so that it can be of any size. The four words before it are never cut.
 
 use super::rows::{END, HEAD, Head};
+use crate::base::cpu::copy_payload;
+use crate::base::error::Result;
 use crate::comm::{Courier, out_of_step};
-use crate::cpu::copy_payload;
-use crate::error::Result;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Where items start in a parcel.

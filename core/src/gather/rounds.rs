@@ -4,9 +4,9 @@
 //! follow in further all-reductions.
 
 use super::{Shape, Sink};
+use crate::answer::estimate::Item;
+use crate::base::error::Result;
 use crate::comm::{Layout, Peers, out_of_step};
-use crate::error::Result;
-use crate::estimate::Item;
 use crate::kernel::inclusion;
 use crate::reservoir::Record;
 use bytemuck::{cast_slice, cast_slice_mut};

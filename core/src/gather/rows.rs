@@ -1,10 +1,10 @@
 //! A rank's own items as they appear in a sample: in draw order, and with their inclusions.
 
 use super::Shape;
-use crate::cpu::prefetch_far;
-use crate::estimate::Item;
+use crate::answer::estimate::Item;
+use crate::base::cpu::prefetch_far;
 use crate::kernel::{INCLUSION_BLOCK as BLOCK, Inclusions};
-use crate::key;
+use crate::law::key;
 use crate::reservoir::{Record, RecordBlocks};
 
 /// An item without its payload: its key, its ID, and the bits of its weight and its inclusion. The root could work out

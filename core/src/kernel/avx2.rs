@@ -1,7 +1,7 @@
 //! AVX2.
 
 use super::vector::{Task, Vector, intrinsics, pin_in};
-use crate::column::Real;
+use crate::input::column::Real;
 use core::arch::asm;
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
 use core::arch::x86_64::{_mm256_castps_si256 as from_floats, _mm256_castsi256_ps as floats};

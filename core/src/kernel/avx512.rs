@@ -1,7 +1,7 @@
 //! AVX-512.
 
 use super::vector::{Task, Vector, intrinsics, pin_in};
-use crate::column::Real;
+use crate::input::column::Real;
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
 use core::arch::x86_64::{_mm512_castps_si512 as from_floats, _mm512_castsi512_ps as floats};
 

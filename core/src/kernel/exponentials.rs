@@ -2,8 +2,8 @@
 
 use super::log::NegatedLogs;
 use super::vector::{Task, Vector};
-use crate::key::power_of_two;
-use crate::random::Generator;
+use crate::base::random::Generator;
+use crate::law::key::power_of_two;
 
 /// The generators side by side: as many as the widest register has lanes.
 const WIDE: usize = 8;
@@ -70,7 +70,7 @@ fn rotate_left<V: Vector>(cpu: V, value: V::Register, bits: u32) -> V::Register 
     cpu.or(cpu.shift_left(value, bits), cpu.shift_right(value, u64::BITS - bits))
 }
 
-/// [`uniform_of`](crate::random::uniform_of) in each lane.
+/// [`uniform_of`](crate::base::random::uniform_of) in each lane.
 #[inline(always)]
 fn uniform_of<V: Vector>(cpu: V, bits: V::Register) -> V::Register {
     let one_to_two = cpu.or(cpu.shift_right(bits, 12), cpu.splat(1f64.to_bits()));
@@ -80,8 +80,8 @@ fn uniform_of<V: Vector>(cpu: V, bits: V::Register) -> V::Register {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::random::Purpose;
     use crate::kernel::{Kernel, KernelRunner};
-    use crate::random::Purpose;
     use rand_core::{Rng, SeedableRng};
     use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -94,7 +94,7 @@ mod tests {
             let mut singles: [_; WIDE] = core::array::from_fn(|lane| Xoshiro256PlusPlus::from_seed(seed_of(lane)));
             for _ in 0..100 {
                 let mut expected: [f64; 32] =
-                    core::array::from_fn(|index| crate::random::uniform_of(singles[index % WIDE].next_u64()));
+                    core::array::from_fn(|index| crate::base::random::uniform_of(singles[index % WIDE].next_u64()));
                 runner.run(NegatedLogs(&mut expected));
                 let mut out = [0.0; 32];
                 runner.run(Exponentials { random, out: &mut out });

@@ -13,9 +13,9 @@ use super::reading::Reading;
 use super::summary::{Summarize, Summary};
 use super::vector::{Task, Vector};
 use super::{LANES, total};
-use crate::column::Column;
-use crate::key::{Rate, power_of_two};
-use crate::random::MIX_LAST_SHIFT;
+use crate::base::random::MIX_LAST_SHIFT;
+use crate::input::column::Column;
+use crate::law::key::{Rate, power_of_two};
 
 /// The hashes here lack their last step, which changes u by less than half of this.
 pub const LEADING_BITS_SLACK: f64 = power_of_two(1 - MIX_LAST_SHIFT as i32);

@@ -8,9 +8,9 @@ use super::hashes::{AlignedProducts, FirstStep, Products, is_aligned_block, leas
 use super::sheets::{InterleavedWork, summarize_sheets};
 use super::summary::Summary;
 use super::vector::{Task, Vector};
-use crate::array::Array;
-use crate::column::Real;
-use crate::key::Rate;
+use crate::input::array::Array;
+use crate::input::column::Real;
+use crate::law::key::Rate;
 
 /// Gives the [`Summary`] of whole rows of weights if they are valid and no item can be near. It may also give `None`
 /// where that is so.

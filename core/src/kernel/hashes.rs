@@ -2,7 +2,7 @@
 
 use super::LANES;
 use super::vector::Vector;
-use crate::random::{MIX_MULTIPLIER, MIX_SHIFTS};
+use crate::base::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 
 /// The most items that are filtered at once. A power of two.
 pub const HASH_BLOCK: usize = 1024;

@@ -17,7 +17,7 @@
 //! > software is freely granted, provided that this notice is preserved.
 
 use super::vector::{Task, Vector};
-use crate::key::{MANTISSA_BITS, Rate, power_of_two};
+use crate::law::key::{MANTISSA_BITS, Rate, power_of_two};
 use core::f64::consts::LOG2_E;
 
 /// Beyond this length the result rounds to 1.
@@ -148,9 +148,9 @@ fn chance(length: f64, n: f64, growth: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::random::{Generator, Purpose};
     use crate::kernel::{Kernel, KernelRunner};
-    use crate::key;
-    use crate::random::{Generator, Purpose};
+    use crate::law::key;
     use core::f64::consts::LN_2;
 
     fn assert_as_libm(rate: Rate, weights: [f64; INCLUSION_BLOCK]) {

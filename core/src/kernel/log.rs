@@ -47,8 +47,8 @@ fn twice_artanh(s: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::random::{Generator, Purpose};
     use crate::kernel::{Kernel, KernelRunner};
-    use crate::random::{Generator, Purpose};
 
     #[test]
     fn every_kernel_gives_the_same_logarithms_as_libm_within_the_bound() {

@@ -59,7 +59,7 @@ pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};
 pub use summary::{ROUNDING, STRETCH, Summarize, Summary, Totals};
 pub use vector::{Task, Vector};
 
-use crate::error::{Result, error};
+use crate::base::error::{Result, error};
 
 /// Items are read in rows of this many.
 pub const LANES: usize = 16;

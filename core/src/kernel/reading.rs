@@ -4,9 +4,9 @@ use super::summary::Lanes;
 use super::vector::Vector;
 use super::watch::Watch;
 use super::{Kernel, LANES};
-use crate::array::Array;
-use crate::column::{Column, Real};
-use crate::cpu::{CACHE_LINE, ZEN_3_AND_4, amd_family, prefetch};
+use crate::base::cpu::{CACHE_LINE, ZEN_3_AND_4, amd_family, prefetch};
+use crate::input::array::Array;
+use crate::input::column::{Column, Real};
 
 /// The bytes of two rows of doubles, or four of floats: what one turn of the loop over packed weights reads.
 const TURN: usize = 2 * 8 * LANES;

@@ -8,8 +8,8 @@
 use super::summary::{Lanes, Summary};
 use super::vector::{Task, Vector};
 use super::watch::{Both, Least, Watch};
-use crate::array::{Array, Sheet};
-use crate::column::{Column, Real};
+use crate::input::array::{Array, Sheet};
+use crate::input::column::{Column, Real};
 
 /// The pairs of registers that one sum of floats may take. [`ROUNDING`](super::ROUNDING) allows for so many.
 const FLOAT_PAIRS: usize = 128;

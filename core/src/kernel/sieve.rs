@@ -3,7 +3,7 @@
 
 use super::KernelRunner;
 use super::vector::{Task, Vector};
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
 use alloc::vec::Vec;
 
 /// 4 KiB cost a cache nothing, and let next to no ID through when there are few members.

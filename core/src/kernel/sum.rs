@@ -3,7 +3,7 @@
 use super::portable::Portable;
 use super::vector::{Task, Vector};
 use super::{LANES, total};
-use crate::column::{Column, Real};
+use crate::input::column::{Column, Real};
 
 /// The rows of a group.
 pub const ROWS: usize = 4;

@@ -1,7 +1,7 @@
 //! What a kernel needs of an instruction set.
 
 use super::LANES;
-use crate::column::Real;
+use crate::input::column::Real;
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///

@@ -5,8 +5,8 @@ mod records;
 
 pub use records::{Record, RecordBlocks};
 
-use crate::key::{self, Rate};
-use crate::memory::{Memory, OutOfMemory, growth};
+use crate::base::memory::{Memory, OutOfMemory, growth};
+use crate::law::key::{self, Rate};
 use crate::select::KeyPool;
 use crate::store::{KeySet, Store};
 use crate::tree::Entry;

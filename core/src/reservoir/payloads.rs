@@ -1,6 +1,6 @@
 //! The payloads of the items that a rank holds. They never move while their item does.
 
-use crate::memory::{Buffer, Memory, OutOfMemory};
+use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use bytemuck::{Pod, Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
 /// The number of a slot, or a payload itself if it fits.

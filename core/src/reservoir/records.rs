@@ -1,8 +1,8 @@
 //! The items of a reservoir, in draw order.
 
 use super::{Reservoir, Value};
-use crate::cpu::prefetch_far;
-use crate::random::MIX_MULTIPLIER;
+use crate::base::cpu::prefetch_far;
+use crate::base::random::MIX_MULTIPLIER;
 use crate::store::Entries;
 use crate::tree::Entry;
 

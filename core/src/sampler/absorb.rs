@@ -4,11 +4,11 @@
 //! two samples together hold every item of both streams. That is all that a select needs. docs/law.md has the argument.
 
 use super::{Sampler, State};
+use crate::base::error::{Result, ensure, error};
+use crate::base::random::mix;
 use crate::checkpoint::{Seen, Settled};
 use crate::comm::{Collectives, Peers};
 use crate::config::{Config, Keys};
-use crate::error::{Result, ensure, error};
-use crate::random::mix;
 
 /// How far a sampler moves its epoch away from one with the same seed. The other may go on for this many selects before
 /// it comes to the same random numbers, and 2^32 such leaps fit an epoch.

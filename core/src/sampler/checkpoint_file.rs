@@ -1,11 +1,11 @@
 //! Moves the parts of a checkpoint between the ranks and one file, which only rank 0 touches.
 
 use super::{Sampler, State};
+use crate::base::error::Result;
+use crate::base::memory::OutOfMemory;
 use crate::checkpoint;
 use crate::comm::{Collectives, Layout, Peers};
-use crate::error::Result;
 use crate::file::{OnRoot, PartsIn, PartsOut, room_for};
-use crate::memory::OutOfMemory;
 use alloc::vec::Vec;
 use std::path::Path;
 

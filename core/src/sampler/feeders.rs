@@ -1,10 +1,10 @@
 //! Lending out the feeders.
 
 use super::Sampler;
-use crate::batch::Batch;
+use crate::base::error::{Error, Result};
 use crate::comm::Collectives;
-use crate::error::{Error, Result};
 use crate::feeder::{FeederState, OfferHead};
+use crate::input::batch::Batch;
 use core::fmt;
 use core::ptr::NonNull;
 

@@ -1,10 +1,10 @@
 //! Handing out the threshold as a filter.
 
 use super::Sampler;
+use crate::base::error::{Result, ensure};
 use crate::comm::Collectives;
 use crate::config::Keys;
-use crate::error::{Result, ensure};
-use crate::filter::Filter;
+use crate::law::filter::Filter;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// A filter with this rank's present threshold, for [`Keys::ById`] only. It does not communicate, and is allowed

@@ -2,9 +2,9 @@
 
 use super::output::Output;
 use super::{Sampler, State};
+use crate::answer::estimate::Item;
+use crate::base::error::{Result, ensure};
 use crate::comm::{Collectives, Layout, Peers, out_of_step};
-use crate::error::{Result, ensure};
-use crate::estimate::Item;
 use crate::gather::{Shape, Sink, merge_everywhere, merge_to};
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -41,7 +41,7 @@ impl<C: Collectives> Sampler<'_, C> {
         fn filled<T: Clone + Default>(len: u64) -> Result<alloc::vec::Vec<T>> {
             let mut vec = alloc::vec::Vec::new();
             let len = usize::try_from(len).unwrap_or(usize::MAX);
-            vec.try_reserve_exact(len).map_err(|_| crate::memory::OutOfMemory)?;
+            vec.try_reserve_exact(len).map_err(|_| crate::base::memory::OutOfMemory)?;
             vec.resize(len, T::default());
             Ok(vec)
         }

@@ -5,9 +5,9 @@
 //! 3. Each sampler finishes by itself. That communicates only for an error, equal keys, or a method other than `AUTO`.
 
 use super::{Sampler, State};
+use crate::base::error::{Error, ErrorKind, Result, ensure, error};
+use crate::base::random::mix;
 use crate::comm::{Collectives, Layout, Message, Peers, Requests, Share, Shared, answer_all};
-use crate::error::{Error, ErrorKind, Result, ensure, error};
-use crate::random::mix;
 use crate::select::{MessageSharing, Stepwise};
 use core::borrow::BorrowMut;
 use core::marker::PhantomData;

@@ -22,13 +22,13 @@ pub use gather::Sample;
 pub use many::{Others, select_many, select_many_with};
 pub use stats::Stats;
 
+use crate::base::error::{Error, ErrorKind, Result, ensure, error};
+use crate::base::memory::{Buffer, Memory};
 use crate::checkpoint::Settled;
 use crate::comm::{self, Collectives, Local, MessageBuffers, Peers};
 use crate::config::Config;
-use crate::error::{Error, ErrorKind, Result, ensure, error};
 use crate::feeder::FeederState;
 use crate::kernel::KernelRunner;
-use crate::memory::{Buffer, Memory};
 use crate::reservoir::Reservoir;
 use crate::select::{Selector, Stepwise};
 use core::fmt;

@@ -1,13 +1,13 @@
 //! Reading a rank's part of the sample, and the caller's buffers that receive items.
 
 use super::{Sampler, State};
+use crate::answer::estimate::{Estimate, Item};
+use crate::base::cpu::{copy_payload, prefetch_far};
+use crate::base::error::{Result, ensure, error};
 use crate::comm::{Collectives, ExactSum, Layout, Peers, Scaled};
-use crate::cpu::{copy_payload, prefetch_far};
-use crate::error::{Result, ensure, error};
-use crate::estimate::{Estimate, Item};
 use crate::gather::{Rows, Shape, Sink, item_of};
 use crate::kernel::inclusion;
-use crate::key::Rate;
+use crate::law::key::Rate;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// The size of the sample on all ranks together, as of the last select.

@@ -2,9 +2,9 @@
 
 use super::stats::Counters;
 use super::{Sampler, State};
+use crate::base::error::{Result, ensure};
 use crate::checkpoint::{self, Encoder, Header, Part, Settled};
 use crate::comm::{Collectives, Peers};
-use crate::error::{Result, ensure};
 use crate::reservoir::Record;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -43,7 +43,7 @@ impl<C: Collectives> Sampler<'_, C> {
     #[cfg(feature = "alloc")]
     pub fn save(&self) -> Result<alloc::vec::Vec<u8>> {
         let mut part = alloc::vec::Vec::new();
-        part.try_reserve_exact(self.checkpoint_size()).map_err(|_| crate::memory::OutOfMemory)?;
+        part.try_reserve_exact(self.checkpoint_size()).map_err(|_| crate::base::memory::OutOfMemory)?;
         part.resize(self.checkpoint_size(), 0);
         self.save_into(&mut part).map(|_| part)
     }

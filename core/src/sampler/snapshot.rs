@@ -5,11 +5,11 @@
 //! next layer. A rank that has inserted its items already counts them with the others.
 
 use super::State;
-use crate::batch::Batch;
+use crate::base::error::Result;
 use crate::comm::{ExactSum, Layout, Peers, Scaled};
-use crate::error::Result;
 use crate::feeder::{Layers, Survey};
-use crate::key;
+use crate::input::batch::Batch;
+use crate::law::key;
 
 /// The keys are counted up to this many *marks* at and below the ceiling. The lowest mark with enough keys leaves the
 /// select so few to drop that it needs one round.

@@ -4,7 +4,7 @@ use super::Sampler;
 use crate::checkpoint::Seen;
 use crate::comm::Collectives;
 use crate::kernel::Kernel;
-use crate::key;
+use crate::law::key;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Counters {

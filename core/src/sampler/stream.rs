@@ -1,10 +1,10 @@
 //! Taking in batches, and selecting.
 
 use super::{Sampler, Settled, State};
-use crate::batch::Batch;
+use crate::base::error::Result;
+use crate::base::random::{Generator, Purpose};
 use crate::comm::{Collectives, Peers};
-use crate::error::Result;
-use crate::random::{Generator, Purpose};
+use crate::input::batch::Batch;
 use crate::select::{Census, Goal, Outcome, keep_ties};
 
 impl<C: Collectives> Sampler<'_, C> {

@@ -1,9 +1,9 @@
 //! Streams the sample to rank 0 as the rows of a table.
 
 use super::{Sampler, State};
+use crate::answer::estimate::Item;
+use crate::base::error::Result;
 use crate::comm::{Collectives, Peers};
-use crate::error::Result;
-use crate::estimate::Item;
 use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
 use crate::gather::Sink;
 use std::path::Path;

@@ -3,13 +3,13 @@
 //! Block by block, a kernel marks the items that are *near* the threshold. Only those get a key.
 
 use super::{Candidate, Findings, Tally};
-use crate::array::Array;
-use crate::batch::{Batch, IdSource, Weights};
-use crate::column::{Column, Number};
+use crate::base::memory::OutOfMemory;
+use crate::base::random::{exponential_of, mix};
+use crate::input::array::Array;
+use crate::input::batch::{Batch, IdSource, Weights};
+use crate::input::column::{Column, Number};
 use crate::kernel::{FilterIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NoneNear, Summary};
-use crate::key::{self, Rate};
-use crate::memory::OutOfMemory;
-use crate::random::{exponential_of, mix};
+use crate::law::key::{self, Rate};
 use core::mem::MaybeUninit;
 use core::ops::Range;
 

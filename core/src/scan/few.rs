@@ -1,12 +1,12 @@
 //! A shortcut for a batch of a few items, none of which is a candidate. It sets nothing up, and calls no kernel.
 
 use super::{Scanner, Source};
-use crate::array::Array;
-use crate::batch::{Batch, Ids, Weights};
-use crate::column::{Column, Real};
+use crate::base::random::mix_leading_bits;
+use crate::input::array::Array;
+use crate::input::batch::{Batch, Ids, Weights};
+use crate::input::column::{Column, Real};
 use crate::kernel::{GROUP, LEADING_BITS_SLACK};
-use crate::key::{Rate, power_of_two};
-use crate::random::mix_leading_bits;
+use crate::law::key::{Rate, power_of_two};
 use wide::f64x2;
 
 /// The most items of such a batch. From here on the kernels win.

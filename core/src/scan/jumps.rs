@@ -11,9 +11,9 @@
 //!                ├── E ──┤
 //! ```
 
+use crate::base::random::Generator;
 use crate::kernel::{Exponentials, KernelRunner, NegatedLogs, WideGenerator};
-use crate::key::{self, power_of_two};
-use crate::random::Generator;
+use crate::law::key::{self, power_of_two};
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);

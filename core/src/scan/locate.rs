@@ -2,9 +2,9 @@
 //!
 //! The chunk is laid out lane by lane, because those are the sums that the kernel has at hand.
 
-use crate::array::Array;
-use crate::column::Real;
-use crate::cpu::{WAYS, last_true};
+use crate::base::cpu::{WAYS, last_true};
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{GROUP, GROUPS, LANES, ROWS, Sums};
 use core::array::from_fn;
 

@@ -21,13 +21,13 @@ mod walk;
 mod ways;
 mod weighted;
 
-use crate::batch::{Batch, Weights};
+use crate::base::error::InvalidWeights;
+use crate::base::memory::OutOfMemory;
+use crate::base::random::{self, Generator, Purpose};
 use crate::config::{Config, Keys};
-use crate::error::InvalidWeights;
+use crate::input::batch::{Batch, Weights};
 use crate::kernel::KernelRunner;
-use crate::key::Rate;
-use crate::memory::OutOfMemory;
-use crate::random::{self, Generator, Purpose};
+use crate::law::key::Rate;
 pub use by_id::key_of;
 use core::ops::Range;
 pub use few::FEW;

@@ -6,11 +6,11 @@ use super::locate::{Chunk, POINTS, Points};
 use super::total::sum_chunk;
 use super::walk::walk;
 use super::{Candidate, Findings, ScanWay};
-use crate::array::Array;
-use crate::column::Real;
+use crate::base::memory::OutOfMemory;
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{CHUNK, GROUP, KernelRunner, Sums};
-use crate::key::power_of_two;
-use crate::memory::OutOfMemory;
+use crate::law::key::power_of_two;
 use core::ops::Range;
 
 /// With more points for each item than this, walking is quicker than locating each. The limit also keeps a heavy item

@@ -7,11 +7,11 @@ use super::skim::has_no_point;
 use super::summarize::LONG_STRETCH;
 use super::weighted::{probe, skimming_step};
 use super::{ScanWay, Scanner, Source};
-use crate::array::Array;
-use crate::batch::{Batch, Weights};
-use crate::column::{Column, Real};
+use crate::input::array::Array;
+use crate::input::batch::{Batch, Weights};
+use crate::input::column::{Column, Real};
 use crate::kernel::{KernelRunner, Summarize};
-use crate::key::Rate;
+use crate::law::key::Rate;
 
 impl Scanner {
     /// Tries to do what [`scan`](Self::scan) would in one skip, and returns the total weight. A failed try has no

@@ -4,11 +4,11 @@ use super::jumps::Jumps;
 use super::search::search;
 use super::summarize::{SPAN, summarize};
 use super::{Findings, ScanWay};
-use crate::array::Array;
-use crate::column::Real;
+use crate::base::memory::OutOfMemory;
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Totals};
-use crate::key::Rate;
-use crate::memory::OutOfMemory;
+use crate::law::key::Rate;
 
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
 ///

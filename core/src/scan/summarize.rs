@@ -1,7 +1,7 @@
 //! The rough total and the largest of weights in any layout.
 
-use crate::array::Array;
-use crate::column::Real;
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{GROUP, KernelRunner, Reading, STRETCH, Summarize, SummarizeSheets, Summary};
 
 /// Its doubles take 256 KiB, which the second-level cache of most CPUs still holds for a second pass.

@@ -14,11 +14,11 @@
 use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
 use super::summarize::LONG_STRETCH;
 use super::{Candidate, Findings, ScanWay};
-use crate::array::Array;
-use crate::column::Real;
+use crate::base::memory::OutOfMemory;
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{KernelRunner, Summary, Task, Vector};
-use crate::key::{self, Rate, power_of_two};
-use crate::memory::OutOfMemory;
+use crate::law::key::{self, Rate, power_of_two};
 
 /// No exponential reaches this, so a longer item is the same as one of this length. It keeps infinity out of the sums.
 const LONGEST: f64 = 64.0;

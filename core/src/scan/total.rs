@@ -1,11 +1,11 @@
 //! Totals of weights that are the same to the last bit for every layout and kernel, so that a sample may depend on
 //! them.
 
-use crate::array::Array;
-use crate::batch::Weights;
-use crate::column::Real;
+use crate::input::array::Array;
+use crate::input::batch::Weights;
+use crate::input::column::Real;
 use crate::kernel::{CHUNK, GROUP, KernelRunner, LANES, Sum, SumOn, Sums};
-use crate::key::{self, Rate, power_of_two};
+use crate::law::key::{self, Rate, power_of_two};
 use core::ops::Range;
 
 /// A chunk of weights that are scaled by 2 to the minus this cannot overflow.

@@ -4,9 +4,9 @@
 
 use super::jumps::{Jumps, SHORT};
 use super::{Candidate, Findings};
-use crate::key::Rate;
-use crate::memory::OutOfMemory;
-use crate::random::Generator;
+use crate::base::memory::OutOfMemory;
+use crate::base::random::Generator;
+use crate::law::key::Rate;
 use core::ops::Range;
 
 pub fn scan(jumps: &mut Jumps, mut indices: Range<u64>, found: &mut Findings<'_>) -> Result<(), OutOfMemory> {

@@ -3,9 +3,9 @@
 use super::few::{self, FEW};
 use super::jumps::Jumps;
 use super::{Candidate, Findings, ScanWay};
-use crate::array::Array;
-use crate::column::Real;
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
+use crate::input::array::Array;
+use crate::input::column::Real;
 
 /// Goes item by item, but passes a few at once where their total allows it. The first has the index `start`.
 pub fn walk<W: Real>(

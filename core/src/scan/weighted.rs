@@ -24,11 +24,11 @@ use super::skim::skim;
 use super::summarize::{LONG_STRETCH, SPAN, summarize};
 use super::thinning::thin;
 use super::walk::walk;
-use crate::array::Array;
-use crate::column::Real;
+use crate::base::memory::OutOfMemory;
+use crate::input::array::Array;
+use crate::input::column::Real;
 use crate::kernel::{KernelRunner, STRETCH, Summary};
-use crate::key::{Rate, power_of_two};
-use crate::memory::OutOfMemory;
+use crate::law::key::{Rate, power_of_two};
 use core::ops::Range;
 
 /// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.

@@ -23,7 +23,7 @@
 
 use super::search::Window;
 use super::{Census, Goal};
-use crate::key;
+use crate::law::key;
 
 /// The weight of the latest batch in an average, which then remembers about four batches.
 const RECENT: f64 = 0.25;

@@ -1,8 +1,8 @@
 //! The all-reduction that opens every select. It counts the keys, and carries any error and a first window.
 
 use super::search::{Bracket, Window};
+use crate::base::error::Error;
 use crate::comm::{Layout, Message, Peers};
-use crate::error::Error;
 use crate::store::KeySet;
 
 /// What a rank reports.

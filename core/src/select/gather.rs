@@ -2,8 +2,8 @@
 
 use super::Cut;
 use super::pool::KeyPool;
+use crate::base::error::Result;
 use crate::comm::Peers;
-use crate::error::Result;
 
 /// On rank 0 `pool` holds the keys of the sample and new ones, and elsewhere only new ones.
 pub fn select(peers: &mut Peers<'_>, pool: &mut KeyPool<'_>, size: u64) -> Result<Cut> {

@@ -19,11 +19,11 @@ pub use census::Census;
 pub use pool::KeyPool;
 pub use stepwise::Stepwise;
 
+use crate::base::error::{Error, Result};
+use crate::base::memory::{Memory, OutOfMemory};
+use crate::base::random::Generator;
 use crate::comm::Peers;
 use crate::config::Selection;
-use crate::error::{Error, Result};
-use crate::memory::{Memory, OutOfMemory};
-use crate::random::Generator;
 use crate::store::{KeySet, TiedKeys};
 use auto::Forecast;
 use census::Totals;

@@ -1,9 +1,9 @@
 //! Selection with one or d pivots (paper, 3.3.3), and its early stop for a variable size (3.3.2).
 
 use super::narrow::{Chooser, Undecided};
+use crate::base::error::Result;
+use crate::base::random::Generator;
 use crate::comm::{Layout, Peers};
-use crate::error::Result;
-use crate::random::Generator;
 use crate::store::KeySet;
 
 /// Each pivot is the smallest key of a Bernoulli sample, whose rate makes it most likely to land on a wanted position.

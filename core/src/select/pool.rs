@@ -1,8 +1,8 @@
 //! Copies of keys, for the methods that move keys between ranks while the items stay.
 
+use crate::base::error::Result;
+use crate::base::memory::{Buffer, Memory, OutOfMemory, growth};
 use crate::comm::{Peers, out_of_step};
-use crate::error::Result;
-use crate::memory::{Buffer, Memory, OutOfMemory, growth};
 
 /// Marks the last parcel of a transfer in its first word, which otherwise counts its keys.
 const LAST: u64 = 1 << 63;

@@ -1,9 +1,9 @@
 //! Two pivots from a sorted sample of about √p keys (paper, 3.3.1), repeated so that it is right on any input (3.3.3).
 
 use super::narrow::{Chooser, Undecided};
+use crate::base::error::Result;
+use crate::base::random::Generator;
 use crate::comm::{Layout, Peers};
-use crate::error::Result;
-use crate::random::Generator;
 use crate::store::KeySet;
 
 /// With fewer keys in a sample, the two pivots would hardly narrow anything.

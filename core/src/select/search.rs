@@ -17,9 +17,9 @@
 //!    search is over.
 
 use super::Cut;
+use crate::base::error::Result;
 use crate::comm::{Layout, Message, Peers};
-use crate::error::Result;
-use crate::key;
+use crate::law::key;
 use crate::store::KeySet;
 
 /// Five bits of the key a round, for 256 bytes.

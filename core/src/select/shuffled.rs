@@ -5,10 +5,10 @@ use super::pivots::Pivots;
 use super::pool::KeyPool;
 use super::sampled::Sampled;
 use super::{Cut, Goal};
+use crate::base::error::Result;
+use crate::base::memory::{Memory, OutOfMemory};
+use crate::base::random::{Generator, mix};
 use crate::comm::{Peers, merge_smallest};
-use crate::error::Result;
-use crate::memory::{Memory, OutOfMemory};
-use crate::random::{Generator, mix};
 use crate::store::{KeySet, Sorted};
 
 pub struct Shuffled<'m> {

@@ -7,9 +7,9 @@ use super::auto::MessageSharing;
 use super::census::Totals;
 use super::search::{Round, Window};
 use super::{Census, Goal, KeyPool, Outcome, Selector};
+use crate::base::error::Result;
+use crate::base::random::Generator;
 use crate::comm::{Layout, Message, Peers};
-use crate::error::Result;
-use crate::random::Generator;
 use crate::store::{KeySet, TiedKeys};
 
 /// A select under way. All but this rank's own census is the same on all ranks.

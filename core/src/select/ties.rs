@@ -2,8 +2,8 @@
 
 use super::Cut;
 use super::search::Bracket;
+use crate::base::error::Result;
 use crate::comm::Peers;
-use crate::error::Result;
 use crate::store::{KeySet, TiedKeys};
 use core::ops::Range;
 

@@ -1,8 +1,8 @@
 //! Which keys the buckets cover, and how that follows the keys.
 
 use super::{SPARE_LEAVES, Store};
-use crate::key::MANTISSA_BITS;
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
+use crate::law::key::MANTISSA_BITS;
 use crate::tree::{CODE_BITS, LEAF, Pile, Tree};
 
 /// The most octaves that the buckets cover. Each lower octave has half the keys, so below a threshold 8 would leave

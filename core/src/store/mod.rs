@@ -25,7 +25,7 @@ mod order;
 pub use iter::Entries;
 pub use key_set::{KeySet, Sorted, TiedKeys};
 
-use crate::memory::{Buffer, Memory, OutOfMemory};
+use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use crate::tree::{Arena, Entry, Nodes, PILE, PILE_LEAVES, Pile, PileEnds, Tree};
 use frame::Frame;
 

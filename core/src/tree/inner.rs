@@ -2,7 +2,7 @@
 
 use super::FANOUT;
 use super::pool::Node;
-use crate::cpu::last_true;
+use crate::base::cpu::last_true;
 
 /// What an inner node knows of one child.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! Insertion.
 
 use super::{Arena, Entry, Tree, full};
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// Adds an entry after all that are equal to it in key and ID. A failure changes nothing.

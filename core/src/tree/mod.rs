@@ -25,7 +25,7 @@ pub use pile::{PILE, PILE_LEAVES, Pile, PileEnds, PileOrder};
 pub use query::Iter;
 pub use spread::CODE_BITS;
 
-use crate::memory::{Memory, OutOfMemory};
+use crate::base::memory::{Memory, OutOfMemory};
 use inner::Inner;
 use leaf::Leaf;
 use pool::Pool;

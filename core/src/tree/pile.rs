@@ -8,7 +8,7 @@ use super::leaf::Leaf;
 use super::rebalance::Side;
 use super::spread::{CODE_BITS, PLACE_BITS, Tag, sort_tags};
 use super::{Arena, Entry, LEAF, NONE, Tree};
-use crate::cpu::{CACHE_LINE, prefetch, prefetch_far};
+use crate::base::cpu::{CACHE_LINE, prefetch, prefetch_far};
 
 /// The most entries of a pile. The order of that many fits the stack, and the entries the first-level cache.
 pub const PILE: usize = 1 << PLACE_BITS;

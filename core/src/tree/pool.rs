@@ -1,8 +1,8 @@
 //! The nodes of one kind, with a free list.
 
 use super::NONE;
-use crate::cpu::prefetch;
-use crate::memory::{Buffer, Memory, OutOfMemory};
+use crate::base::cpu::prefetch;
+use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use core::ops::{Index, IndexMut};
 
 pub trait Node: Copy {

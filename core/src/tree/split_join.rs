@@ -3,7 +3,7 @@
 use super::inner::Child;
 use super::rebalance::Side;
 use super::{Arena, Entry, LEAF, NONE, Tree, full};
-use crate::memory::OutOfMemory;
+use crate::base::memory::OutOfMemory;
 
 /// The leaves that are left of a tree.
 pub struct Felled(u32);

@@ -200,7 +200,7 @@ macro_rules! ensure {
     ($condition:expr, $($error:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::error::error!($($error)+));
+            return Err($crate::base::error::error!($($error)+));
         }
     };
 }

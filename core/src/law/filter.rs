@@ -4,9 +4,9 @@
 //! below the threshold τ needs u ≤ τw. That product can lie far outside the range of doubles, and the caller's
 //! floating-point mode is unknown, so it is formed from integers and rounded up.
 
+use crate::base::random::{mix, salt};
 use crate::config::{Config, Sampling};
-use crate::key;
-use crate::random::{mix, salt};
+use crate::law::key;
 
 /// The bits of a mantissa that are kept after its leading one. The product of two such mantissas fits 63 bits.
 const KEPT_BITS: i32 = 30;
@@ -83,7 +83,7 @@ fn mantissa_above(bits: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::random::{Generator, Purpose, exponential_of};
+    use crate::base::random::{Generator, Purpose, exponential_of};
 
     /// Any positive finite double, with subnormals of every length as likely as the normal ones.
     fn any_weight(random: &mut Generator) -> f64 {
@@ -109,7 +109,7 @@ mod tests {
     #[test]
     fn items_with_the_smallest_hashes_pass_at_their_own_key() {
         let inverse = (0..6).fold(1u64, |x, _| {
-            x.wrapping_mul(2u64.wrapping_sub(crate::random::MIX_MULTIPLIER.wrapping_mul(x))) // Newton, modulo 2^64
+            x.wrapping_mul(2u64.wrapping_sub(crate::base::random::MIX_MULTIPLIER.wrapping_mul(x))) // Newton, modulo 2^64
         });
         let unshift = |x: u64, shift: u32| x ^ x >> shift ^ x.unbounded_shr(2 * shift);
         let unmix = |hash| [32, 29, 32].iter().fold(unshift(hash, 29), |x, &s| unshift(x.wrapping_mul(inverse), s));
@@ -125,7 +125,7 @@ mod tests {
 
     #[test]
     fn known_answers_are_those_of_the_other_languages() {
-        let table = include_str!("../tests/stored/filter-answers.txt");
+        let table = include_str!("../../tests/stored/filter-answers.txt");
         let rows = table.lines().filter(|line| line.starts_with('{'));
         assert!(rows.clone().count() > 50);
         for row in rows {

@@ -1,6 +1,6 @@
 //! Sampled items, and totals of the stream estimated from them.
 
-use crate::error::{Result, ensure};
+use crate::base::error::{Result, ensure};
 
 /// An item of the sample.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -1,9 +1,9 @@
 //! A description of the caller's data.
 
-use crate::array::{Array, Grid};
-use crate::column::{Column, Number};
+use crate::base::error::{Result, ensure, error};
 use crate::config::{Config, Sampling};
-use crate::error::{Result, ensure, error};
+use crate::input::array::{Array, Grid};
+use crate::input::column::{Column, Number};
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 

@@ -1,6 +1,6 @@
 //! Arrays that live either in the caller's buffer or on the heap.
 
-use crate::error::{Error, error};
+use crate::base::error::{Error, error};
 #[cfg(feature = "alloc")]
 use core::alloc::Layout;
 use core::marker::PhantomData;

@@ -1,6 +1,6 @@
 //! Random number generators, and the hash behind keys by ID.
 
-use crate::key::power_of_two;
+use crate::law::key::power_of_two;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 

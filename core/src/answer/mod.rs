@@ -1,0 +1,3 @@
+//! What a sample tells of its stream. It sees items and the other ranks, and no sampler.
+
+pub mod estimate;

@@ -1,0 +1,5 @@
+//! The caller's data, read in place.
+
+pub mod array;
+pub mod batch;
+pub mod column;
