@@ -1,11 +1,14 @@
-/* What the kernels do for one particle. It compiles as C, OpenCL C and CUDA. */
+/* What the kernels do for one particle. It compiles as C, OpenCL C, CUDA and HIP. */
 #ifndef PARTICLE_H
 #define PARTICLE_H
 
 #include <tarn_filter.h>
 
-#ifdef __OPENCL_VERSION__
+/* Kernels that are compiled at run time have no <stdint.h>. */
+#if defined(__OPENCL_VERSION__)
 typedef ulong uint64_t;
+#elif defined(__CUDACC_RTC__) || defined(__HIPCC_RTC__)
+typedef unsigned long long uint64_t;
 #endif
 
 /* An oscillator. Its position is the payload, and its kinetic energy the weight. */
@@ -18,7 +21,8 @@ typedef struct {
     float energy, x;
 } survivor;
 
-#ifdef _OPENMP
+/* HIP has OpenMP for the host alone, and refuses target directives. */
+#if defined(_OPENMP) && !defined(__HIP__)
 #pragma omp declare target
 #endif
 
@@ -35,7 +39,7 @@ TARN_FILTER_FUNCTION survivor survivor_of(particle p, uint64_t id) {
     return s;
 }
 
-#ifdef _OPENMP
+#if defined(_OPENMP) && !defined(__HIP__)
 #pragma omp end declare target
 #endif
 

@@ -15,7 +15,8 @@ typedef struct {
     int is_float; /* whether `narrow` is the same number */
 } weight;
 
-#ifdef _OPENMP
+/* HIP has OpenMP for the host alone, and refuses target directives. */
+#if defined(_OPENMP) && !defined(__HIP__)
 #pragma omp declare target
 #endif
 
@@ -26,7 +27,7 @@ TARN_FILTER_FUNCTION int is_wrong(answer known, weight w) {
     return w.is_float && tarn_filter_passes_float(filter, w.narrow, known.id) != expected;
 }
 
-#ifdef _OPENMP
+#if defined(_OPENMP) && !defined(__HIP__)
 #pragma omp end declare target
 #endif
 

@@ -47,9 +47,20 @@ test_opencl() {
     KERNEL_OPTIONS="-I . -cl-fast-relaxed-math -cl-denorms-are-zero" all_answers_are_right ./opencl
 }
 
-# folds_for_a_device OPTION...
+# OpenMP 5.2 has another directive than the versions before it.
+test_each_version_of_openmp() {
+    local version
+    for version in 31 45 50 51 52 60; do
+        compile clang-22 -fopenmp -fopenmp-version=$version -fsyntax-only -xc - <<<'#include <tarn_filter.h>'
+    done
+}
+
+cuda=(-xcuda --cuda-gpu-arch=sm_52 -nogpuinc -nogpulib)
+hip=(-xhip --offload-arch=gfx90a -nogpuinc -nogpulib)
+
+# folds_for_a_device COMPILER OPTION...
 folds_for_a_device() {
-    local command=(clang++ "$@" --cuda-device-only -nogpuinc -nogpulib -std=c++17 -O3 "${includes[@]}" -S -o -)
+    local command=("$@" --cuda-device-only -std=c++17 -O3 "${includes[@]}" -S -o -)
     "${command[@]}" "$here/folded.cu" >right.s
     "${command[@]}" "$here/folded.cu" -DPLANT_A_WRONG_ANSWER >planted.s
     grep check_answers right.s
@@ -57,7 +68,23 @@ folds_for_a_device() {
     grep wrong_answer planted.s
 }
 
-test_cuda_device_code() { folds_for_a_device -xcuda --cuda-gpu-arch=sm_52; }
-test_hip_device_code() { folds_for_a_device -xhip --offload-arch=gfx90a; }
+test_cuda_device_code() { folds_for_a_device clang++ "${cuda[@]}"; }
+test_hip_device_code() { folds_for_a_device clang++ "${hip[@]}"; }
+
+# Clang 22 refuses the directives of OpenMP target under HIP, where Clang 14 lets them pass.
+test_hip_with_openmp_on_the_host() {
+    local compiler=(clang++-22 "${hip[@]}" -fopenmp) mpi
+    folds_for_a_device "${compiler[@]}"
+    read -ra mpi < <("$MPICC" -show | grep -oE -- '-I\S+' | xargs)
+    code_block "$root/docs/cpp.md" cpp >example.cpp
+    compiler+=(-std=c++17 -Werror -fsyntax-only "${includes[@]}" "${mpi[@]/#-I/-isystem}" -DOMPI_SKIP_MPICXX)
+    "${compiler[@]}" example.cpp "$root/examples/device/main.c"
+}
+
+# NVRTC and hipRTC compile with these macros and without standard headers. nvcc.sh tries NVRTC itself.
+test_compilers_at_run_time() {
+    folds_for_a_device clang++ "${cuda[@]}" -nostdinc -D__CUDACC_RTC__ -include "$root/examples/device/particle.h"
+    folds_for_a_device clang++ "${hip[@]}" -nostdinc -D__HIPCC_RTC__ -include "$root/examples/device/particle.h"
+}
 
 run_tests
