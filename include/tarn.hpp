@@ -31,13 +31,14 @@
 #include "tarn_mpi.h"
 #endif
 
-// Does for a member of sampler what the inline namespace does for batch. The class keeps its name, so that a sampler
-// can be passed between files of different releases.
-#define TARN_PRIVATE_RELEASE [[gnu::abi_tag("v0_2")]]
+// The linker keeps one copy of each inline function, and may take it from a file that was compiled with an earlier
+// header. So a member of sampler that depends on the size of a C struct has another name in each release. The class
+// itself keeps its name, so that a sampler can be passed between such files.
+#define TARN_PRIVATE_RELEASE [[gnu::abi_tag("v0_3")]]
 
 namespace tarn {
 
-inline namespace v0_2 {
+inline namespace v0_3 {
 
 /// The options of tarn_config, with their defaults. The sampler sets payload_size.
 struct config : tarn_config {
@@ -45,7 +46,7 @@ struct config : tarn_config {
         : tarn_config(tarn_config_of(sample_size, random_seed)) {}
 };
 
-} // namespace v0_2
+} // namespace v0_3
 
 /// A sampled item: id, weight, inclusion and, unless Payload is void, payload.
 template <class Payload = void> struct item : tarn_item { Payload payload; };
@@ -55,6 +56,9 @@ template <> struct item<void> : tarn_item {};
 using checkpoint = std::vector<std::byte>;
 
 namespace detail {
+
+/// As a template's argument, this does what TARN_PRIVATE_RELEASE does. nvcc warns of that attribute on a template.
+using release = config;
 
 template <class Payload> inline constexpr std::size_t payload_size = sizeof(Payload);
 template <> inline constexpr std::size_t payload_size<void> = 0;
@@ -85,7 +89,7 @@ template <class Payload> struct field_list {
 };
 
 /// The caller's options with the size of its payloads. They may be those of an earlier release, and so shorter.
-inline tarn_config full_config(const tarn_config &options, std::size_t payload_bytes) noexcept {
+TARN_PRIVATE_RELEASE inline tarn_config full_config(const tarn_config &options, std::size_t payload_bytes) noexcept {
     tarn_config full{};
     std::memcpy(&full, &options, std::min(options.struct_size, sizeof full));
     full.struct_size = std::min(options.struct_size, sizeof full);
@@ -111,7 +115,7 @@ public:
     }
 
     /// Over the ranks of an MPI_Comm. A template, so that this header needs no MPI.
-    template <class Comm, class Choice = decltype(detail::transport_choice<Comm>(0))>
+    template <class Comm, class Choice = decltype(detail::transport_choice<Comm>(0)), class = detail::release>
     sampler(Comm comm, const tarn_config &options) {
         static_assert(!std::is_void_v<Choice>, "pass an MPI_Comm, and include <mpi.h> before <tarn.hpp>");
         init(options, [comm](const tarn_config *full, tarn_sampler **out) { return tarn_init(comm, full, out); });
@@ -124,7 +128,8 @@ public:
     }
 
     /// Collective: a sampler on the ranks and the transport of `other`, for select_many. Either may be destroyed first.
-    template <class OtherPayload> static sampler beside(sampler<OtherPayload> &other, const tarn_config &options) {
+    template <class OtherPayload, class = detail::release>
+    static sampler beside(sampler<OtherPayload> &other, const tarn_config &options) {
         sampler made;
         made.init(options, [&](const tarn_config *full, tarn_sampler **out) {
             return tarn_init_beside(other.get(), full, out);
@@ -183,7 +188,7 @@ public:
     }
 
     /// Collective: estimates the sum of value(item) over the whole stream.
-    template <class Value> TARN_PRIVATE_RELEASE tarn_estimate estimate_total(Value value) {
+    template <class Value, class = detail::release> tarn_estimate estimate_total(Value value) {
         std::vector<double> values;
         prepare([&] {
             sample_buffers out(local_size());

@@ -52,7 +52,7 @@ template <class Payload> void put_payload(void *place, const Payload &value) noe
 
 /// A function of the caller's that makes payloads, without its type.
 struct filler {
-    std::shared_ptr<void> function;
+    std::shared_ptr<void> function{};
     void (*call)(void *function, std::uint64_t index, void *place) = nullptr;
     bool may_throw = false;
 };
@@ -60,9 +60,9 @@ struct filler {
 /// A batch without its payload type.
 struct batch_parts {
     tarn_batch raw = tarn_batch_of(nullptr, 0, 0);
-    column weights, ids, payloads;
-    filler fill;
-    problem refusal; // throwing at once would leave the other ranks waiting in select
+    column weights{}, ids{}, payloads{};
+    filler fill{};
+    problem refusal{}; // throwing at once would leave the other ranks waiting in select
 
     template <class Range, class... Member> column read(Range &&range, Member... member) noexcept {
         try {
@@ -102,7 +102,7 @@ public:
     tarn_batch raw;
     problem refusal;
     /// The first exception of the function that fills payloads. The library cannot be told from inside its own call.
-    problem fill_failure;
+    problem fill_failure{};
 
 private:
     static void fill_without_throwing(void *context, std::uint64_t index, void *place) noexcept {
@@ -122,7 +122,7 @@ private:
     }
 
     const filler &fill_;
-    std::vector<std::byte> weights_, ids_, payloads_;
+    std::vector<std::byte> weights_{}, ids_{}, payloads_{};
 };
 
 /// Picks the overloads for temporaries.
@@ -153,7 +153,7 @@ public:
         return next;
     }
 
-    /// Is added to each ID of ids(), as in step * atoms + atom.
+    /// Is added to each ID of ids(): the step, times a number above the largest ID of the whole run.
     batch id_offset(std::uint64_t offset) const noexcept {
         batch next = *this;
         next.parts_.raw.id_offset = offset;
@@ -233,7 +233,7 @@ private:
         return next;
     }
 
-    detail::batch_parts parts_;
+    detail::batch_parts parts_{};
 };
 
 } // namespace v0_2

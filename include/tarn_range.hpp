@@ -370,9 +370,9 @@ struct column {
     const void *first = nullptr;
     std::size_t stride = 0;
     /// Packs the values as they are when it is called.
-    std::shared_ptr<const std::function<std::vector<std::byte>()>> pack;
+    std::shared_ptr<const std::function<std::vector<std::byte>()>> pack{};
     /// What `first` points into, if that was a temporary.
-    std::shared_ptr<const void> owner;
+    std::shared_ptr<const void> owner{};
 };
 
 /// The column of a range that outlives it. `keep()` gives a pointer to the range, or to its like, for packing later.

@@ -74,7 +74,7 @@ private:
         if (status != TARN_OK) throw error(status, tarn_last_error(nullptr));
     }
 
-    std::unique_ptr<tarn_tracker, deleter> handle_;
+    std::unique_ptr<tarn_tracker, deleter> handle_{};
 };
 
 } // namespace v0_2

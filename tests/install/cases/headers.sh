@@ -11,7 +11,7 @@ test_headers_compile_as_c99_and_cpp17() {
     use openmpi
     compiles_alone tarn.h cc -xc -std=c99 -Wconversion -Wstrict-prototypes
     compiles_alone tarn.h c++ -xc++ -std=c++17
-    compiles_alone tarn.hpp c++ -xc++ -std=c++17 -Wconversion
+    compiles_alone tarn.hpp c++ -xc++ -std=c++17 -Wconversion -Wold-style-cast -Wuseless-cast -Wundef -Weffc++
     local mpi
     for mpi in openmpi mpich; do
         use "$mpi"
