@@ -38,4 +38,10 @@ TEST(a_batch_keeps_eigen_temporaries) {
     for (const auto &batch : batches) CHECK(weights_of(batch) == doubles{1, 2, 3});
 }
 
+TEST(empty_matrices_and_views_are_empty_batches) {
+    const Eigen::MatrixXd m = matrix(), no_rows(0, 3);
+    CHECK(reads(no_rows, {}) && reads(no_rows.col(0), {}) && reads(m.block(1, 1, 0, 2), {}));
+    CHECK(reads(m.row(0).head(0), {}) && weights_of(tarn::weighted(Eigen::VectorXd()).ids(Eigen::VectorXi())).empty());
+}
+
 int main(int argc, char **argv) { run_tests(argc, argv); }

@@ -32,7 +32,7 @@ test_cpp_api_with_one_build() {
     use openmpi
     local hdf5
     read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
-    compile_cpp_tests "main feeders files law several tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
+    compile_cpp_tests "main empty feeders files law several tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
     cc -c "$root/tests/c/support/statistics.c"
     link_and_run_cpp statistics.o "${hdf5[@]}"
 }
