@@ -42,20 +42,6 @@ counts() {
 # link_with_tarn PREFIX OUTPUT COMPILER ARGUMENT...
 link_with_tarn() { "${@:3}" -O2 -I "$1/include" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm; }
 
-functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }
-
-# link_with_baseline PREFIX OUTPUT COMPILER ARGUMENT...: builds today's sources for an earlier release. They get today's
-# tarn.h, since a library accepts longer structs whose new fields are 0. A function that the release lacks is a trap.
-link_with_baseline() {
-    local folder=$BUILD_DIR/baseline
-    mkdir -p "$folder"
-    cp "$root"/include/*.h "$folder"
-    cp "$1/include/tarn_mpi.h" "$folder"
-    comm -23 <(functions_in "$folder/tarn.h") <(functions_in "$1/include/tarn.h") |
-        sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"
-    "${@:3}" "$folder/missing.c" -O2 -I "$folder" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm
-}
-
 # Sets $cbench.
 build_cbench() {
     cbench=$BUILD_DIR/cbench
@@ -69,6 +55,18 @@ use_local_mpi() {
     source "$root/scripts/mpi-env.sh"
     export OMPI_MCA_hwloc_base_binding_policy=core OMPI_MCA_mpi_yield_when_idle=0 HYDRA_BINDING=core
 }
+
+# each_snapshot SIZES COMMAND: calls it with n and k, for samples of 1% and 10% of each size.
+each_snapshot() {
+    local n
+    for n in $1; do
+        "$2" "$n" $((n / 100))
+        "$2" "$n" $((n / 10))
+    done
+}
+
+# frames_for N: how many snapshots of N items one run times. Short ones need more for a steady median.
+frames_for() { echo $((3 + 3000000 / $1)); }
 
 # record FILE COLUMNS VALUES COMMAND...: appends the CSV that the command prints, with further columns in front.
 record() {

@@ -80,6 +80,19 @@ def records(rows: pd.DataFrame) -> Iterator[Any]:
     yield from rows.itertuples()
 
 
+STATISTICS: dict[str, Callable[[list[float]], float]] = {"geometric mean": geometric_mean, "least": min, "most": max}
+
+
+def summary(first_title: str, ratios: list[dict[str, float]], form: str, *statistics: str) -> Iterator[Row]:
+    """The rows that close a table: each has one statistic of the ratios above, and its name in the first column."""
+    columns = pd.DataFrame(ratios).dropna(axis="columns", how="all")
+    if columns.empty:
+        return
+    for name in statistics:
+        cells = {str(title): STATISTICS[name](list(column.dropna())) for title, column in columns.items()}
+        yield {first_title: name} | {title: f"{value:{form}}" for title, value in cells.items()}
+
+
 # Tables of peer.sh and single-rank.sh.
 
 KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
@@ -88,12 +101,13 @@ KERNELS = {"avx512": "AVX-512", "avx2": "AVX2", "portable": "portable"}
 @table
 def peer(rows: pd.DataFrame) -> Iterator[Row]:
     """Rates in 10⁹ items/s per rank, with their range. The peer's is that of its best variant in the cell."""
-    layouts = {"packed": "Tarn / peer", "pairs": "On 16-byte pairs", "sum": "Plain sum / peer"}
+    layouts = {"pairs": "On pairs / peer", "packed": "Packed / peer", "sum": "Plain sum / peer"}
     layouts = {variant: title for variant, title in layouts.items() if variant in set(rows.variant)}
     ratios: list[dict[str, float]] = []
     for (batch_size, k), cell in groups(rows, "batch_size", "k"):
         rates = {variant: runs.rate / 1e9 for (variant,), runs in groups(cell, "variant")}
-        row = {"b": count(batch_size), "k": count(k), "Peer": "aborts", "Tarn": spread(rates["packed"], ".3g")}
+        row = {"b": count(batch_size), "k": count(k), "Peer": "aborts"}
+        row |= {"Tarn on pairs": spread(rates["pairs"], ".3g"), "Tarn, packed": spread(rates["packed"], ".3g")}
         peers = [runs for variant, runs in rates.items() if variant not in layouts]
         if peers:
             best = max(peers, key=lambda runs: runs.median())
@@ -101,10 +115,7 @@ def peer(rows: pd.DataFrame) -> Iterator[Row]:
             row["Peer"] = spread(best, ".3g")
             row |= {title: f"{ratio:.2f}" for title, ratio in ratios[-1].items()}
         yield row
-    if ratios:
-        columns = {title: [cell[title] for cell in ratios] for title in layouts.values()}
-        yield {"b": "geometric mean"} | {title: f"{geometric_mean(cells):.2f}" for title, cells in columns.items()}
-        yield {"b": "least"} | {title: f"{min(cells):.2f}" for title, cells in columns.items()}
+    yield from summary("b", ratios, ".2f", "geometric mean", "least")
 
 
 @table
@@ -137,77 +148,68 @@ def uniform(rows: pd.DataFrame) -> Iterator[Row]:
         }
 
 
-# Tables of compare.sh.
+# Tables of calls.sh.
 
-KEYS = {"jump": "jump", "id": "by ID"}
-
-
-def cases(rows: pd.DataFrame, part: str) -> Iterator[tuple[str, str, dict[str, pd.Series]]]:
-    """Each case and kind of keys of a part, with the runs of each program."""
-    for (case, keys), cell in groups(rows[rows.part == part], "case", "keys"):
-        yield case, KEYS[keys], {program: runs.value for (program,), runs in groups(cell, "program")}
+KEYS = {"jump": "Jump keys", "id": "Keys by ID"}
 
 
-def gain(runs: dict[str, pd.Series]) -> float:
-    return float(runs["baseline"].median() / runs["tarn"].median())
-
-
-def before_and_after(runs: dict[str, pd.Series], form: str) -> Row:
-    times = {"Baseline": spread(runs["baseline"], form), "Tarn": spread(runs["tarn"], form)}
-    best = runs["baseline"].min() / runs["tarn"].min()
-    return times | {"Times as fast": f"{gain(runs):.2f}", "In the best runs": f"{best:.2f}"}
+def cases(rows: pd.DataFrame, part: str) -> Iterator[tuple[str, dict[str, pd.Series]]]:
+    """Each case of a part that has one kind of keys, with the runs of each program."""
+    for (case,), cell in groups(rows[rows.part == part], "case"):
+        yield case, {program: runs.value for (program,), runs in groups(cell, "program")}
 
 
 @table
 def feeding(rows: pd.DataFrame) -> Iterator[Row]:
     """Nanoseconds an item."""
-    for case, keys, runs in cases(rows, "feeding"):
-        if "baseline" in runs:
-            yield {"Way": case, "Keys": keys} | before_and_after(runs, ".3g")
+    for (case,), cell in groups(rows[rows.part == "feeding"], "case"):
+        yield {"Way": case} | {KEYS[keys]: spread(runs.value, ".3g") for (keys,), runs in groups(cell, "keys")}
 
 
 @table
 def speed_of_feeding(rows: pd.DataFrame) -> Iterator[Row]:
     """The speed against whole batches without payloads on one thread."""
-    for case, _, runs in cases(rows, "feeding"):
-        if "baseline" not in runs:
-            yield {"Way": case, "Speed": spread(runs["tarn"], ".2f")}
+    for case, runs in cases(rows, "speed"):
+        yield {"Way": case, "Speed": spread(runs["tarn"], ".2f")}
 
 
 @table
 def tracker(rows: pd.DataFrame) -> Iterator[Row]:
     """The scan of a tracker."""
-    for case, _, runs in cases(rows, "tracker"):
+    for case, runs in cases(rows, "tracker"):
         yield {"Bits of an ID": "64" if "64" in case else "32", "Nanoseconds per ID": spread(runs["tarn"], ".2f")}
 
 
 @table
-def candidates_compared(rows: pd.DataFrame) -> Iterator[Row]:
+def candidates(rows: pd.DataFrame) -> Iterator[Row]:
     """Nanoseconds a candidate."""
-    for case, _, runs in cases(rows, "candidate"):
-        yield {"1,000 batches": case} | before_and_after(runs, ".0f")
+    for case, runs in cases(rows, "candidate"):
+        yield {"1,000 batches": case, "Nanoseconds per candidate": spread(runs["tarn"], ".0f")}
 
 
 @table
-def snapshots_compared(rows: pd.DataFrame) -> Iterator[Row]:
-    """Milliseconds a snapshot."""
-    gains = []
-    for case, keys, runs in cases(rows, "snapshot"):
+def local_snapshots(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds a snapshot on one rank."""
+    titles = {"rand": "`rand`", "numpy": "NumPy"}
+    ratios = []
+    for (case,), cell in groups(rows[rows.part == "snapshot"], "case"):
         n, k = (count(int(word)) for word in case.split())
-        times = {program: three_digits(values.median() / 1e3) for program, values in runs.items()}
-        gains.append(gain(runs))
-        row = {"n": n, "k": k, "Keys": keys, "Baseline": times["baseline"], "Tarn": times["tarn"]}
-        others = {"`rand`": times.get("rand", ""), "NumPy": times.get("numpy", "")}
-        yield row | {"Times as fast": f"{gains[-1]:.2f}"} | others
-    if gains:
-        yield {"n": "geometric mean", "Times as fast": f"{geometric_mean(gains):.2f}"}
-        yield {"n": "least", "Times as fast": f"{min(gains):.2f}"}
+        times = {
+            titles.get(program, KEYS[keys]): runs.value.median() / 1e3
+            for (program, keys), runs in groups(cell, "program", "keys")
+        }
+        jump = times.get(KEYS["jump"], math.nan)
+        over = {KEYS["id"]: "By ID / jump", titles["rand"]: "`rand` / jump"}
+        ratios.append({title: times[other] / jump for other, title in over.items() if other in times})
+        row = {"n": n, "k": k} | {title: three_digits(time) for title, time in times.items()}
+        yield row | {title: shown(ratio, ".1f") for title, ratio in ratios[-1].items()}
+    yield from summary("n", ratios, ".1f", "geometric mean")
 
 
 @table
 def against_rand(rows: pd.DataFrame) -> Iterator[Row]:
     """Milliseconds for a long stream."""
-    for case, _, runs in cases(rows, "stream"):
+    for case, runs in cases(rows, "stream"):
         weights, k = case.rsplit(maxsplit=1)
         times = {"Tarn": spread(runs["tarn"], ".3g"), "`rand`": spread(runs["rand"], ".3g")}
         ratio = runs["rand"].median() / runs["tarn"].median()
@@ -217,7 +219,7 @@ def against_rand(rows: pd.DataFrame) -> Iterator[Row]:
 @table
 def collectives(rows: pd.DataFrame) -> Iterator[Row]:
     """The all-reductions of a batch."""
-    for case, _, runs in cases(rows, "collectives"):
+    for case, runs in cases(rows, "collectives"):
         yield {"k": count(int(case.split()[1])), "Collectives per batch": spread(runs["tarn"], ".3f")}
 
 
@@ -225,17 +227,17 @@ def collectives(rows: pd.DataFrame) -> Iterator[Row]:
 def reading(rows: pd.DataFrame) -> Iterator[Row]:
     """Milliseconds to read a sample."""
     calls = {"gather_ms": "tarn_gather_sample", "local_ms": "tarn_local_sample", "part_ms": "tarn_checkpoint_save"}
-    for case, _, runs in cases(rows, "reading"):
+    for case, runs in cases(rows, "reading"):
         column, ranks = case.split()
-        yield {"Call": f"`{calls[column]}`", "Ranks": ranks} | before_and_after(runs, ".0f")
+        yield {"Call": f"`{calls[column]}`", "Ranks": ranks, "Milliseconds": spread(runs["tarn"], ".0f")}
 
 
 @table
 def files(rows: pd.DataFrame) -> Iterator[Row]:
     """Milliseconds to write and read files."""
-    titles = {"gather": "Gather", "plain_sync": "Plain write", "save": "Save", "load": "Load"}
+    titles = {"plain_sync": "Plain write", "save": "Save", "load": "Load"}
     by_k: dict[int, Row] = {}
-    for case, _, runs in cases(rows, "files"):
+    for case, runs in cases(rows, "files"):
         step, k = case.split("_ms ")
         row = by_k.setdefault(int(k), {"k": count(int(k))})
         row[titles.get(step, f".{step}")] = f"{runs['tarn'].median():,.1f}"
@@ -250,19 +252,26 @@ def weights(rows: pd.DataFrame) -> Iterator[Row]:
         if case.startswith("ordinary"):
             continue
         usual = "ordinary floats" if case.startswith("floats") else "ordinary"
-        ratios = {f"Keys: {name}": f"{rates[usual, keys] / rates[case, keys]:.2f}" for keys, name in KEYS.items()}
+        ratios = {title: f"{rates[usual, keys] / rates[case, keys]:.2f}" for keys, title in KEYS.items()}
         yield {"Weights": case} | ratios
 
 
+# The table of compare.sh, which is not in the manual.
+
+
 @table
-def steady_compared(rows: pd.DataFrame) -> Iterator[Row]:
-    """The share of a plain sum in the steady state."""
-    for kernel, keys, runs in cases(rows, "steady"):
-        shares = {
-            "Baseline": spread(100 * runs["baseline"], ".0f", "%"),
-            "Tarn": spread(100 * runs["tarn"], ".0f", "%"),
-        }
-        yield {"Kernel": KERNELS[kernel], "Keys": keys} | shares | {"Times as fast": f"{1 / gain(runs):.2f}"}
+def against_release(rows: pd.DataFrame) -> Iterator[Row]:
+    """The new speed over the old, by medians. Rates are 10⁹ items/s on a rank."""
+    for (series,), of_series in groups(rows, "series"):
+        ratios = []
+        for (batch_size, k, keys), cell in groups(of_series, "batch_size", "k", "keys"):
+            old, new = (cell[cell.program == program].rate / 1e9 for program in ("old", "new"))
+            ratios.append({"New / old": new.median() / old.median()})
+            row = {"Series": series, "b": count(batch_size), "k": count(k), "Keys": keys}
+            row |= {"Old": spread(old, ".3g"), "New": spread(new, ".3g")}
+            yield row | {"New / old": f"{ratios[-1]['New / old']:.2f}"}
+        for row in summary("b", ratios, ".2f", "geometric mean", "least"):
+            yield {"Series": series} | row
 
 
 # The table of fortran_arrays.f90.
@@ -305,10 +314,16 @@ def on_most_ranks(rows: pd.DataFrame) -> pd.DataFrame:
     return rows.nlargest(1, "ranks", keep="all")
 
 
+GAIN = "pivots8 / auto"
+
+
+def gain_of_auto(runs: pd.DataFrame) -> float:
+    times = {run.method: float(run.batch_us) for run in records(runs)}
+    return times.get("pivots8", math.nan) / times.get("auto", math.nan)
+
+
 def times_by_method(runs: pd.DataFrame) -> Row:
-    times = {run.method: run.batch_us for run in records(runs)}
-    gain = times.get("pivots8", math.nan) / times.get("auto", math.nan)
-    return {method: f"{time:.1f}" for method, time in times.items()} | {"pivots8 / auto": shown(gain, ".2f")}
+    return {run.method: f"{run.batch_us:.1f}" for run in records(runs)} | {GAIN: shown(gain_of_auto(runs), ".2f")}
 
 
 def longest_steady_run(rows: pd.DataFrame, method: str, k: int) -> Any:
@@ -328,6 +343,9 @@ def batch_times(rows: pd.DataFrame) -> Iterator[Row]:
         times = times_by_method(cell)
         ordered = {method: times[method] for method in order if method in times} | times
         yield {"Scaling": experiment, "b or b·p": count(items), "k": count(k)} | ordered
+    gains = [{GAIN: gain_of_auto(cell)} for _, cell in groups(runs, *SERIES)]
+    if len(gains) > 1:
+        yield from summary("Scaling", gains, ".2f", "geometric mean", "least", "most")
 
 
 @table
@@ -409,43 +427,31 @@ def steady_insertions(rows: pd.DataFrame) -> Iterator[Row]:
             }
 
 
-def by_program(runs: pd.DataFrame, column: str, form: str) -> str:
-    """The median of the baseline, if it was run, and then Tarn's."""
-    return " → ".join(f"{own[column].median():{form}}" for _, own in runs.groupby("program"))
-
-
-def times_as_fast(runs: pd.DataFrame, column: str) -> str:
-    medians = runs.groupby("program")[column].median()
-    return shown(medians.get("baseline", math.nan) / medians["tarn"], ".1f")
-
-
 @table
 def gathers(rows: pd.DataFrame) -> Iterator[Row]:
-    """A gather to rank 0: the baseline, then Tarn."""
+    """A gather to rank 0."""
     for (k, ranks), runs in groups(rows.sort_values(["k", "ranks"]), "k", "ranks"):
         yield {
             "Ranks": count(ranks),
             "k": count(k),
-            "Milliseconds": by_program(runs, "gather_ms", ".3g"),
-            "Times as fast": times_as_fast(runs, "gather_ms"),
-            "All-reductions": by_program(runs, "collectives", ",.0f"),
-            "Bytes sent / sample's": by_program(runs, "sent_ratio", ",.1f"),
+            "Milliseconds": three_digits(runs.gather_ms.median()),
+            "All-reductions": f"{runs.collectives.median():,.0f}",
+            "Bytes sent / sample's": f"{runs.sent_ratio.median():,.1f}",
         }
 
 
 @table
 def snapshots(rows: pd.DataFrame) -> Iterator[Row]:
-    """A reset and one batch: the baseline, then Tarn."""
-    rows = rows.assign(share=rows.insertions / rows.k).sort_values(["k", "batch_size", "ranks"])
-    for (k, batch_size, ranks), runs in groups(rows, "k", "batch_size", "ranks"):
+    """A reset and one batch."""
+    columns = ["k", "batch_size", "ranks"]
+    for (k, batch_size, ranks), runs in groups(rows.sort_values(columns), *columns):
         yield {
             "Ranks": count(ranks),
             "b": count(batch_size),
             "k": count(k),
-            "Microseconds": by_program(runs, "snapshot_us", ",.0f"),
-            "Times as fast": times_as_fast(runs, "snapshot_us"),
-            "Collectives": by_program(runs, "collectives", ".1f"),
-            "Insertions / k": by_program(runs, "share", ",.2f"),
+            "Microseconds": f"{runs.snapshot_us.median():,.0f}",
+            "Collectives": f"{runs.collectives.median():.1f}",
+            "Insertions / k": f"{runs.insertions.median() / k:,.2f}",
         }
 
 

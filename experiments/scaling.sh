@@ -23,7 +23,6 @@
 # With one of the next two, it times single calls instead, and adds them to gathers.csv or snapshots.csv:
 #   --gathers LIST        sample sizes for a gather to rank 0, with payloads of 48 bytes
 #   --snapshots LIST      sample sizes for a reset and one batch, for each size in --weak
-#   --baseline PREFIX     an earlier release to run beside this one, in turns
 #   --runs N              of each, 1
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
@@ -32,10 +31,10 @@ source "$experiments/smpi/launch.sh"
 
 launcher=smpi out='' nodes="1 4 16 64 256" ranks_per_node=20 k="1e3 1e4 1e5" weak="1e4 1e5 1e6"
 strong="1024e4 1024e5 1024e6" methods="auto pivots1 pivots8 gather" history=1000 batches='' from_empty=1
-empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1 gathers='' snapshots='' baseline='' runs=1
+empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1 gathers='' snapshots='' runs=1
 numbers="nodes k weak strong from_empty batches ranks_per_node history other_histories empty_batches"
 numbers+=" gathers snapshots runs"
-parse_options "launcher out methods computation baseline $numbers" "$@"
+parse_options "launcher out methods computation $numbers" "$@"
 for list in $numbers; do
     digits=$(counts "--${list//_/-}" "${!list}")
     printf -v "$list" %s "${digits% }"
@@ -46,8 +45,6 @@ done
 for method in $methods; do
     [[ $method =~ ^(auto|pivots[1-9][0-9]*|gather|sampled|shuffled|variable)$ ]] || die "unknown method '$method'"
 done
-[[ -z $baseline || -f $baseline/lib/libtarn.a ]] || die "--baseline takes the PREFIX of an installed Tarn"
-[[ -z $baseline || -n $gathers$snapshots ]] || die "--baseline needs --gathers or --snapshots"
 read -ra launcher_flags <<<"${LAUNCHER_FLAGS:-}"
 
 case $launcher in
@@ -61,9 +58,6 @@ case $launcher in
     srun) need srun && build_cbench ;;
     *) die "--launcher takes smpi, smpi-network, mpirun or srun, not '$launcher'" ;;
 esac
-if [[ -n $baseline && $launcher != smpi* ]]; then
-    link_with_baseline "$baseline" "$cbench-baseline" "${MPICC:-mpicc}" "$root"/cbench/*.c
-fi
 mkdir -p "${out:=$root/build/scaling/$launcher}"
 csv=$out/scaling.csv
 settings="--launcher $launcher --history $history --computation $computation --empty-batches $empty_batches"
@@ -125,17 +119,13 @@ scale() {
     done
 }
 
-# time_call TABLE NODES CBENCH_OPTION...: adds to that table's file, for the baseline and for this Tarn.
+# time_call TABLE NODES CBENCH_OPTION...: adds to that table's file.
 time_call() {
-    local run program binary
+    local run
     for ((run = 1; run <= runs; run++)); do
-        for program in ${baseline:+baseline} tarn; do
-            binary=$cbench
-            if [[ $program == baseline ]]; then binary+=-baseline; fi
-            say "$1, $2 nodes, $program: ${*:3}"
-            record "$out/$1.csv" launcher,program,nodes "$launcher,$program,$2" \
-                launch "$binary" "$2" "${@:3}" --warmup 1 --batches "${batches:-3}"
-        done
+        say "$1, $2 nodes: ${*:3}"
+        record "$out/$1.csv" launcher,nodes "$launcher,$2" \
+            launch "$cbench" "$2" "${@:3}" --warmup 1 --batches "${batches:-3}"
     done
 }
 

@@ -41,13 +41,11 @@ test_replayed_all_reductions_agree_with_simulated_ones() {
             v("insert_us") == 0 && (v("batch_us") / v("network_batch_us") - 1) ^ 2 < 0.05 ^ 2'
 }
 
-# This Tarn stands in for an earlier release. Without computation, equal programs take equal times.
-test_gathers_and_snapshots_beside_a_baseline() {
-    small smpi --nodes 2 --gathers 2000 --snapshots 1000 --batches 1 --baseline "$TARN_PREFIX" --computation 0 \
-        --out results/calls | tee tables
-    grep -E '^\| 40 \| 2·10³ \| [0-9.]+ → [0-9.]+ \| 1\.0 \| 3 → 3 \|' tables
-    rows 2 'v("sent_ratio") > 1 && v("gather_ms") > 2000 * 72 / 6.8e6' results/calls/gathers.csv
-    rows 2 'v("insertions") < 1500 && v("snapshot_us") > v("collectives")' results/calls/snapshots.csv
+test_gathers_and_snapshots() {
+    small smpi --nodes 2 --gathers 2000 --snapshots 1000 --batches 1 --computation 0 --out results/calls | tee tables
+    grep -E '^\| 40 \| 2·10³ \| [0-9.]+ \| 3 \|' tables
+    rows 1 'v("sent_ratio") > 1 && v("gather_ms") > 2000 * 72 / 6.8e6' results/calls/gathers.csv
+    rows 1 'v("insertions") < 1500 && v("snapshot_us") > v("collectives")' results/calls/snapshots.csv
 }
 
 test_real_ranks_and_resuming() {
@@ -65,6 +63,8 @@ test_bad_options_are_refused() {
     fails_with 2 "256 nodes" small smpi --nodes 257
     fails_with 2 "unknown method 'best'" small smpi --methods best
     fails_with 2 "peer's binary" "$experiments/peer.sh" no-such-file
+    fails_with 2 "PREFIX of an installed Tarn" "$experiments/compare.sh" no-such-folder
+    fails_with 2 "--parts takes some of" "$experiments/calls.sh" --parts snapshots
 }
 
 test_one_rank() {
@@ -73,9 +73,29 @@ test_one_rank() {
     grep -E '^\| 10⁹ \| 2[34]\.[0-9] \|' tables # 10^5 ln(11,005 / 1,005) / 10^4 = 23.9 insertions a batch
 }
 
+test_single_calls() {
+    "$experiments/calls.sh" --out results --runs 1 --parts "snapshot tracker" --items 1e4 | tee tables
+    [[ $(grep -cE '^\| 10⁴ \| (100|10³)( \| [0-9.]+){3} \|$' tables) == 2 ]]
+    rows 6 'v("value") > 0' results/calls.csv
+}
+
+# This Tarn stands in for an earlier release.
 test_a_comparison_with_itself() {
-    "$experiments/compare.sh" "$TARN_PREFIX" --out results --runs 1 --parts snapshot --items 1e4 | tee tables
-    [[ $(grep -cE '^\| 10⁴ \| (100|10³) \| (jump|by ID)( \| [0-9.]+){3} ' tables) == 4 ]]
+    "$experiments/compare.sh" "$TARN_PREFIX" --out results --runs 1 --batch-sizes 1e3 --k 100 --batches 3 --items 1e4 |
+        tee tables
+    [[ $(grep -cE '^\| (packed|pairs|snapshot) \| geometric mean [| ]*[0-9.]+ \|$' tables) == 3 ]]
+    rows 12 'v("rate") > 0' results/compare.csv
+}
+
+# The medians are 2 and 16 in one setting, and 2 and 1 in the other.
+test_the_comparison_is_of_new_speed_over_old() {
+    {
+        echo series,batch_size,k,keys,program,rate
+        printf 'packed,1000,%s\n' {10,20},jump,old,{1,2,90}e9 10,jump,new,16e9 20,jump,new,1e9
+    } >compare.csv
+    report show compare.csv against_release | tee tables
+    grep -E '^\| packed \| geometric mean [| ]*2\.00 ' tables
+    grep -E '^\| packed \| least [| ]*0\.50 ' tables
 }
 
 # The medians are 2 and 4 for the peer's variants, and 12 and 3 for Tarn in its two cells.
@@ -86,7 +106,7 @@ test_the_peer_table_takes_the_best_median() {
         printf '1000,%s\n' 10,tarn,{packed,pairs},{50,12,1}e9 20,tarn,{packed,pairs},3e9
     } >peer.csv
     report show peer.csv peer | tee tables
-    grep -F '| 4 (3 to 90) | 12 (1 to 50) | 3.00 |' tables
+    grep -F '| 4 (3 to 90) | 12 (1 to 50) | 12 (1 to 50) | 3.00 | 3.00 |' tables
     grep -E '^\| geometric mean [| ]*1\.50 ' tables
     grep -E '^\| least [| ]*0\.75 ' tables
 }

@@ -15,10 +15,6 @@ build_for_smpi() {
     cbench=$BUILD_DIR/cbench-$launcher
     link_with_tarn "$prefix" "$cbench" smpicc "$root"/cbench/*.c "$@" ||
         die "cannot link for SMPI, which needs a Tarn built with MPI_SYS=no"
-    if [[ -n $baseline ]]; then
-        link_with_baseline "$baseline" "$cbench-baseline" smpicc "$root"/cbench/*.c "$@" ||
-            die "cannot link the baseline for SMPI, which needs it built with MPI_SYS=no"
-    fi
 }
 
 smpi_settings=(
