@@ -1,17 +1,19 @@
 #!/usr/bin/env bash
-# Checks with cargo-semver-checks that tarn-core still offers all of the Rust API of 0.1.0. The tool is installed once,
-# in TARN_TOOLS or $BUILD/tools.
+# Checks with cargo-semver-checks that tarn-core still offers all of the Rust API of each release. The tool is installed
+# once, in TARN_TOOLS or $BUILD/tools.
 source "$(dirname "$0")/common.sh"
 
-release=7a99168 # 0.1.0
+releases=(7a99168 90e4472) # 0.1.0 and 0.2.0, the oldest first
 tool_version=0.51.0 # it must know the rustdoc format of the Rust in use
 tools=${TARN_TOOLS:-$BUILD/tools}/semver-checks-$tool_version
 work=$BUILD/semver
 
-if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
-    say "SKIPPED: this is a source archive or a shallow clone, and the Rust API check needs commit $release"
-    exit 77 # which test.sh shows as skipped
-fi
+for release in "${releases[@]}"; do
+    if ! git cat-file -e "$release^{commit}" 2>/dev/null; then
+        say "SKIPPED: this is a source archive or a shallow clone, and the Rust API check needs commit $release"
+        exit 77 # which test.sh shows as skipped
+    fi
+done
 
 # Without optimization, as the check takes seconds and the build minutes. The tool's own dev profile optimizes.
 if [[ ! -x $tools/bin/cargo-semver-checks ]]; then
@@ -20,18 +22,20 @@ if [[ ! -x $tools/bin/cargo-semver-checks ]]; then
         "$CARGO" install --quiet --locked --root "$tools" "cargo-semver-checks@$tool_version"
 fi
 
-rm -rf "$work/release" && mkdir -p "$work/release"
-git archive "$release" Cargo.toml Cargo.lock core ffi | tar -x -C "$work/release"
-
 # check OLD NEW. By its version numbers 0.2 may break 0.1, but Tarn promises not to. `internals` is not covered.
 check() {
     CARGO_TARGET_DIR=$work/target "$tools/bin/cargo-semver-checks" semver-checks --package tarn-core \
         --baseline-root "$1" --manifest-path "$2/Cargo.toml" --release-type minor --default-features
 }
-check "$work/release" "$root"
 
-# The other way round, all that was added since counts as removed.
-if check "$root" "$work/release" &>"$work/reversed.log" || ! grep -q '^--- failure' "$work/reversed.log"; then
+for release in "${releases[@]}"; do
+    rm -rf "${work:?}/$release" && mkdir -p "$work/$release"
+    git archive "$release" Cargo.toml Cargo.lock core ffi | tar -x -C "$work/$release"
+    check "$work/$release" "$root"
+done
+
+# The other way round, all that was added since the oldest release counts as removed.
+if check "$root" "$work/${releases[0]}" &>"$work/reversed.log" || ! grep -q '^--- failure' "$work/reversed.log"; then
     cat "$work/reversed.log"
     die "cargo-semver-checks did not notice a removed API"
 fi
