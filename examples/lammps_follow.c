@@ -22,7 +22,7 @@ static void follow(const tarn_item *atom) {
     followed[tarn_tracker_find(tracker, atom->id)] = *atom;
 }
 
-/* The followed atoms that are on this rank. */
+/* The followed atoms that are on this rank. Each draw is of one step, so the IDs have no offset, as a tracker needs. */
 static size_t find_followed(void *lammps, tarn_match *matches) {
     size_t count;
     const tarn_batch batch = batch_of_atoms(lammps, "x");

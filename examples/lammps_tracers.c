@@ -1,5 +1,8 @@
 /* Follows 500 tracer atoms through a LAMMPS melt and prints their step, ID and position. With keys by ID the same seed
- * picks the same atoms every time, wherever they have moved and however many ranks there are. */
+ * picks the same atoms every time, wherever they have moved and however many ranks there are.
+ *
+ * That holds only because the melt neither gains nor loses atoms. For a population that changes, use a tracker, as
+ * lammps_follow.c does. */
 #include <tarn_mpi.h>
 
 #include "example.h"

@@ -85,7 +85,8 @@ int main(int argc, char **argv) {
     uint32_t slice = ROOM;
     uint64_t copied = 0;
     for (int step = 0; step < STEPS; step++) {
-        const uint64_t id_offset = ((uint64_t)rank * STEPS + step) * PARTICLES; /* no ID may come twice */
+        /* No ID may come twice. A particle's own ID is its index, so PARTICLES is above the largest. */
+        const uint64_t id_offset = ((uint64_t)rank * STEPS + step) * PARTICLES;
         device_move();
         copied += insert_survivors(filtered, id_offset, &slice);
         require(tarn_select(filtered), filtered);

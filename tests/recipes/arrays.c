@@ -3,15 +3,18 @@
 
 enum { COUNT = 3000, STEPS = 10, K = 1000 };
 
+/* The tags have gaps, so that the largest is far above the number of particles. */
+enum { TAG_GAP = 1000, TAG_LIMIT = TAG_GAP * COUNT };
+
 typedef struct {
-    uint64_t count, count_in_all, tag[COUNT];
+    uint64_t count, tag_limit, tag[COUNT];
     double energy[COUNT], x[COUNT], y[COUNT], z[COUNT];
 } particles;
 
 #include "recipe.inc"
 
 int main(void) {
-    static particles p = {.count = COUNT, .count_in_all = 10000};
+    static particles p = {.count = COUNT, .tag_limit = TAG_LIMIT};
     static tarn_item items[K];
     static place kept[K];
     static double heights[K];
@@ -23,7 +26,7 @@ int main(void) {
     double total = 0;
     for (int step = 0; step < STEPS; step++) {
         for (int i = 0; i < COUNT; i++) {
-            p.tag[i] = 2 * (uint64_t)i + (uint64_t)rank;
+            p.tag[i] = TAG_GAP * (uint64_t)i + (uint64_t)rank;
             p.energy[i] = 1 + i % 4;
             p.x[i] = (double)p.tag[i];
             p.y[i] = step;
@@ -35,7 +38,7 @@ int main(void) {
 
     CHECK(tarn_gather_sample(sampler, TARN_ALL_RANKS, items, kept, K, NULL) == TARN_OK);
     for (int i = 0; i < K; i++) {
-        CHECK(items[i].id == kept[i].y * 10000 + kept[i].x);
+        CHECK(items[i].id == kept[i].y * TAG_LIMIT + kept[i].x);
         heights[i] = kept[i].z;
     }
     tarn_estimate estimate;

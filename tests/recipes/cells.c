@@ -3,9 +3,12 @@
 
 enum { CELLS = 200, CELL_ROOM = 16, STEPS = 10, K = 1000 };
 
+/* The tags have gaps, so that the largest is far above the number of atoms. */
+enum { TAG_GAP = 1000, TAG_LIMIT = TAG_GAP * CELLS * CELL_ROOM };
+
 typedef struct {
     int count, filled[CELLS];
-    uint64_t atoms_in_all, tag[CELLS * CELL_ROOM];
+    uint64_t tag_limit, tag[CELLS * CELL_ROOM];
     double mass, position[CELLS * CELL_ROOM][3], momentum[CELLS * CELL_ROOM][3];
 } cells;
 
@@ -18,7 +21,7 @@ static double move_atoms(cells *c, int rank, int step) {
         const int cell = i / CELL_ROOM;
         c->filled[cell] = (cell + step) % CELL_ROOM;
         const int is_atom = i % CELL_ROOM < c->filled[cell];
-        c->tag[i] = 2 * (uint64_t)i + (uint64_t)rank;
+        c->tag[i] = TAG_GAP * (uint64_t)i + (uint64_t)rank;
         c->position[i][0] = (double)c->tag[i];
         c->position[i][1] = step;
         c->momentum[i][2] = is_atom ? 1.0 + i % 3 : NAN;
@@ -28,7 +31,7 @@ static double move_atoms(cells *c, int rank, int step) {
 }
 
 int main(void) {
-    static cells c = {.count = CELLS, .atoms_in_all = 10000, .mass = 2};
+    static cells c = {.count = CELLS, .tag_limit = TAG_LIMIT, .mass = 2};
     static tarn_item items[K];
     static snapshot kept[K];
     static double momenta[K];
@@ -47,7 +50,7 @@ int main(void) {
     CHECK(tarn_gather_sample(sampler, TARN_ALL_RANKS, items, kept, K, NULL) == TARN_OK);
     for (int i = 0; i < K; i++) {
         momenta[i] = kept[i].momentum[2];
-        CHECK(items[i].id == kept[i].position[1] * 10000 + kept[i].position[0]);
+        CHECK(items[i].id == kept[i].position[1] * TAG_LIMIT + kept[i].position[0]);
         CHECK(items[i].weight == momenta[i] * momenta[i] / 4);
     }
     tarn_estimate estimate;

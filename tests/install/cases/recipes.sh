@@ -15,6 +15,7 @@ recipe_works() {
 test_recipe_for_cells() { recipe_works "Atoms in cells" cells.c 2; }
 test_recipe_for_threads() { recipe_works "Events in threads" threads.cpp 2; }
 test_recipe_for_arrays() { recipe_works "Separate arrays" arrays.c 2; }
+test_recipe_for_wide_ids() { recipe_works "IDs that fill 64 bits" wide_ids.c 2; }
 
 test_recipe_for_a_floor() {
     recipe_works "A floor on the weights" floor.c 1
