@@ -7,7 +7,7 @@ read -ra hdf5 < <(pkg-config --cflags --libs "hdf5-$MPI_FAMILY")
 
 # build PROGRAM OPTION...
 build() { compile "$MPICC" -o "$1" "$here/$1.c" "$TARN_PREFIX/lib/libtarn.a" "${@:2}" -lpthread -ldl -lm; }
-build writer "${hdf5[@]}" && build killed -Wl,--wrap=write,--wrap=fsync,--wrap=rename || exit
+build writer "${hdf5[@]}" && build one_item && build killed -Wl,--wrap=write,--wrap=fsync,--wrap=rename || exit
 
 before_test() { rm -rf work && mkdir work && cd work; }
 
@@ -28,6 +28,130 @@ test_real_readers_get_every_bit_back() {
         echo "single: 1 rows agree"
         echo "empty: 0 rows agree"
     )
+}
+
+# ParaView 5.11 with a current expat reads no file that has appended data. The VTK of the other tests brings its own.
+test_a_vtp_is_well_formed_xml_with_inline_data() {
+    mpi_run 1 ../writer 100 1000 sample.vtp
+    python3 -c 'import pyexpat, sys; pyexpat.ParserCreate().ParseFile(sys.stdin.buffer)' <sample.vtp
+    fails grep -i appended sample.vtp
+}
+
+# lie_at POINT FIELD...: notes where a file with these fields must have its point, for check_points.
+lie_at() {
+    echo "$1" >>expected
+    ../one_item "$(wc -l <expected).vtp" "${@:2}"
+}
+check_points() {
+    local files
+    mapfile -t files < <(seq -f %g.vtp "$(wc -l <expected)")
+    python_with vtk -- "$here/points.py" "${files[@]}" | diff - expected
+}
+
+test_points_lie_at_the_positions() {
+    lie_at '1 2 0 double' position:d:2 momentum:d:3
+    lie_at '4 5 0 float' momentum:d:3 Pos:f:2
+    lie_at '3 4 0 double' velocity:d:2 r:d:2
+    lie_at '1 2 3 double' x:d:1 y:d:1 z:d:1 v:d:3
+    lie_at '6 5 4 double' v:d:3 z:f:1 y:d:1 x:f:1
+    lie_at '3 4 0 float' vx:f:1 vy:f:1 X:f:1 Y:f:1
+    lie_at '4 5 6 double' u:d:3 pos_x:d:1 pos_y:d:1 pos_z:d:1
+    check_points
+    fails_with 1 'name its points' ../one_item refused.vtp velocity:d:2
+}
+
+test_the_first_field_of_three_reals_wins_unless_another_is_a_position() {
+    lie_at '1 2 3 double' velocity:d:3 position:d:3
+    lie_at '4 5 6 float' cell:i:3 a:f:3 b:d:3
+    lie_at '3 4 5 double' size:d:2 site:d:3
+    lie_at '4 5 6 double' X:d:1 Y:d:1 Z:d:1 pos:d:3
+    lie_at '3 4 5 double' x:i:1 y:i:1 site:d:3
+    lie_at '2 3 4 double' x:d:1 site:d:3
+    check_points
+}
+
+# With NumPy's usual spaces, 400 of these names would not fit. The two files lie on both sides of the limit.
+test_a_npy_with_many_fields_loads_or_is_refused() {
+    ../one_item many.npy abundance_{001..400}:d:1
+    ../one_item most.npy abundance_{001..411}:d:1
+    says '^400.0 411.0$' python_with numpy -- -c 'import numpy
+print(numpy.load("many.npy")["abundance_400"][0], numpy.load("most.npy")["abundance_411"][0])'
+    cp most.npy before
+    fails_with 1 "numpy.load's limit is 10000" ../one_item most.npy abundance_{001..412}:d:1
+    cmp most.npy before
+}
+
+# Runs a command as the user 60001, whose own group is 60001 and who is in the group 60002 too.
+as_user() { setpriv --reuid 60001 --regid 60001 --groups 60002 "$@"; }
+need_root() { as_user true || skip "only root can act as several users"; }
+
+# old_file PATH OWNER:GROUP MODE
+old_file() { rm -f "$1" && echo old >"$1" && chown "$2" "$1" && chmod "$3" "$1"; }
+was_replaced_with() { fails grep -qx old "$1" && [[ $(stat -c '%u:%g %a' "$1") == "$2" ]]; }
+
+test_a_replaced_file_keeps_its_group() {
+    need_root
+    chown 60001 .
+    local file
+    for file in file.tarn file.csv; do
+        old_file $file 60001:60002 640
+        as_user ../one_item $file
+        was_replaced_with $file '60001:60002 640'
+
+        old_file $file 60003:60002 660
+        as_user ../one_item $file
+        was_replaced_with $file '60001:60002 660'
+
+        # The user is not in this group, and the user's own group must not gain by that.
+        old_file $file 60001:60003 664
+        as_user ../one_item $file
+        was_replaced_with $file '60001:60001 644'
+
+        old_file $file 60001:60002 640
+        ../one_item $file
+        was_replaced_with $file '60001:60002 640'
+    done
+}
+
+# The list is what `setfacl -m u:60003:r` makes of the mode 600: a version, then tag, permissions and ID of each entry.
+test_a_replaced_file_keeps_its_access_list() {
+    local preamble='import os, struct
+name = "system.posix_acl_access"
+acl = struct.pack("<I" + 5 * "HHi", 2, 1, 6, -1, 2, 4, 60003, 4, 0, -1, 16, 4, -1, 32, 0, -1)'
+    echo old >file.csv
+    python3 -c "$preamble; os.setxattr('file.csv', name, acl)" || skip "this file system has no access lists"
+    ../one_item file.csv
+    python3 -c "$preamble; assert os.getxattr('file.csv', name) == acl"
+}
+
+test_a_read_only_file_is_refused() {
+    local file
+    for file in file.tarn file.csv; do
+        old_file $file "$EUID" 444
+        fails_with 9 "$file: the file is read-only" ../one_item $file
+        [[ $(<$file) == old ]]
+    done
+}
+
+test_the_file_of_another_user_is_refused() {
+    need_root
+    chown 60001 .
+    old_file file.tarn 60003:60002 644
+    fails_with 9 "file.tarn: the file is read-only" as_user ../one_item file.tarn
+    [[ $(<file.tarn) == old ]]
+}
+
+test_a_folder_that_is_the_cause_is_named() {
+    need_root
+    local file
+    mkdir -m 755 closed && mkdir -m 700 hidden && mkdir -m 1777 sticky
+    for file in {closed,hidden,sticky}/file.{tarn,csv}; do
+        old_file "$file" 60003:60002 666
+        fails_with 9 "cannot write in the folder of $file: " as_user ../one_item "$file"
+        [[ $(<"$file") == old ]]
+    done
+    fails compgen -G '*/*.tmp'
+    fails_with 9 'in the folder of missing/file.csv: No such file' ../one_item missing/file.csv
 }
 
 test_hdf5_refuses_and_prints_nothing() {

@@ -51,9 +51,8 @@ pub fn write_rows(out: &mut impl Write, table: &Table<'_>, block: &Block) -> io:
 
 fn write_number(out: &mut impl Write, kind: FieldType, bytes: &[u8]) -> io::Result<()> {
     match kind {
-        FieldType::F64 => write_real(out, number(bytes)),
         // Readers parse doubles. The fewer digits that tell floats apart would give them another number.
-        FieldType::F32 => write_real(out, number::<f32>(bytes).into()),
+        FieldType::F64 | FieldType::F32 => write_real(out, kind.to_f64(bytes)),
         FieldType::I64 => write_integer(out, number::<i64>(bytes)),
         FieldType::U64 => write_integer(out, number::<u64>(bytes)),
         FieldType::I32 => write_integer(out, number::<i32>(bytes)),

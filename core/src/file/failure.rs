@@ -27,6 +27,13 @@ pub fn failure(verb: &str, path: &Path, reason: impl core::fmt::Display) -> Erro
     error!(File, "cannot {verb} ...{}: {reason}", &path[start..])
 }
 
+/// For a step of writing that needs nothing of the file itself, only of the folders on the way to it.
+pub fn folder_failure(path: &Path, reason: io::Error) -> Error {
+    use io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
+    let of_folder = matches!(reason.kind(), NotADirectory | NotFound | PermissionDenied);
+    failure(if of_folder { "write in the folder of" } else { "write" }, path, reason)
+}
+
 /// For a directory, a device or a pipe. Opening one might never return, and renaming would destroy it.
 pub fn not_a_file(verb: &str, path: &Path) -> Error {
     failure(verb, path, if path.is_dir() { "Is a directory" } else { "Not a regular file" })

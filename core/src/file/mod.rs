@@ -2,8 +2,8 @@
 
 // What all files use.
 mod failure;
-mod measure;
 mod on_root;
+mod permissions;
 mod replacement;
 mod room;
 
@@ -13,8 +13,10 @@ mod container;
 // The sample as a table.
 mod block;
 mod csv;
+mod encoder;
 mod formats;
 mod npy;
+mod points;
 mod table;
 mod vtp;
 

@@ -1,6 +1,7 @@
 //! A file that appears whole or not at all: it is written beside its path, synced, and renamed.
 
-use super::failure::{failure, not_a_file};
+use super::failure::{failure, folder_failure, not_a_file};
+use super::permissions::{inherit, is_protected};
 use super::room::room_for;
 use crate::base::error::Result;
 use crate::base::memory::OutOfMemory;
@@ -29,18 +30,18 @@ pub struct Replacement<'a> {
 
 impl<'a> Replacement<'a> {
     pub fn create(path: &'a Path) -> Result<Self> {
-        let failed = |reason: io::Error| failure("write", path, reason);
         let old = match fs::metadata(path) {
             Ok(old) if !old.is_file() => return Err(not_a_file("write", path)),
+            Ok(old) if is_protected(path, &old) => return Err(failure("write", path, "the file is read-only")),
             Ok(old) => Some(old),
             Err(reason) if reason.kind() == io::ErrorKind::NotFound => None,
-            Err(reason) => return Err(failed(reason)),
+            Err(reason) => return Err(folder_failure(path, reason)),
         };
-        let target = follow_links(path).map_err(failed)?;
+        let target = follow_links(path).map_err(|reason| failure("write", path, reason))?;
         let buffer = room_for(BUFFER_BYTES)?;
-        let (temporary, file) = create_in(directory_of(&target))?.map_err(failed)?;
+        let (temporary, file) = create_in(directory_of(&target))?.map_err(|reason| folder_failure(&target, reason))?;
         if let Some(old) = old {
-            let _some_file_systems_have_none = file.set_permissions(old.permissions());
+            inherit(&file, path, &old);
         }
         Ok(Self { path, target, temporary: Some(temporary), file, buffer })
     }
@@ -48,6 +49,11 @@ impl<'a> Replacement<'a> {
     /// Adds the path to the error of a write.
     pub fn explain(&self, written: io::Result<()>) -> Result<()> {
         written.map_err(|reason| failure("write", self.path, reason))
+    }
+
+    /// The offset of the next byte.
+    pub fn position(&mut self) -> io::Result<u64> {
+        Ok(self.file.stream_position()? + self.buffer.len() as u64)
     }
 
     /// Makes the next bytes go to this offset.
@@ -59,11 +65,11 @@ impl<'a> Replacement<'a> {
     /// Puts the file in its place. After an error the old one is still there.
     pub fn commit(mut self) -> Result<()> {
         // Without the sync, a crash could leave the new name on an empty file. It also brings out late write errors.
-        let renamed = self.flush().and_then(|()| self.file.sync_all()).and_then(|()| {
-            let Some(temporary) = &self.temporary else { return Ok(()) };
-            fs::rename(temporary, &self.target)
-        });
-        self.explain(renamed)?;
+        let synced = self.flush().and_then(|()| self.file.sync_all());
+        self.explain(synced)?;
+        if let Some(temporary) = &self.temporary {
+            fs::rename(temporary, &self.target).map_err(|reason| folder_failure(&self.target, reason))?;
+        }
         self.temporary = None;
         // This makes the new name last. Not every system can do it, and either name leads to a whole file.
         let _best_effort = File::open(directory_of(&self.target)).and_then(|directory| directory.sync_all());

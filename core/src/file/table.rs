@@ -2,6 +2,7 @@
 
 use crate::answer::estimate::Item;
 use crate::base::error::{Result, ensure};
+use bytemuck::pod_read_unaligned as number;
 
 /// The type of the numbers in a [`Field`], in the machine's byte order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,6 +24,23 @@ impl FieldType {
             Self::F64 | Self::I64 | Self::U64 => 8,
             Self::F32 | Self::I32 | Self::U32 => 4,
             Self::U8 => 1,
+        }
+    }
+
+    pub(super) fn is_real(self) -> bool {
+        matches!(self, Self::F64 | Self::F32)
+    }
+
+    /// The double nearest to the number in these bytes.
+    pub(super) fn to_f64(self, bytes: &[u8]) -> f64 {
+        match self {
+            Self::F64 => number(bytes),
+            Self::F32 => number::<f32>(bytes).into(),
+            Self::I64 => number::<i64>(bytes) as f64,
+            Self::U64 => number::<u64>(bytes) as f64,
+            Self::I32 => number::<i32>(bytes).into(),
+            Self::U32 => number::<u32>(bytes).into(),
+            Self::U8 => bytes[0].into(),
         }
     }
 }
