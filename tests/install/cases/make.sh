@@ -79,3 +79,16 @@ test_make_dist_builds_with_no_network() {
     runs_on_two_ranks ./program
     says '\.debug_info' readelf -S prefix/lib/libtarn.so
 }
+
+# Spack itself is too large for the tests, so this reads the recipe.
+test_make_spack_recipe_names_the_releases() {
+    local recipe=$root/scripts/package/spack_repo/tarn/packages/tarn/package.py number commit
+    grep -F "depends_on(\"rust@$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$root/Cargo.toml"):\"" "$recipe"
+    sed -n 's/^ *version("\([0-9.]*\)", commit="\([0-9a-f]\{40\}\)")$/\1 \2/p' "$recipe" >versions
+    grep '^0\.1\.0 ' versions
+    grep '^0\.2\.0 ' versions
+    [[ $(git -C "$root" rev-parse --is-shallow-repository) == false ]] || skip "there is no git history"
+    while read -r number commit; do
+        says "^version = \"$number\"" git -C "$root" show "$commit:Cargo.toml"
+    done <versions
+}

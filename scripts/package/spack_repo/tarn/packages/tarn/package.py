@@ -1,4 +1,7 @@
-"""For Spack 1.0 and later. docs/building.md says how to add this repository."""
+"""For Spack 1.2 and later, whose packages have a Rust that is new enough.
+
+docs/building.md says how to add this repository.
+"""
 
 from pathlib import Path
 
@@ -15,6 +18,8 @@ class Tarn(MakefilePackage):  # type: ignore[misc]  # Spack is not installed whe
     license("MIT OR Apache-2.0")
 
     version("main", branch="main")
+    version("0.2.0", commit="90e4472aabe77a54ec34c96f342cda91da098e79")
+    version("0.1.0", commit="7a99168b20ac3ea2adcb131e996e2801ed4e2dd0")
 
     variant("fortran", default=True, description="Build the Fortran module")
     variant("debug", default=False, description="Build with symbols and assertions, and without optimization")
@@ -27,6 +32,7 @@ class Tarn(MakefilePackage):  # type: ignore[misc]  # Spack is not installed whe
     depends_on("mpi", when="+fortran")
 
     conflicts("platform=darwin", msg="Tarn's C library builds only on Linux")
+    conflicts("%fortran=gcc@:11", when="+fortran", msg="Tarn's Fortran module needs gfortran 12 or later")
 
     @property
     def build_targets(self) -> list[str]:
