@@ -39,23 +39,30 @@ if(NOT mpicc)
 endif()
 
 set(built "${PROJECT_BINARY_DIR}/built")
-set(libraries "${built}/lib/libtarn.so" "${built}/lib/libtarn.a")
-if(CMAKE_Fortran_COMPILER_LOADED)
-  set(fortran TRUE)
-  set(fc "${CMAKE_Fortran_COMPILER}")
-  list(APPEND libraries "${built}/lib/libtarn_fortran.a")
-else()
-  set(fortran FALSE)
-  set(fc no)
-endif()
-
 set(make "${CMAKE_COMMAND}" -E env --unset=MAKEFLAGS "${TARN_MAKE}" --no-print-directory -C "${PROJECT_SOURCE_DIR}"
   "BUILD=${built}" "BUILD_TYPE=${TARN_BUILD_TYPE}" "MPI_SYS=${TARN_MPI_SYS}" "CARGO=${TARN_CARGO}"
-  "CC=${CMAKE_C_COMPILER}" "MPICC=${mpicc}" "FC=${fc}")
-execute_process(COMMAND ${make} --silent requirements RESULT_VARIABLE failed ERROR_VARIABLE reason)
+  "CC=${CMAKE_C_COMPILER}" "MPICC=${mpicc}")
+execute_process(COMMAND ${make} --silent requirements FC=no RESULT_VARIABLE failed ERROR_VARIABLE reason)
 if(failed)
   message(FATAL_ERROR "Tarn cannot be built here.\n${reason}")
 endif()
+
+# A host may have Fortran for other things and call Tarn from C, so a compiler that does not suit Tarn is no error.
+set(libraries "${built}/lib/libtarn.so" "${built}/lib/libtarn.a")
+set(fortran FALSE)
+set(fc no)
+if(CMAKE_Fortran_COMPILER_LOADED)
+  execute_process(COMMAND ${make} --silent requirements "FC=${CMAKE_Fortran_COMPILER}"
+    RESULT_VARIABLE failed ERROR_VARIABLE reason)
+  if(failed)
+    message(WARNING "The targets tarn::fortran and tarn::fortran_static are left out.\n${reason}")
+  else()
+    set(fortran TRUE)
+    set(fc "${CMAKE_Fortran_COMPILER}")
+    list(APPEND libraries "${built}/lib/libtarn_fortran.a")
+  endif()
+endif()
+list(APPEND make "FC=${fc}")
 add_custom_target(tarn_build ALL COMMAND ${make} BYPRODUCTS ${libraries} USES_TERMINAL VERBATIM)
 
 file(MAKE_DIRECTORY "${built}/include")

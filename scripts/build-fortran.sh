@@ -7,13 +7,40 @@ work=$BUILD/fortran
 read -ra fflags <<<"${FFLAGS:-}"
 mkdir -p "$work"
 
-# The module needs the assumed-type and assumed-rank arguments of Fortran 2018.
-can_compile() {
-    printf 'subroutine probe(x) bind(c)\ntype(*) :: x(..)\nend subroutine\n' >"$work/probe.f90"
-    "$@" -c "$work/probe.f90" -o "$work/probe.o" &>/dev/null
+# compiles SOURCE COMPILER...
+compiles() {
+    echo "$1" >"$work/syntax.f90"
+    "${@:2}" -c "$work/syntax.f90" -o "$work/syntax.o" &>/dev/null
 }
 
+# The module needs the assumed-type and assumed-rank arguments of Fortran 2018.
+can_compile() { compiles 'subroutine s(x) bind(c); type(*) :: x(..); end' "$@"; }
+has_select_rank() { compiles 'subroutine s(x); real :: x(..); select rank (x); rank (0); end select; end' "$@"; }
+
+# Prints what the compiler does wrong with arrays, or nothing. A cross compiler's program cannot run here. That one gets
+# the benefit of the doubt, since the module makes the same check at init.
+fault_of() (
+    cd "$work"
+    rm -f probe
+    "${cc[@]}" -fPIC -c "$root/ffi/fortran/glue/descriptor.c" -o descriptor.o &>/dev/null || exit 0
+    "$@" -I "$root/ffi/fortran/module" "$root/ffi/fortran/probe.f90" descriptor.o -o probe &>/dev/null || exit 0
+    report=$(./probe 2>/dev/null) || true
+    case $report in
+        *fault:*) echo "${report#*fault:}" ;;
+        *started*) echo "makes a program that crashes on Tarn's arrays" ;;
+    esac
+)
+
 remove_module() { rm -f "$BUILD"/{lib/libtarn_fortran.a,include/tarn.mod,fortran.stamp}; }
+
+# refuse FAULT: an error if the compiler was asked for. Otherwise the C library is still worth building.
+refuse() {
+    local advice="Use gfortran 12 or later, or flang 22."
+    [[ -z ${FC:-} ]] || die "FC is '$FC', which $1. $advice FC=no leaves the module out."
+    remove_module
+    say "the Fortran module is left out, since ${fc[*]} $1. $advice"
+    exit 0
+}
 
 # With --check it only says what is missing. Just a compiler that was asked for can be.
 if [[ ${1:-} == --check && ${FC:-no} == no ]]; then exit 0; fi
@@ -23,9 +50,7 @@ if [[ ${FC:-} == no ]]; then
     remove_module && exit 0
 elif [[ -n ${FC:-} ]]; then
     read -ra fc <<<"$FC"
-    can_compile "${fc[@]}" || die "FC is '$FC', which cannot compile Fortran 2018's assumed-rank arguments." \
-        "gfortran 12 and flang 22 can; flang 19 cannot. FC=no leaves the module out."
-    if [[ ${1:-} == --check ]]; then exit 0; fi
+    can_compile "${fc[@]}" || refuse "cannot compile Fortran 2018's assumed-rank arguments"
 elif can_compile "$MPIFC"; then
     fc=("$MPIFC")
 elif can_compile gfortran; then
@@ -33,6 +58,11 @@ elif can_compile gfortran; then
 else
     remove_module && say "no Fortran compiler was found, so the module is left out (set FC)" && exit 0
 fi
+fault=$(fault_of "${fc[@]}")
+[[ -z $fault ]] || refuse "$fault"
+has_select_rank "${fc[@]}" || refuse "cannot compile Fortran 2018's select rank"
+if [[ ${1:-} == --check ]]; then exit 0; fi
+
 if mpi_works; then glue=("$MPICC"); else glue=("${cc[@]}" -DTARN_FORTRAN_NO_MPI); fi
 
 settings="$BUILD_TYPE ${fc[*]} ${fflags[*]} ${glue[*]} ${cflags[*]} $(mpi_identity)

@@ -2,7 +2,8 @@
 # compilers' preprocessors differ, so four directives do the work. Each stands on a line of its own:
 #
 #   !#include FILE          the lines of FILE, from the directory `templates`, or of header.inc from `generated`
-#   !#for A:B in a:b c:d    the lines up to the matching !#end, with @A@ and @B@ replaced by a and b, then by c and d
+#   !#for A:B in a:b c:d    the lines up to the matching !#end, with @A@ and @B@ replaced by a and b, then by c and d;
+#                           values that hold a colon are written as a|b
 #   !#generic NAME          adds the procedure that starts on the next line to the public generic interface NAME
 #   !#generics              all those interfaces
 
@@ -34,7 +35,7 @@ function expand_loop(start, end,    words, count, names, values, i, j) {
     count = split(source[start], words, " ")
     split(words[2], names, ":")
     for (i = 4; i <= count; i++) {
-        split(words[i], values, ":")
+        split(words[i], values, index(words[i], "|") ? "|" : ":")
         for (j in names) value[names[j]] = values[j]
         expand(start + 1, end - 1)
     }

@@ -6,33 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A CFI_cdesc_t. Fortran 2018 (18.5.3) fixes its first two members, and that it ends in an array of structs, one for
- * each dimension, with the stride among their members. All else differs between compilers, and each has its own
- * ISO_Fortran_binding.h, which the C compiler may lack or, worse, may have from another Fortran compiler. */
-typedef struct descriptor {
-    void *base_addr;
-    size_t elem_len;
-    ptrdiff_t rest[];
-} descriptor;
-
-/* The two strides of the probe in module/arrays.inc: numbers that no other member of its descriptor holds. */
-enum { PROBE_STEP = 1009, PROBE_HEIGHT = 2017 };
-
-static size_t place_of(ptrdiff_t stride, const descriptor *probe) {
-    size_t place = 0;
-    while (probe->rest[place] != stride) place++;
-    return place;
-}
-
-/* Completes an array that has its extents. The descriptor of a known array shows where strides are kept. */
-void tarn_fortran_locate(const descriptor *actual, const descriptor *probe, fortran_array *array) {
-    size_t first_stride = place_of(PROBE_STEP, probe);
-    size_t per_dimension = place_of(PROBE_HEIGHT, probe) - first_stride;
-    array->first = actual->base_addr;
-    array->element_size = (int64_t)actual->elem_len;
-    for (int64_t d = 0; d < array->dimensions; d++) array->strides[d] = actual->rest[first_stride + d * per_dimension];
-}
-
 bool tarn_fortran_refuse(message *problem, const char *format, ...) {
     va_list values;
     va_start(values, format);
@@ -56,9 +29,12 @@ message tarn_fortran_shape(const fortran_array *array) {
     return shape;
 }
 
-/* The last extent of an array of assumed size is -1. gfortran also gives an empty range such as 1:-1 a negative extent,
- * and if that is the last and is -1, the two cannot be told apart. */
+/* The last extent of an array of assumed size is -1. gfortran gives some empty arrays that extent too, and here the two
+ * cannot be told apart. module/known_shapes.inc does that for the arrays that say how many items there are. */
 bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem) {
+    if (array->element_size == UNREADABLE) {
+        return tarn_fortran_refuse(problem, "Tarn cannot read %s as this Fortran compiler passes it", name);
+    }
     bool assumed = array->dimensions > 0 && array->extents[array->dimensions - 1] == -1;
     for (int64_t d = 0; d + 1 < array->dimensions; d++) assumed = assumed && array->extents[d] > 0;
     if (assumed && needed) {
@@ -192,7 +168,7 @@ packed tarn_fortran_room_for(fortran_array *array, size_t size) {
 }
 
 packed tarn_fortran_contents_of(fortran_array *array, size_t count) {
-    size_t size = count * (size_t)array->element_size;
+    size_t size = array->element_size == UNREADABLE ? 0 : count * (size_t)array->element_size;
     packed contents = tarn_fortran_room_for(array, size);
     if (contents.copy) tarn_fortran_read(array, 0, (int64_t)size, contents.copy);
     return contents;

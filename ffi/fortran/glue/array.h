@@ -9,6 +9,7 @@
 enum {
     MAX_DIMENSIONS = 15, /* Fortran's limit */
     ABSENT = -1,         /* the dimensions of an optional argument that was left out */
+    UNREADABLE = -1,     /* the element size of an array whose descriptor is not understood */
     MESSAGE_SIZE = 160   /* about what the library keeps of a message */
 };
 
@@ -35,8 +36,8 @@ bool tarn_fortran_refuse(message *problem, const char *format, ...);
 /* Such as "(1000,3)". */
 message tarn_fortran_shape(const fortran_array *array);
 
-/* Refuses an array of assumed size, unless nothing of it is `needed`. Afterwards no extent is negative, as all other
- * functions here expect. */
+/* Refuses an unreadable array, and one of assumed size unless nothing of it is `needed`. Afterwards no extent is
+ * negative, as all other functions here expect. */
 bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem);
 
 int64_t tarn_fortran_elements(const fortran_array *array);
@@ -67,7 +68,7 @@ void tarn_fortran_write(const fortran_array *array, int64_t offset, int64_t size
 
 /* Memory without gaps that stands for the start of an array. */
 typedef struct packed {
-    void *data; /* null if nothing is needed, or if the copy could not be allocated */
+    void *data; /* null if nothing is needed, the array is unreadable, or the copy could not be allocated */
     void *copy; /* null if `data` is the array itself; the caller frees it */
 } packed;
 

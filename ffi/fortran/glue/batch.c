@@ -16,7 +16,8 @@ static bool repeat_for_each(fortran_batch *arguments, message *problem) {
 /* Gives the shape of the items: that of the weights, or else of the IDs, or else a line. */
 static bool find_items(fortran_batch *arguments, fortran_array *items, message *problem) {
     bool weighted = arguments->weights.dimensions != ABSENT, listed = arguments->ids.dimensions > 0;
-    if (weighted && !tarn_fortran_check_size(&arguments->weights, "weights", true, problem)) return false;
+    fortran_array *counted = weighted ? &arguments->weights : &arguments->count;
+    if (!tarn_fortran_check_size(counted, weighted ? "weights" : "count", true, problem)) return false;
     int64_t count = weighted ? tarn_fortran_elements(&arguments->weights) : integer_in(&arguments->count);
     if (count < 0) return tarn_fortran_refuse(problem, "the count is %" PRId64, count);
 

@@ -16,6 +16,8 @@ static span span_of(const fortran_array *array) {
 }
 
 static bool lies_in(const fortran_array *array, span outer) {
+    /* An array of assumed size has no known end. More dimensions after its last would also make it look empty. */
+    if (array->dimensions > 0 && array->extents[array->dimensions - 1] < 0) return false;
     span inner = span_of(array);
     return outer.start <= inner.start && inner.end <= outer.end;
 }

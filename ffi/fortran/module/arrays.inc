@@ -7,20 +7,11 @@
 !
 ! Whatever threads may call at once is `recursive`, since some compilers otherwise make local variables static.
 
-recursive subroutine describe(actual, array)
+recursive subroutine describe_optional(actual, array)
     type(*), intent(in), target, optional :: actual(..)
     type(fortran_array), intent(out) :: array
-    ! tarn_fortran_locate in glue/array.c looks for the strides of probe(::probe_step, :).
-    integer, parameter :: probe_step = 1009, probe_height = 2017
-    integer(int8), save :: probe(probe_height, 2) = 0
-    integer :: i
     array%dimensions = absent
-    if (.not. present(actual)) return
-    array%dimensions = rank(actual)
-    do i = 1, rank(actual)
-        array%extents(i) = size(actual, i, int64)
-    end do
-    call glue_locate(actual, probe(::probe_step, :), array)
+    if (present(actual)) call describe(actual, array)
 end subroutine
 
 recursive subroutine describe_payloads(arrays, payloads, &
@@ -28,9 +19,9 @@ recursive subroutine describe_payloads(arrays, payloads, &
     type(fortran_array), intent(out) :: arrays(max_payload_arrays)
     type(*), intent(in), target, optional, dimension(..) :: payloads, &
         payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9
-    call describe(payloads, arrays(1))
+    call describe_optional(payloads, arrays(1))
 !#for N in 2 3 4 5 6 7 8 9
-    call describe(payloads@N@, arrays(@N@))
+    call describe_optional(payloads@N@, arrays(@N@))
 !#end
 end subroutine
 
@@ -44,7 +35,7 @@ recursive subroutine describe_ids(batch, ids, id_offset, for_each)
     batch%count%dimensions = absent
     batch%payloads%dimensions = absent
     call describe(ids, batch%ids)
-    call describe(for_each, batch%records)
+    call describe_optional(for_each, batch%records)
     batch%id_offset = 0
     if (present(id_offset)) batch%id_offset = id_offset
 end subroutine

@@ -37,6 +37,21 @@ interface
         character(kind=c_char), intent(in) :: message(*)
     end function
 
+    integer(c_int32_t) function c_fail_init(status, message, out) bind(c, name="tarn_fail_init")
+        import
+        integer(c_int32_t), value :: status
+        character(kind=c_char), intent(in) :: message(*)
+        type(c_ptr), value :: out
+    end function
+
+!#for HANDLE:CALL in sampler:fail_insert feeder:feeder_fail
+    integer(c_int32_t) function c_fail_@HANDLE@(@HANDLE@, message) bind(c, name="tarn_@CALL@")
+        import
+        type(c_ptr), value :: @HANDLE@
+        character(kind=c_char), intent(in) :: message(*)
+    end function
+
+!#end
     integer(c_int32_t) function c_select(sampler) bind(c, name="tarn_select")
         import
         type(c_ptr), value :: sampler

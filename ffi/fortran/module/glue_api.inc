@@ -1,12 +1,5 @@
 ! The functions in glue/.
 interface
-    subroutine glue_locate(actual, probe, array) bind(c, name="tarn_fortran_locate")
-        import
-        type(*), intent(in), target :: actual(..)
-        integer(c_int8_t), intent(in) :: probe(..)
-        type(fortran_array), intent(inout) :: array
-    end subroutine
-
     integer(c_int32_t) function glue_init(comm, config, out) bind(c, name="tarn_fortran_init")
         import
         integer(c_int), value :: comm

@@ -22,3 +22,12 @@ type, bind(c) :: c_field
     integer(c_size_t) :: offset
     integer(c_int32_t) :: type, count
 end type
+
+! For compiler_fault in descriptors.inc.
+type :: short_record
+    real(c_double) :: first = 0
+end type
+
+type, extends(short_record) :: longer_record
+    real(c_double) :: second = 0
+end type

@@ -6,6 +6,17 @@ type(tarn_config) function sized(config)
     sized%struct_size = c_sizeof(config)
 end function
 
+! Every init starts here, since a site may have compiled the module without the check of Tarn's own build. The result is
+! the same on all ranks, so none is left waiting.
+recursive integer(c_int32_t) function check_compiler() result(status)
+    character(:), allocatable :: fault
+    fault = trim(compiler_fault())
+    status = TARN_OK
+    if (fault == "") return
+    fault = "this Fortran compiler "//fault//": use gfortran 12 or later"
+    status = c_fail_init(TARN_ERR_STATE, fault//c_null_char, c_null_ptr)
+end function
+
 integer(c_size_t) function tarn_memory_required(config)
     type(tarn_config), intent(in) :: config
     tarn_memory_required = c_memory_required(sized(config))
@@ -19,7 +30,8 @@ subroutine init_@NAME@@SUFFIX@(comm, config, sampler, status)
     type(tarn_config), intent(in) :: config
     type(tarn_sampler), intent(out) :: sampler
     integer(@STATUS@), intent(out) :: status
-    status = glue_init(int(comm@VALUE@, c_int), sized(config), sampler%handle)
+    status = check_compiler()
+    if (status == TARN_OK) status = glue_init(int(comm@VALUE@, c_int), sized(config), sampler%handle)
 end subroutine
 
 !#end
@@ -28,7 +40,8 @@ subroutine tarn_init_local@SUFFIX@(config, sampler, status)
     type(tarn_config), intent(in) :: config
     type(tarn_sampler), intent(out) :: sampler
     integer(@STATUS@), intent(out) :: status
-    status = c_init_local(sized(config), sampler%handle)
+    status = check_compiler()
+    if (status == TARN_OK) status = c_init_local(sized(config), sampler%handle)
 end subroutine
 
 !#for SEED in int32 int64

@@ -28,7 +28,7 @@ subroutine tarn_local_sample@SUFFIX@(sampler, items, status, payloads)
     type(*), intent(inout), target, optional :: payloads(..)
     type(fortran_array) :: array
     call allocate_items(items, tarn_local_size(sampler))
-    call describe(payloads, array)
+    call describe_optional(payloads, array)
     status = glue_local_sample(sampler%handle, items, size(items, kind=c_size_t), array)
     if (status /= TARN_OK) call allocate_items(items, 0_c_int64_t)
 end subroutine
@@ -45,7 +45,7 @@ subroutine tarn_gather_sample@SUFFIX@@NAME@(sampler, root, items, status, payloa
     logical :: receives
     receives = root == TARN_ALL_RANKS .or. root == c_rank(sampler%handle)
     call allocate_items(items, merge(tarn_size(sampler), 0_c_int64_t, receives))
-    call describe(payloads, array)
+    call describe_optional(payloads, array)
     status = glue_gather_sample(sampler%handle, narrowed(int(root, int64)), items, size(items, kind=c_size_t), array)
     if (status /= TARN_OK) call allocate_items(items, 0_c_int64_t)
 end subroutine
@@ -69,6 +69,8 @@ subroutine tarn_estimate_items@SUFFIX@(items, values, estimate, status)
     type(tarn_estimate), intent(out) :: estimate
     integer(@STATUS@), intent(out) :: status
     type(fortran_array) :: item_array, value_array
+    status = check_compiler() ! No init need have come before this call.
+    if (status /= TARN_OK) return
     call describe(items, item_array)
     call describe(values, value_array)
     status = glue_estimate_items(item_array, size(items, kind=c_size_t), value_array, size(values, kind=c_size_t), &

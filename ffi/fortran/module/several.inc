@@ -7,7 +7,8 @@ subroutine init_beside_@STATUS@(other, config, sampler, status)
     type(tarn_config), intent(in) :: config
     type(tarn_sampler), intent(out) :: sampler
     integer(@STATUS@), intent(out) :: status
-    status = c_init_beside(other%handle, sized(config), sampler%handle)
+    status = check_compiler()
+    if (status == TARN_OK) status = c_init_beside(other%handle, sized(config), sampler%handle)
 end subroutine
 
 !#generic tarn_select_many

@@ -4,7 +4,7 @@
 ! that are compiled with a flag such as -fdefault-integer-8.
 module tarn
 use, intrinsic :: iso_c_binding
-use, intrinsic :: iso_fortran_env, only: int8, int32, int64, real32, real64
+use, intrinsic :: iso_fortran_env, only: compiler_version, int8, int16, int32, int64, real32, real64
 implicit none
 private
 
@@ -55,6 +55,11 @@ type, bind(c) :: MPI_Comm
     integer(c_int) :: MPI_VAL
 end type
 
+! The kinds of `ids` in known_shapes.inc, which says why they depend on the compiler.
+logical, parameter :: is_gfortran = index(compiler_version(), "GCC") == 1
+integer, parameter :: twin_int32 = merge(int32, int8, is_gfortran), twin_int64 = merge(int64, int16, is_gfortran)
+character(*), parameter :: wrong_types = "the IDs must be int32 or int64, and so must the scalar status"//c_null_char
+
 !#include glue_types.inc
 !#include c_api.inc
 !#include glue_api.inc
@@ -62,6 +67,7 @@ end type
 
 contains
 
+!#include descriptors.inc
 !#include arrays.inc
 !#include lifecycle.inc
 !#include checkpoints.inc
@@ -73,4 +79,5 @@ contains
 !#include several.inc
 !#include files.inc
 !#include information.inc
+!#include known_shapes.inc
 end module

@@ -16,7 +16,8 @@ end subroutine
 subroutine tracker_init_@KIND@(tracker, status)
     type(tarn_tracker), intent(out) :: tracker
     integer(@KIND@), intent(out) :: status
-    status = c_tracker_init(tracker%handle)
+    status = check_compiler()
+    if (status == TARN_OK) status = c_tracker_init(tracker%handle)
 end subroutine
 
 !#generic tarn_tracker_add

@@ -1,4 +1,4 @@
-# shellcheck shell=bash disable=SC2154
+# shellcheck shell=bash disable=SC2154,SC2016
 # The Fortran module. The programs are in tests/fortran.
 
 fortran_tests=$root/tests/fortran
@@ -6,19 +6,22 @@ fortran_tests=$root/tests/fortran
 fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
     "-fcheck=bounds,pointer" "-ffpe-trap=invalid,zero,overflow")
 
-# compile_fortran_suite COMPILER OPTION...: makes the objects of `main` and `hard_inputs`.
+# compile_fortran_suite COMPILER OPTION...: makes the objects of `main`, `hard_inputs` and `empty_ranks`.
 compile_fortran_suite() {
     "$MPICC" -std=c99 "${strict[@]}" -c "$fortran_tests/world.c" -o world_c.o
     "$@" -c "$fortran_tests"/{checks,world,arrays,sections,feeders,tracking,several,files,life_cycle}.f90 \
-        "$fortran_tests"/{main,hard_inputs}.f90
+        "$fortran_tests"/{main.f90,hard_inputs.f90,empty_ranks.F90}
 }
 
 # run_fortran_suite LINKER ARGUMENT...: the arguments name the libraries.
 run_fortran_suite() {
     "$1" {world_c,checks,world,arrays,sections,feeders,tracking,several,files,life_cycle,main}.o "${@:2}" -o main
-    "$1" {world_c,checks,world,hard_inputs}.o "${@:2}" -o hard_inputs
     says "^all checks passed" mpi_run 2 ./main
-    says "^all checks passed" mpi_run 2 ./hard_inputs
+    local program
+    for program in hard_inputs empty_ranks; do
+        "$1" {world_c,checks,world,"$program"}.o "${@:2}" -o "$program"
+        says "^all checks passed" mpi_run 2 "./$program"
+    done
 }
 
 # The module's glue is compiled for an MPI even where the library is not, so the two are not mixed here.
@@ -53,6 +56,63 @@ test_fortran_with_flang() {
     flang-22 -Werror -c source/tarn.f90
     compile_fortran_suite flang-22
     OMPI_FC=flang-22 run_fortran_suite "$MPIFC" tarn.o tarn_glue.o "${tarn[@]}"
+}
+
+# mock_descriptors: sets `mock` to the options that link tests/fortran/foreign_descriptors.c into a program.
+mock_descriptors() {
+    gcc -std=c99 "${strict[@]}" -c "$fortran_tests/foreign_descriptors.c"
+    mock=("-Wl,--wrap=tarn_fortran_locate" "$PWD/foreign_descriptors.o")
+}
+
+test_fortran_init_refuses_unreadable_descriptors() {
+    local mock kind
+    use openmpi
+    mock_descriptors
+    "$MPICC" -c "$fortran_tests/world.c" -o world_c.o
+    "$MPIFC" "${fortran_checks[@]}" "$fortran_tests"/{checks,world,unsuited_compiler}.f90 world_c.o "${mock[@]}" \
+        "${tarn_fortran[@]}" -o program
+    for kind in elements blank; do
+        DESCRIPTORS=$kind says "^all checks passed" mpi_run 2 ./program "descriptors that Tarn cannot read"
+    done
+}
+
+test_fortran_build_refuses_unreadable_descriptors() {
+    local mock
+    mock_descriptors
+    tool old-fortran "exec gfortran \"\$@\" ${mock[*]}"
+    DESCRIPTORS=elements refuses_at_once "descriptors that Tarn cannot read" FC="$PWD/old-fortran"
+    # Without the variable, the mock aborts.
+    refuses_at_once "makes a program that crashes" FC="$PWD/old-fortran"
+}
+
+test_fortran_build_takes_a_compiler_whose_programs_cannot_run_here() {
+    tool cross-fortran 'exec gfortran "$@" -Wl,--dynamic-linker=/no/such/loader'
+    tarn_make requirements MPI_SYS=no FC="$PWD/cross-fortran"
+    fails build/fortran/probe
+    [[ -x build/fortran/probe ]]
+}
+
+test_fortran_refuses_gfortran_11() {
+    command -v gfortran-11 || skip "gfortran-11 is not installed"
+    local fault="takes an array of assumed size for an empty one"
+    use openmpi
+    refuses_at_once "FC is 'gfortran-11', which $fault" FC=gfortran-11
+
+    # As the MPI's own compiler, it costs only the module.
+    rm -r build && with_build openmpi
+    OMPI_FC=gfortran-11 says "module is left out, since .* $fault" tarn_make
+    [[ -e build/lib/libtarn.so && ! -e build/lib/libtarn_fortran.a && ! -e build/include/tarn.mod ]]
+    printf '%s\n' 'cmake_minimum_required(VERSION 3.18)' 'project(host C Fortran)' \
+        "add_subdirectory(\"$root\" tarn)" >CMakeLists.txt
+    says "are left out" cmake -S . -B host -DCMAKE_Fortran_COMPILER=gfortran-11
+
+    # A site that compiles the source.
+    "$root/scripts/fortran-source.sh" source
+    "$MPICC" -I"$prefix/include" -c source/tarn_glue.c
+    "$MPICC" -c "$fortran_tests/world.c" -o world_c.o
+    OMPI_FC=gfortran-11 "$MPIFC" source/tarn.f90 "$fortran_tests"/{checks,world,unsuited_compiler}.f90 \
+        tarn_glue.o world_c.o "${tarn[@]}" -o program
+    says "^all checks passed" mpi_run 2 ./program "$fault"
 }
 
 test_fortran_law() {
