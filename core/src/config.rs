@@ -133,6 +133,11 @@ impl Config {
         Self { feeders: if feeders == 0 { 1 } else { feeders }, ..self }
     }
 
+    #[inline]
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.sampling == Sampling::Uniform
+    }
+
     pub(crate) fn validate(&self) -> Result<()> {
         let Self { k, k_max, payload_size, feeders, .. } = *self;
         ensure!(feeders <= MAX_FEEDERS, Argument, "feeders is {feeders}, above the limit of {MAX_FEEDERS}");

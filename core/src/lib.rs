@@ -43,6 +43,7 @@ mod scan;
 
 mod feeder;
 mod reservoir;
+mod sample;
 mod store;
 mod tree;
 
@@ -66,30 +67,32 @@ mod config;
 mod kernel;
 mod law;
 
-pub use answer::estimate::{Estimate, Item};
+pub use answer::estimate::Estimate;
 pub use base::error::{Error, ErrorKind, InvalidWeights, Result};
 #[cfg(feature = "std")]
 pub use comm::Threads;
 pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, Share, Shared, TransportError, agree, merge, merge_bytes};
 pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
+pub use feeder::Feeder;
 #[cfg(feature = "std")]
 pub use file::{Field, FieldType, Slab};
 pub use input::batch::{Batch, Id, Weight};
 pub use input::column::{Column, Number};
 pub use kernel::Kernel;
 pub use law::filter::Filter;
+pub use law::inclusion::Item;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
-pub use sampler::{Feeder, Root, Sampler, Stats, select_many, select_many_with};
+pub use sampler::{Root, Sampler, Stats, select_many, select_many_with};
 #[cfg(feature = "alloc")]
 pub use tracker::{Match, Tracker};
 
 /// For the C library. No part of it is stable.
 #[doc(hidden)]
 pub mod for_ffi {
-    pub use crate::feeder::OfferHead;
+    pub use crate::feeder::{OfferHead, RawFeeder};
     pub use crate::input::array::Grid;
-    pub use crate::sampler::{Others, RawFeeder};
+    pub use crate::sampler::Others;
     pub use crate::scan::FEW;
 }
 
@@ -98,15 +101,15 @@ pub mod for_ffi {
 #[doc(hidden)]
 pub mod internals {
     pub use crate::base::memory::{Memory, OutOfMemory};
-    pub use crate::base::random::{Generator, Purpose, mix, salt};
-    pub use crate::comm::{MessageBuffers, Peers};
+    pub use crate::base::random::{Generator, Purpose, mix};
     pub use crate::kernel::{
         CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, Reading,
         STRETCH, Sum, Summarize, Sums, Totals,
     };
-    pub use crate::law::key::{INFINITE, Rate, quotient, to_f64};
-    pub use crate::scan::{Candidate, SPAN, ScanWay, Scanner, Sink, key_of};
-    pub use crate::select::{Census, Goal, Outcome, Selector};
-    pub use crate::store::{KeySet, Store, TiedKeys};
+    pub use crate::law::by_id::{key_of, salt};
+    pub use crate::law::key::Key;
+    pub use crate::law::rate::Rate;
+    pub use crate::scan::{Candidate, SPAN, ScanWay, Scanner, Sink};
+    pub use crate::store::{KeySet, Store};
     pub use crate::tree::{Arena, Entry, Iter, Nodes, Tree};
 }

@@ -3,7 +3,7 @@
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{CHUNK, FilterIds, KernelRunner, LANES, MarkNear, Rate, Sum, Summarize, Sums, quotient};
+use tarn_core::internals::{CHUNK, FilterIds, KernelRunner, Key, LANES, MarkNear, Rate, Sum, Summarize, Sums};
 use tarn_core::internals::{Candidate, OutOfMemory, Scanner, Sink};
 use tarn_core::{Batch, Column, Config, Kernel, Keys, Weight};
 
@@ -67,7 +67,7 @@ pub fn loops(criterion: &mut Criterion) {
                         weights,
                         ids,
                         salt: black_box(1),
-                        rate: Rate::new(quotient(1e-12, 1.0)),
+                        rate: Rate::new(Key::new(1e-12, 1.0)),
                         sparse,
                         near,
                     })
@@ -78,10 +78,10 @@ pub fn loops(criterion: &mut Criterion) {
 }
 
 /// Holds a threshold still and drops the candidates.
-pub struct Drain(pub u64);
+pub struct Drain(pub Key);
 
 impl Sink for Drain {
-    fn threshold(&self) -> u64 {
+    fn threshold(&self) -> Key {
         self.0
     }
 
@@ -103,7 +103,7 @@ pub fn scans(criterion: &mut Criterion) {
         let mut group = criterion.benchmark_group(format!("scan/{mode}"));
         group.throughput(Throughput::Elements(ITEMS as u64));
         for (candidates, (layout, batch)) in [1.0, 1000.0].into_iter().flat_map(|count| batches.map(|it| (count, it))) {
-            let mut sink = Drain(quotient(candidates, input.doubles.iter().sum()));
+            let mut sink = Drain(Key::new(candidates, input.doubles.iter().sum()));
             for (kernel, runner) in runners() {
                 let mut scanner = Scanner::new(&Config::new(1, 1).keys(keys), runner, 0, 0, 0);
                 let mut ids = (0..).step_by(ITEMS);

@@ -3,7 +3,7 @@
 
 use criterion::{Criterion, Throughput};
 use std::collections::{BTreeMap, BinaryHeap};
-use tarn_core::internals::{Arena, Entry, KeySet, Memory, Nodes, Store, Tree, mix, quotient};
+use tarn_core::internals::{Arena, Entry, Key, KeySet, Memory, Nodes, Store, Tree, mix};
 
 type Value = [u64; 2];
 
@@ -31,7 +31,8 @@ impl Smallest for Store<'static, Value> {
     }
 
     fn add(&mut self, keys: &[u64]) {
-        keys.iter().for_each(|&key| self.insert(Entry { key: quotient(key as f64, 1.0), ..entry(key) }).unwrap());
+        keys.iter()
+            .for_each(|&key| self.insert(Entry { key: Key::new(key as f64, 1.0).to_bits(), ..entry(key) }).unwrap());
     }
 
     fn keep(&mut self, len: usize) -> u64 {

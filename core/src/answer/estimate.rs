@@ -1,19 +1,9 @@
-//! Sampled items, and totals of the stream estimated from them.
+//! Totals of the stream, estimated from sampled items.
 
 use crate::base::error::{Result, ensure};
-
-/// An item of the sample.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[repr(C)]
-pub struct Item {
-    /// The ID that it had in its batch.
-    pub id: u64,
-    /// Its weight: 1 for uniform sampling.
-    pub weight: f64,
-    /// The probability that it is in the sample, given the keys of all other items. The sum of x / `inclusion` over the
-    /// sample is an unbiased estimate of the sum of x over the stream.
-    pub inclusion: f64,
-}
+use crate::comm::{ExactSum, Layout, Peers, Scaled};
+// The files of results name it by this path.
+pub use crate::law::inclusion::Item;
 
 /// An estimate of the sum of some quantity x over all items of positive weight in the stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -51,5 +41,18 @@ impl Estimate {
             estimate.standard_error = libm::hypot(estimate.standard_error, term * libm::sqrt(1.0 - inclusion));
         }
         Ok(estimate)
+    }
+
+    /// Collective: totals add, and so do the squares of standard errors.
+    pub(crate) fn of_all_ranks(self, peers: &mut Peers<'_>) -> Result<Self> {
+        let totals = ExactSum::OF_DOUBLES;
+        let variances = ExactSum::OF_SQUARES;
+        let reply = peers.all_reduce(Layout::of(totals.words() + variances.words(), 0), |message| {
+            let (total, variance) = message.sums.split_at_mut(totals.words());
+            totals.write(self.total.into(), total);
+            variances.write(Scaled::square_of(self.standard_error), variance);
+        })?;
+        let (total, variance) = reply.sums.split_at(totals.words());
+        Ok(Self { total: totals.read(total).to_f64(), standard_error: variances.read(variance).square_root() })
     }
 }

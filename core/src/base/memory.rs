@@ -1,6 +1,6 @@
 //! Arrays that live either in the caller's buffer or on the heap.
 
-use crate::base::error::{Error, error};
+use super::error::{Error, error};
 #[cfg(feature = "alloc")]
 use core::alloc::Layout;
 use core::marker::PhantomData;
@@ -48,6 +48,21 @@ impl<'m> Memory<'m> {
             }
         }
         buffer
+    }
+
+    /// A buffer of `count` elements that take memory themselves. All are made even if there is no room for them, so
+    /// that they are measured.
+    pub(crate) fn filled<T>(
+        &mut self,
+        count: u32,
+        mut make: impl FnMut(&mut Self, u32) -> T,
+    ) -> Result<Buffer<'m, T>, OutOfMemory> {
+        let mut buffer = self.buffer(count.into());
+        let room = buffer.reserve(count as usize);
+        for element in (0..count).map(|index| make(self, index)).filter(|_| room.is_ok()) {
+            buffer.push(element);
+        }
+        room.map(|()| buffer)
     }
 }
 

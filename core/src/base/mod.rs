@@ -2,5 +2,6 @@
 
 pub mod cpu;
 pub mod error;
+pub mod float;
 pub mod memory;
 pub mod random;

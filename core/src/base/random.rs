@@ -1,6 +1,6 @@
-//! Random number generators, and the hash behind keys by ID.
+//! Random number generators, and a hash of 64 bits.
 
-use crate::law::key::power_of_two;
+use super::float::power_of_two;
 use rand_core::{Rng, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -12,7 +12,8 @@ pub const MIX_SHIFTS: [u32; 3] = [32, 29, 32];
 /// The last step of [`mix`] leaves this many leading bits as they are.
 pub const MIX_LAST_SHIFT: u32 = 29;
 
-const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
+/// Its multiples are spread evenly over 64 bits.
+pub const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The bijection mx3, revision 2, published by Jon Maiga (<https://github.com/jonmaiga/mx3>).
 #[inline]
@@ -25,17 +26,6 @@ pub fn mix(value: u64) -> u64 {
 #[inline(always)]
 pub fn mix_leading_bits(value: u64) -> u64 {
     MIX_SHIFTS.iter().fold(value, |x, shift| (x ^ x >> shift).wrapping_mul(MIX_MULTIPLIER))
-}
-
-/// What is added to an ID before it is mixed. It is mixed itself, so that near seeds do not give shifted samples.
-pub fn salt(seed: u64) -> u64 {
-    mix(seed.wrapping_add(GOLDEN_RATIO))
-}
-
-/// The exponential quantile of (`bits` + 1/2) / 2^64, with all 64 bits used at both ends.
-pub fn exponential_of(bits: u64) -> f64 {
-    let fraction = |bits: u64| (bits as i64 as f64 + 0.5) * power_of_two(-64);
-    if bits >> 63 == 0 { -libm::log1p(-fraction(bits)) } else { -libm::log(fraction(!bits)) }
 }
 
 /// The odd multiple of 2^-53 in (0, 1) that the leading 52 bits pick. It needs no conversion, which most vectors lack.

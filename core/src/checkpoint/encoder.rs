@@ -4,13 +4,14 @@ use super::checksum::Checksum;
 use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_head, size};
 use crate::base::cpu::copy_payload;
 use crate::config::Config;
-use crate::reservoir::Record;
+use crate::reservoir::Records;
+use crate::sample::RankSample;
 
 /// The checksum reads this many bytes at a time, while they are still in the nearest cache.
 const PIECE_BYTES: usize = 16 << 10;
 
-pub struct Encoder<'a, I> {
-    records: I,
+pub struct Encoder<'a> {
+    records: Records<'a>,
     /// The fields of the header or of the present record lie at its end. Those from `next` on are still to come.
     fields: [u8; HEADER_BYTES],
     next: usize,
@@ -21,11 +22,13 @@ pub struct Encoder<'a, I> {
     left: u64,
 }
 
-impl<'a, I: Iterator<Item = Record<'a>>> Encoder<'a, I> {
-    /// There must be as many records as the header says.
-    pub fn new(config: &Config, header: &Header, records: I) -> Self {
-        let left = size(header.count, config.payload_size);
-        Self { records, fields: header.to_bytes(config), next: 0, payload: &[], checksum: Checksum::new(), left }
+impl<'a> Encoder<'a> {
+    /// For the part of this rank. The sample must be that of all items so far.
+    pub fn new(config: &Config, sample: &'a RankSample<'_>, rank: u32, ranks: u32) -> Self {
+        let RankSample { settled, local_size: count, seen, .. } = *sample;
+        let fields = Header { parts: ranks.into(), settled, part: rank.into(), count, seen }.to_bytes(config);
+        let left = size(count, config.payload_size);
+        Self { records: sample.reservoir().records(), fields, next: 0, payload: &[], checksum: Checksum::new(), left }
     }
 
     /// Writes the next bytes of the part. Panics if it has too few left.

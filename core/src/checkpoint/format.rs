@@ -14,45 +14,16 @@
 use super::checksum::Checksum;
 use crate::base::error::{Result, ensure};
 use crate::config::{Config, Sampling};
-use crate::law::key::{self, Rate};
+use crate::law::key::Key;
+use crate::law::rate::Rate;
 use crate::reservoir::Record;
+use crate::sample::{Seen, Settled};
 
 pub const MAGIC: [u8; 8] = *b"TARNCKPT";
 const VERSION: u64 = 1;
 pub const HEADER_BYTES: usize = 152;
 pub const RECORD_BYTES: usize = 24;
 pub const CHECKSUM_BYTES: usize = 8;
-
-/// What all ranks knew after the last select.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Settled {
-    /// The selects of the whole run, across restarts.
-    pub epoch: u64,
-    pub threshold: u64,
-    pub size: u64,
-    /// The sum of all ranks' digests. It tells the checkpoints of different runs apart.
-    pub digest: u64,
-}
-
-impl Settled {
-    pub const EMPTY: Self = Self { epoch: 0, threshold: key::INFINITE, size: 0, digest: 0 };
-}
-
-/// What a rank has seen of the stream.
-#[derive(Clone, Copy, Default)]
-pub struct Seen {
-    pub items: u64,
-    pub weight: f64,
-    pub insertions: u64,
-}
-
-impl Seen {
-    pub fn add(&mut self, items: u64, weight: f64, insertions: u64) {
-        self.items = self.items.saturating_add(items);
-        self.weight += weight;
-        self.insertions = self.insertions.saturating_add(insertions);
-    }
-}
 
 /// The fields after the options.
 #[derive(Clone, Copy)]
@@ -61,7 +32,6 @@ pub struct Header {
     pub settled: Settled,
     pub part: u64,
     pub count: u64,
-    pub digest: u64,
     pub seen: Seen,
 }
 
@@ -69,20 +39,20 @@ impl Header {
     /// The fields that all parts of one checkpoint share.
     pub fn run(&self) -> [u64; 5] {
         let Settled { epoch, threshold, size, digest } = self.settled;
-        [self.parts, epoch, threshold, size, digest]
+        [self.parts, epoch, threshold.to_bits(), size, digest]
     }
 
     /// The inverse of [`Self::run`].
     pub fn parts_and_settled([parts, epoch, threshold, size, digest]: [u64; 5]) -> (u64, Settled) {
-        (parts, Settled { epoch, threshold, size, digest })
+        (parts, Settled { epoch, threshold: Key::from_bits(threshold), size, digest })
     }
 
     /// The start of a part.
     pub fn to_bytes(self, config: &Config) -> [u8; HEADER_BYTES] {
-        let Self { part, count, digest, seen, .. } = self;
+        let Self { part, count, seen, .. } = self;
         let format = [u64::from_le_bytes(MAGIC), VERSION];
         let options = config.identity().map(|(_, value)| value);
-        let own = [part, count, digest, seen.items, seen.weight.to_bits(), seen.insertions];
+        let own = [part, count, seen.digest, seen.items, seen.weight.to_bits(), seen.insertions];
         let fields = format.into_iter().chain(options).chain(self.run()).chain(own);
         let mut bytes = [0; HEADER_BYTES];
         bytes.as_chunks_mut().0.iter_mut().zip(fields).for_each(|(out, field)| *out = field.to_le_bytes());
@@ -111,8 +81,8 @@ impl Header {
         let expected = size(count, payload_size(bytes));
         ensure!(len >= expected, Checkpoint, "a part is cut short or damaged: it has {len} bytes of {expected}");
         ensure!(len == expected, Checkpoint, "a part is too long or damaged: it has {len} bytes, not {expected}");
-        let seen = Seen { items, weight: f64::from_bits(weight), insertions };
-        Ok(Self { parts, settled, part, count, digest, seen })
+        let seen = Seen { items, weight: f64::from_bits(weight), insertions, digest };
+        Ok(Self { parts, settled, part, count, seen })
     }
 }
 
@@ -125,7 +95,7 @@ pub fn size(count: u64, payload_size: usize) -> u64 {
 /// What goes before a record's payload.
 #[inline]
 pub fn record_head(record: &Record<'_>) -> [u8; RECORD_BYTES] {
-    bytemuck::cast([record.key, record.id, record.weight.to_bits()].map(u64::to_le))
+    bytemuck::cast([record.key.to_bits(), record.id, record.weight.to_bits()].map(u64::to_le))
 }
 
 /// Of the part that begins with this header.
@@ -164,7 +134,7 @@ impl<'a> Part<'a> {
         let records = &self.bytes[HEADER_BYTES..self.bytes.len() - CHECKSUM_BYTES];
         records.chunks_exact(RECORD_BYTES.saturating_add(self.payload_size)).map(|bytes| {
             let [key, id, weight] = get(bytes, 0);
-            Record { key, id, weight: f64::from_bits(weight), payload: &bytes[RECORD_BYTES..] }
+            Record { key: Key::from_bits(key), id, weight: f64::from_bits(weight), payload: &bytes[RECORD_BYTES..] }
         })
     }
 
@@ -183,13 +153,13 @@ impl<'a> Part<'a> {
             "part {part} has an impossible size: {count} of {size}"
         );
         ensure!(seen.weight >= 0.0, Checkpoint, "part {part} has an impossible total weight");
-        let possible = threshold == key::INFINITE || (key::POSSIBLE.contains(&threshold) && size >= config.k);
+        let possible = threshold == Key::INFINITE || (Key::POSSIBLE.contains(&threshold) && size >= config.k);
         ensure!(possible, Checkpoint, "part {part} has an impossible threshold");
 
-        let mut previous = (0, 0);
+        let mut previous = (Key::ZERO, 0);
         for (index, Record { key, id, weight, .. }) in self.records().enumerate() {
             ensure!(key <= threshold, Checkpoint, "part {part} has an impossible threshold: key {index} is above it");
-            let ordered = key::POSSIBLE.contains(&key) && previous <= (key, id);
+            let ordered = Key::POSSIBLE.contains(&key) && previous <= (key, id);
             ensure!(ordered, Checkpoint, "part {part} has an impossible key at index {index}");
             let fits = weight.is_finite() && Rate::new(key).times(weight) > 0.0;
             let allowed = config.sampling == Sampling::Weighted || weight == 1.0;

@@ -10,5 +10,5 @@ pub use checksum::Checksum;
 pub use encoder::Encoder;
 #[cfg(feature = "std")]
 pub use format::{HEADER_BYTES, MAGIC, check_options};
-pub use format::{Header, Part, Seen, Settled, size};
+pub use format::{Header, Part, size};
 pub use verify::{Parts, verify};

@@ -1,9 +1,10 @@
 //! Checks that the parts on all ranks together are exactly one checkpoint.
 
-use super::format::{Header, Part, Settled};
+use super::format::{Header, Part};
 use crate::base::error::{Result, ensure};
 use crate::comm::{Layout, Peers};
 use crate::config::Config;
+use crate::sample::Settled;
 
 /// Shows each of this rank's parts to a visitor, as often as it is called.
 pub type Parts<'a> = dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;
@@ -20,7 +21,7 @@ pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Resu
         part.check(config)?;
         given += 1;
         count += part.header.count;
-        digest = digest.wrapping_add(part.header.digest);
+        digest = digest.wrapping_add(part.header.seen.digest);
         for ([low, not_high], field) in run.iter_mut().zip(part.header.run()) {
             *low = field.min(*low);
             *not_high = (!field).min(*not_high);

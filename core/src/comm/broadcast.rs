@@ -3,7 +3,7 @@
 //! The ranks form a binary tree, and pieces follow each other down it. So no rank sends the array more than twice, and
 //! a long one takes about the same time on any number of ranks.
 
-use super::Peers;
+use super::peers::Peers;
 use crate::base::error::Result;
 use core::ops::Range;
 
@@ -25,15 +25,15 @@ impl Peers<'_> {
         let children = 2 * node + 1..ranks.min(2 * node + 3);
 
         let longest = len.clamp(1, self.max_words() / N);
-        let (mut courier, room) = self.courier(longest * N);
+        let (mut link, room) = self.link(longest * N);
         for start in (0..len).step_by(longest) {
             let indices = start..len.min(start + longest);
             let piece = &mut room[..indices.len() * N];
             match parent {
-                Some(parent) => courier.fetch(parent, piece)?,
+                Some(parent) => link.fetch(parent, piece)?,
                 None => visit(indices.clone(), piece.as_chunks_mut().0),
             }
-            children.clone().try_for_each(|child| courier.deliver(rank_of(child), piece))?;
+            children.clone().try_for_each(|child| link.deliver(rank_of(child), piece))?;
             if parent.is_some() {
                 visit(indices, piece.as_chunks_mut().0);
             }

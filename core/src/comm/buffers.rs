@@ -1,7 +1,9 @@
 //! A sampler's message buffers, and what the transports of all its ranks can do.
 
-use super::peers::{Abilities, Peers, Traffic, Words};
-use super::{Collectives, LONG_MESSAGE_WORDS, Layout, MAX_MESSAGE_WORDS};
+use super::collectives::Collectives;
+use super::link::Traffic;
+use super::message::{LONG_MESSAGE_WORDS, Layout, MAX_MESSAGE_WORDS};
+use super::peers::{Abilities, Peers, Words};
 use crate::base::error::{Result, error};
 use crate::base::memory::{Buffer, Memory, OutOfMemory};
 

@@ -1,16 +1,9 @@
 //! Exchanges messages over a transport, counts them, and makes one rank's error everybody's.
 
+use super::collectives::Collectives;
+use super::link::{Link, Traffic};
 use super::message::{Layout, MAX_MESSAGE_WORDS, Message, padded};
-use super::{Collectives, Courier, TransportError};
-use crate::base::error::{Error, ErrorKind, Result, error};
-
-/// What a rank has sent.
-#[derive(Clone, Copy, Default)]
-pub struct Traffic {
-    pub collectives: u64,
-    pub messages: u64,
-    pub bytes: u64,
-}
+use crate::base::error::{Error, ErrorKind, Result, ensure, error};
 
 /// What the transports of all ranks can do.
 #[derive(Clone, Copy)]
@@ -53,15 +46,9 @@ pub fn agree(collectives: &mut impl Collectives, result: Result<()>) -> Result<(
     Peers::new(collectives, &mut [0; 2 * WORDS], &mut Traffic::default(), abilities).agree(result)
 }
 
-impl From<TransportError> for Error {
-    fn from(error: TransportError) -> Self {
-        Self::new(ErrorKind::Transport, error)
-    }
-}
-
 impl<'a> Peers<'a> {
     /// The [`fault`](Self::fault) of a rank without an error.
-    pub const NO_FAULT: u64 = u64::MAX;
+    const NO_FAULT: u64 = u64::MAX;
 
     pub(super) fn new(
         transport: &'a mut dyn Collectives,
@@ -128,16 +115,16 @@ impl<'a> Peers<'a> {
         from: Option<u32>,
         fill: impl FnOnce(&mut [u64]) -> usize,
     ) -> Result<&[u64]> {
-        let (mut courier, words) = self.courier(2 * MAX_MESSAGE_WORDS);
+        let (mut link, words) = self.link(2 * MAX_MESSAGE_WORDS);
         let (outbox, inbox) = words.split_at_mut(MAX_MESSAGE_WORDS);
         let len = to.map_or(0, |_| fill(outbox));
-        courier.send_receive(to.map(|to| (to, &outbox[..len])), from.map(|from| (from, &mut *inbox)))?;
+        link.send_receive(to.map(|to| (to, &outbox[..len])), from.map(|from| (from, &mut *inbox)))?;
         Ok(inbox)
     }
 
     /// For messages between two ranks, with `words` of room: at most twice [`Self::max_words`].
-    pub fn courier(&mut self, words: usize) -> (Courier<'_>, &mut [u64]) {
-        (Courier { transport: self.transport, traffic: self.traffic }, self.words.first(words))
+    pub fn link(&mut self, words: usize) -> (Link<'_>, &mut [u64]) {
+        (Link { transport: self.transport, traffic: self.traffic }, self.words.first(words))
     }
 
     /// The word for a message's fault, whose minimum names the gravest error on the lowest rank.
@@ -145,9 +132,16 @@ impl<'a> Peers<'a> {
         error.map_or(Self::NO_FAULT, |error| (error.kind().precedence() as u64) << 32 | u64::from(self.rank))
     }
 
+    /// The kind of the error that a fault stands for.
+    #[inline]
+    pub fn kind_of(fault: u64) -> Option<ErrorKind> {
+        ErrorKind::BY_GRAVITY.get((fault >> 32) as usize).copied()
+    }
+
     /// Fetches the error that a merged `fault` names, if any. Only an error costs a collective.
+    #[inline]
     pub fn explain(&mut self, fault: u64, own: Option<&Error>) -> Result<Option<Error>> {
-        let Some(&kind) = ErrorKind::BY_GRAVITY.get((fault >> 32) as usize) else { return Ok(None) };
+        let Some(kind) = Self::kind_of(fault) else { return Ok(None) };
         let named = self.fault(own) == fault;
         let reply = self.all_reduce(Layout::of(1 + Error::WORDS, 0), |message| {
             message.sums[0] = own.map_or(0, Error::left_out);
@@ -164,25 +158,28 @@ impl<'a> Peers<'a> {
         self.sum(result, []).map(drop)
     }
 
-    /// As [`Self::agree`], and fails unless the named values are the same on all ranks.
-    pub fn agree_on<const N: usize>(&mut self, result: Result<()>, values: [(&str, u64); N]) -> Result<()> {
+    /// The least and the largest of each value on all ranks, or the error that they [`agree`] on.
+    pub fn ranges<const N: usize>(&mut self, result: Result<()>, values: [u64; N]) -> Result<[[u64; 2]; N]> {
         let own = result.as_ref().err();
         let fault = self.fault(own);
+        // The minimum of complements is the maximum.
+        let mut minima = values.map(|value| [value, !value]);
         let reply = self.all_reduce(Layout::of(0, 2 * N), |message| {
             *message.fault = fault;
-            for (range, (_, value)) in message.minima.as_chunks_mut().0.iter_mut().zip(values) {
-                *range = [value, !value];
-            }
+            message.minima.copy_from_slice(minima.as_flattened());
         })?;
-        let mut ranges =
-            reply.minima.as_chunks().0.iter().zip(values).map(|(&[low, high], (name, _))| (name, low, !high));
+        minima.as_flattened_mut().copy_from_slice(reply.minima);
         let fault = *reply.fault;
-        let differing = ranges.find(|(_, low, high)| low != high);
-        match (self.explain(fault, own)?, differing) {
-            (Some(error), _) => Err(error),
-            (None, Some((name, low, high))) => Err(error!(Mismatch, "the ranks disagree on {name}: {low} and {high}")),
-            (None, None) => Ok(()),
+        self.explain(fault, own)?.map_or(Ok(minima.map(|[least, not_largest]| [least, !not_largest])), Err)
+    }
+
+    /// As [`Self::agree`], and fails unless the named values are the same on all ranks.
+    pub fn agree_on<const N: usize>(&mut self, result: Result<()>, values: [(&str, u64); N]) -> Result<()> {
+        let ranges = self.ranges(result, values.map(|(_, value)| value))?;
+        for ((name, _), [low, high]) in values.into_iter().zip(ranges) {
+            ensure!(low == high, Mismatch, "the ranks disagree on {name}: {low} and {high}");
         }
+        Ok(())
     }
 }
 

@@ -1,6 +1,6 @@
 //! One transport for several samplers.
 
-use super::{Collectives, TransportError};
+use super::collectives::{Collectives, TransportError};
 use core::cell::{Cell, Ref, RefCell};
 use core::ops::Deref;
 

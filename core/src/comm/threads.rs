@@ -1,6 +1,7 @@
 //! Threads as ranks.
 
-use super::{Collectives, TransportError, merge};
+use super::collectives::{Collectives, TransportError};
+use super::message::merge;
 use std::borrow::ToOwned;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::vec::Vec;

@@ -1,6 +1,7 @@
 //! Moves bytes from one rank to another, on any transport and in bounded memory.
 
-use super::{Layout, Peers};
+use super::message::Layout;
+use super::peers::Peers;
 use crate::base::error::Result;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -38,10 +39,10 @@ impl Peers<'_> {
             return Ok(());
         }
 
-        let (mut courier, room) = self.courier(self.max_words());
+        let (mut link, room) = self.link(self.max_words());
         let mut carry = |piece: &mut [u64]| match (sends, receives) {
-            (true, false) => courier.deliver(to, piece),
-            (false, true) => courier.fetch(from, piece),
+            (true, false) => link.deliver(to, piece),
+            (false, true) => link.fetch(from, piece),
             _ => Ok(()),
         };
         // Many ranks may be waiting for their turn with one receiver. What they have sent meanwhile is just this word.

@@ -2,32 +2,27 @@
 
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::{Batch, Fill, IdSource, Payloads};
+use crate::law::key::Key;
 use crate::reservoir::{Record, Reservoir};
+use crate::sample::Seen;
 use crate::scan::{Candidate, Sink};
 
 pub struct BatchSink<'a, 'm> {
-    batch: &'a Batch<'a>,
-    payload_size: usize,
-    reservoir: &'a mut Reservoir<'m>,
-    /// The candidates that got in.
-    pub insertions: u64,
-    /// The sum of their digests.
-    pub digest: u64,
+    pub batch: &'a Batch<'a>,
+    pub payload_size: usize,
+    pub reservoir: &'a mut Reservoir<'m>,
+    /// Counts the candidates that get in.
+    pub seen: &'a mut Seen,
 }
 
-impl<'a, 'm> BatchSink<'a, 'm> {
-    pub fn new(batch: &'a Batch<'a>, payload_size: usize, reservoir: &'a mut Reservoir<'m>) -> Self {
-        Self { batch, payload_size, reservoir, insertions: 0, digest: 0 }
-    }
-
+impl BatchSink<'_, '_> {
     #[inline(never)]
     fn take_filled(&mut self, candidates: &[Candidate], fill: Fill<'_>) -> Result<(), OutOfMemory> {
         for &Candidate { index, key, weight } in candidates {
             let id = self.batch.ids.get(index);
             if self.reservoir.admits(key, id)? {
                 fill.0(index, self.reservoir.blank());
-                self.digest = self.digest.wrapping_add(self.reservoir.add_blank(key, id, weight)?);
-                self.insertions += 1;
+                self.seen.add_insertion(self.reservoir.add_blank(key, id, weight)?);
             }
         }
         Ok(())
@@ -40,27 +35,23 @@ impl<'a, 'm> BatchSink<'a, 'm> {
         id_of: impl Fn(u64) -> u64,
         payload_of: impl Fn(usize) -> &'p [u8],
     ) -> Result<(), OutOfMemory> {
-        let records = candidates.iter().map(|&Candidate { index, key, weight }| Record {
-            key,
-            id: id_of(index),
-            weight,
-            payload: payload_of(index as usize),
-        });
-        let mut insertions = self.insertions;
-        let mut digest = self.digest;
-        self.reservoir.extend_and_show(records, |record| {
-            insertions += 1;
-            digest = digest.wrapping_add(record.digest());
-        })?;
-        self.insertions = insertions;
-        self.digest = digest;
+        // A local copy stays in registers.
+        let mut seen = *self.seen;
+        let reservoir = &mut *self.reservoir;
+        for &Candidate { index, key, weight } in candidates {
+            let record = Record { key, id: id_of(index), weight, payload: payload_of(index as usize) };
+            if reservoir.add(record)? {
+                seen.add_insertion(record.digest());
+            }
+        }
+        *self.seen = seen;
         Ok(())
     }
 }
 
 impl Sink for BatchSink<'_, '_> {
     #[inline]
-    fn threshold(&self) -> u64 {
+    fn threshold(&self) -> Key {
         self.reservoir.threshold()
     }
 

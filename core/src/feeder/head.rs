@@ -4,8 +4,8 @@
 //! mode is unknown: it may trap, flush subnormals to zero, or assume that there is no NaN. So weights are turned into
 //! whole *units* by integer operations. The library picks the unit so that `left` starts with 63 bits.
 
+use crate::base::float::MANTISSA_BITS;
 use crate::base::random::{MIX_LAST_SHIFT, mix_leading_bits};
-use crate::law::key::MANTISSA_BITS;
 
 /// A weight with the head's exponent has its mantissa times 2 to this power in units.
 pub const UNIT_BITS: u32 = 10;

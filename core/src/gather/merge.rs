@@ -16,10 +16,10 @@
 
 use super::parcel::{Inbox, Outbox};
 use super::route::{MAX_CHILDREN, Route, most_children};
-use super::rows::{AHEAD, END, HEAD, Head, Rows, item_of};
-use super::{Shape, Sink};
+use super::rows::{AHEAD, END, FIELDS, Fields, Rows, item_of};
+use super::stream::{Shape, Sink};
 use crate::base::error::Result;
-use crate::comm::{Courier, Peers, out_of_step};
+use crate::comm::{Link, Peers, out_of_step};
 use crate::reservoir::RecordBlocks;
 use bytemuck::cast_slice;
 use core::hint::select_unpredictable;
@@ -39,7 +39,7 @@ pub fn merge_to(
     // There is room for two messages. Parcels are as long as the rank with the most neighbours can afford.
     let parcel_words = 2 * peers.max_words() / (most_children(peers.ranks) + 1).max(2);
     let parcels = route.children().len() + usize::from(route.parent.is_some());
-    let (mut courier, mut room) = peers.courier(parcels * parcel_words);
+    let (mut link, mut room) = peers.link(parcels * parcel_words);
 
     let mut inboxes: [_; MAX_CHILDREN] = core::array::from_fn(|_| Inbox::default());
     let inboxes = &mut inboxes[..route.children().len()];
@@ -52,11 +52,11 @@ pub fn merge_to(
         &mut Sources { own: Rows::new(own, shape), inboxes, lower_children, payload_size: shape.payload_size };
     if let Some(parent) = route.parent {
         let mut outbox = Outbox::new(parent, room);
-        sources.merge(&mut courier, &mut outbox)?;
-        outbox.close(&mut courier)
+        sources.merge(&mut link, &mut outbox)?;
+        outbox.close(&mut link)
     } else {
         let mut counted = Counted { sink, missing: shape.items };
-        sources.merge(&mut courier, &mut counted)?;
+        sources.merge(&mut link, &mut counted)?;
         if counted.missing == 0 { Ok(()) } else { Err(out_of_step()) }
     }
 }
@@ -79,50 +79,46 @@ enum Stop {
 }
 
 impl Sources<'_, '_, '_> {
-    fn merge(&mut self, courier: &mut Courier<'_>, out: &mut impl Destination) -> Result<()> {
+    fn merge(&mut self, link: &mut Link<'_>, out: &mut impl Destination) -> Result<()> {
         if self.inboxes.is_empty() {
-            return self.own.try_for_each(|head, payload| out.item(courier, head, payload));
+            return self.own.try_for_each(|fields, payload| out.item(link, fields, payload));
         }
         loop {
             for inbox in &mut *self.inboxes {
-                inbox.peek_head(courier)?;
+                inbox.peek_fields(link)?;
             }
             // With a single child the compiler keeps all in registers.
             let stop = match self.inboxes.len() {
-                1 => self.merge_at_hand::<1>(courier, out),
-                _ => self.merge_at_hand::<MAX_CHILDREN>(courier, out),
+                1 => self.merge_at_hand::<1>(link, out),
+                _ => self.merge_at_hand::<MAX_CHILDREN>(link, out),
             }?;
             match stop {
                 Stop::AllEnded => return Ok(()),
                 Stop::OwnRowsRunLow => {}
-                Stop::EndOfParcel(index) => self.pass_on_in_pieces(courier, index, out)?,
+                Stop::EndOfParcel(index) => self.pass_on_in_pieces(link, index, out)?,
             }
         }
     }
 
-    fn pass_on_in_pieces(&mut self, courier: &mut Courier<'_>, index: usize, out: &mut impl Destination) -> Result<()> {
+    fn pass_on_in_pieces(&mut self, link: &mut Link<'_>, index: usize, out: &mut impl Destination) -> Result<()> {
         let inbox = &mut self.inboxes[index];
-        let head = inbox.take_head(courier)?;
-        out.head(courier, &head)?;
+        let fields = inbox.take_fields(link)?;
+        out.fields(link, &fields)?;
         let mut missing = self.payload_size;
         while missing > 0 {
-            let piece = inbox.take_payload(courier, missing)?;
+            let piece = inbox.take_payload(link, missing)?;
             missing -= piece.len();
-            out.payload(courier, piece)?;
+            out.payload(link, piece)?;
         }
         Ok(())
     }
 
     /// Passes on items as long as no source needs more. Each of the inboxes, which are from 1 to `MOST`, must have a
-    /// head at hand.
+    /// fields at hand.
     #[inline(always)]
-    fn merge_at_hand<const MOST: usize>(
-        &mut self,
-        courier: &mut Courier<'_>,
-        out: &mut impl Destination,
-    ) -> Result<Stop> {
+    fn merge_at_hand<const MOST: usize>(&mut self, link: &mut Link<'_>, out: &mut impl Destination) -> Result<Stop> {
         let Self { lower_children, payload_size, .. } = *self;
-        let item_words = HEAD + payload_size.div_ceil(8);
+        let item_words = FIELDS + payload_size.div_ceil(8);
         let mut all_rests: [&[u64]; MOST] = [&[]; MOST];
         let rests = &mut all_rests[..self.inboxes.len().clamp(1, MOST)];
         for (rest, inbox) in rests.iter_mut().zip(&*self.inboxes) {
@@ -134,31 +130,31 @@ impl Sources<'_, '_, '_> {
             later_row.prefetch();
             let row = &rows[0];
             let (index, words) = first_in_draw_order(rests);
-            let their_head = head_of(words);
-            let (ours, theirs) = (order(&row.head), order(their_head));
+            let their_fields = fields_of(words);
+            let (ours, theirs) = (order(&row.fields), order(their_fields));
             let is_own = (ours < theirs) | (ours == theirs) & (index >= lower_children);
 
-            // The head of another item must follow, so that the next turn has it at hand.
-            if words.len() < item_words + HEAD {
+            // The fields of another item must follow, so that the next turn has it at hand.
+            if words.len() < item_words + FIELDS {
                 if ours.min(theirs) >= ENDED {
                     break Stop::AllEnded;
                 }
                 if !is_own {
                     break Stop::EndOfParcel(index);
                 }
-                out.item(courier, &row.head, row.payload)?;
+                out.item(link, &row.fields, row.payload)?;
                 rows = &rows[1..];
                 continue;
             }
-            let their_payload = &cast_slice(&words[HEAD..item_words])[..payload_size];
+            let their_payload = &cast_slice(&words[FIELDS..item_words])[..payload_size];
             // By index, since the compiler would turn a choice between this many values into a branch.
-            let both = [(their_head, their_payload), (&row.head, row.payload)];
-            let (head, payload) = core::hint::black_box(&both)[usize::from(is_own)];
-            if head[0] == END[0] {
+            let both = [(their_fields, their_payload), (&row.fields, row.payload)];
+            let (fields, payload) = core::hint::black_box(&both)[usize::from(is_own)];
+            if fields[0] == END[0] {
                 // Only a damaged stream has more after its end.
                 return Err(out_of_step());
             }
-            out.item(courier, head, payload)?;
+            out.item(link, fields, payload)?;
             rows = &rows[usize::from(is_own)..];
             for (source, rest) in rests.iter_mut().enumerate() {
                 *rest = &rest[item_words * usize::from(!is_own & (source == index))..];
@@ -174,55 +170,55 @@ impl Sources<'_, '_, '_> {
 }
 
 #[inline(always)]
-fn head_of(words: &[u64]) -> &Head {
-    words.first_chunk().expect("each inbox has a head at hand")
+fn fields_of(words: &[u64]) -> &Fields {
+    words.first_chunk().expect("each inbox has the fields of an item at hand")
 }
 
 /// Key and ID as one number, which compares without a branch.
 #[inline]
-const fn order(&[key, id, ..]: &Head) -> u128 {
+const fn order(&[key, id, ..]: &Fields) -> u128 {
     (key as u128) << 64 | id as u128
 }
 
 const ENDED: u128 = order(&END);
 
-/// The index and the words of the first inbox with the least head. There are too few for a heap to pay, whose branches
+/// The index and the words of the first inbox with the least key and ID. There are too few for a heap to pay, whose branches
 /// could not be predicted.
 #[inline(always)]
 fn first_in_draw_order<'a>(rests: &[&'a [u64]]) -> (usize, &'a [u64]) {
     let mut first = 0;
     let mut words = rests[0];
-    let mut least = order(head_of(words));
+    let mut least = order(fields_of(words));
     for (index, &rest) in rests.iter().enumerate().skip(1) {
-        let is_less = order(head_of(rest)) < least;
+        let is_less = order(fields_of(rest)) < least;
         first = select_unpredictable(is_less, index, first);
         words = select_unpredictable(is_less, rest, words);
-        least = select_unpredictable(is_less, order(head_of(rest)), least);
+        least = select_unpredictable(is_less, order(fields_of(rest)), least);
     }
     (first, words)
 }
 
 /// Where merged items go.
 trait Destination {
-    fn head(&mut self, courier: &mut Courier<'_>, head: &Head) -> Result<()>;
-    fn payload(&mut self, courier: &mut Courier<'_>, bytes: &[u8]) -> Result<()>;
+    fn fields(&mut self, link: &mut Link<'_>, fields: &Fields) -> Result<()>;
+    fn payload(&mut self, link: &mut Link<'_>, bytes: &[u8]) -> Result<()>;
 
     #[inline(always)]
-    fn item(&mut self, courier: &mut Courier<'_>, head: &Head, payload: &[u8]) -> Result<()> {
-        self.head(courier, head)?;
-        if payload.is_empty() { Ok(()) } else { self.payload(courier, payload) }
+    fn item(&mut self, link: &mut Link<'_>, fields: &Fields, payload: &[u8]) -> Result<()> {
+        self.fields(link, fields)?;
+        if payload.is_empty() { Ok(()) } else { self.payload(link, payload) }
     }
 }
 
 impl Destination for Outbox<'_> {
     #[inline(always)]
-    fn head(&mut self, courier: &mut Courier<'_>, head: &Head) -> Result<()> {
-        self.put_head(courier, head)
+    fn fields(&mut self, link: &mut Link<'_>, fields: &Fields) -> Result<()> {
+        self.put_fields(link, fields)
     }
 
     #[inline(always)]
-    fn payload(&mut self, courier: &mut Courier<'_>, bytes: &[u8]) -> Result<()> {
-        self.put_payload(courier, bytes)
+    fn payload(&mut self, link: &mut Link<'_>, bytes: &[u8]) -> Result<()> {
+        self.put_payload(link, bytes)
     }
 }
 
@@ -234,14 +230,14 @@ struct Counted<'a, S> {
 
 impl<S: Sink> Destination for Counted<'_, S> {
     #[inline]
-    fn head(&mut self, _: &mut Courier<'_>, head: &Head) -> Result<()> {
+    fn fields(&mut self, _: &mut Link<'_>, fields: &Fields) -> Result<()> {
         self.missing = self.missing.checked_sub(1).ok_or_else(out_of_step)?;
-        self.sink.item(item_of(head));
+        self.sink.item(item_of(fields));
         Ok(())
     }
 
     #[inline]
-    fn payload(&mut self, _: &mut Courier<'_>, bytes: &[u8]) -> Result<()> {
+    fn payload(&mut self, _: &mut Link<'_>, bytes: &[u8]) -> Result<()> {
         self.sink.payload(bytes);
         Ok(())
     }

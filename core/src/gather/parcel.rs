@@ -6,10 +6,10 @@
 //!
 //! A payload may go on in the next parcel, so that it can be of any size. The four words before it are never cut.
 
-use super::rows::{END, HEAD, Head};
+use super::rows::{END, FIELDS, Fields};
 use crate::base::cpu::copy_payload;
 use crate::base::error::Result;
-use crate::comm::{Courier, out_of_step};
+use crate::comm::{Link, out_of_step};
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Where items start in a parcel.
@@ -28,18 +28,18 @@ impl<'a> Outbox<'a> {
     }
 
     #[inline(always)]
-    pub fn put_head(&mut self, courier: &mut Courier<'_>, head: &Head) -> Result<()> {
-        if self.len + HEAD > self.words.len() {
-            self.deliver(courier)?;
+    pub fn put_fields(&mut self, link: &mut Link<'_>, fields: &Fields) -> Result<()> {
+        if self.len + FIELDS > self.words.len() {
+            self.deliver(link)?;
         }
-        self.words[self.len..][..HEAD].copy_from_slice(head);
-        self.len += HEAD;
+        self.words[self.len..][..FIELDS].copy_from_slice(fields);
+        self.len += FIELDS;
         Ok(())
     }
 
     /// Only the last piece of a payload may end within a word.
     #[inline(always)]
-    pub fn put_payload(&mut self, courier: &mut Courier<'_>, mut bytes: &[u8]) -> Result<()> {
+    pub fn put_payload(&mut self, link: &mut Link<'_>, mut bytes: &[u8]) -> Result<()> {
         loop {
             let room: &mut [u8] = cast_slice_mut(&mut self.words[self.len..]);
             let (piece, rest) = bytes.split_at(bytes.len().min(room.len()));
@@ -48,21 +48,21 @@ impl<'a> Outbox<'a> {
             if rest.is_empty() {
                 return Ok(());
             }
-            self.deliver(courier)?;
+            self.deliver(link)?;
             bytes = rest;
         }
     }
 
-    pub fn close(mut self, courier: &mut Courier<'_>) -> Result<()> {
-        self.put_head(courier, &END)?;
-        self.deliver(courier)
+    pub fn close(mut self, link: &mut Link<'_>) -> Result<()> {
+        self.put_fields(link, &END)?;
+        self.deliver(link)
     }
 
     #[cold]
-    fn deliver(&mut self, courier: &mut Courier<'_>) -> Result<()> {
+    fn deliver(&mut self, link: &mut Link<'_>) -> Result<()> {
         let len = core::mem::replace(&mut self.len, START);
         self.words[0] = len as u64;
-        courier.deliver(self.to, &self.words[..len])
+        link.deliver(self.to, &self.words[..len])
     }
 }
 
@@ -81,23 +81,23 @@ impl<'a> Inbox<'a> {
         Self { from, words, next: 0, len: 0 }
     }
 
-    /// The next head, which stays the next.
+    /// The fields of the next item, which stays the next.
     #[inline]
-    pub fn peek_head(&mut self, courier: &mut Courier<'_>) -> Result<&Head> {
-        self.unread(courier)?.first_chunk().ok_or_else(out_of_step)
+    pub fn peek_fields(&mut self, link: &mut Link<'_>) -> Result<&Fields> {
+        self.unread(link)?.first_chunk().ok_or_else(out_of_step)
     }
 
     #[inline]
-    pub fn take_head(&mut self, courier: &mut Courier<'_>) -> Result<Head> {
-        let head = *self.peek_head(courier)?;
-        self.next += HEAD;
-        Ok(head)
+    pub fn take_fields(&mut self, link: &mut Link<'_>) -> Result<Fields> {
+        let fields = *self.peek_fields(link)?;
+        self.next += FIELDS;
+        Ok(fields)
     }
 
     /// The next piece of a payload of which `missing` bytes are left.
     #[inline]
-    pub fn take_payload(&mut self, courier: &mut Courier<'_>, missing: usize) -> Result<&[u8]> {
-        let len = missing.min(size_of_val(self.unread(courier)?));
+    pub fn take_payload(&mut self, link: &mut Link<'_>, missing: usize) -> Result<&[u8]> {
+        let len = missing.min(size_of_val(self.unread(link)?));
         let piece = &cast_slice(&self.words[self.next..])[..len];
         self.next += len.div_ceil(8);
         Ok(piece)
@@ -117,16 +117,16 @@ impl<'a> Inbox<'a> {
 
     /// At least one word.
     #[inline]
-    fn unread(&mut self, courier: &mut Courier<'_>) -> Result<&[u64]> {
+    fn unread(&mut self, link: &mut Link<'_>) -> Result<&[u64]> {
         if self.next == self.len {
-            self.fetch(courier)?;
+            self.fetch(link)?;
         }
         Ok(&self.words[self.next..self.len])
     }
 
     #[cold]
-    fn fetch(&mut self, courier: &mut Courier<'_>) -> Result<()> {
-        courier.fetch(self.from, self.words)?;
+    fn fetch(&mut self, link: &mut Link<'_>) -> Result<()> {
+        link.fetch(self.from, self.words)?;
         let len = self.words[0];
         if len <= START as u64 || len > self.words.len() as u64 {
             return Err(out_of_step());

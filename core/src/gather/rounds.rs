@@ -1,13 +1,12 @@
 //! Gathering by all-reductions alone.
 //!
-//! In each round every rank offers its next items, and one all-reduction keeps the first of them all. Their payloads
+//! In each round every rank proposes its next items, and one all-reduction keeps the first of them all. Their payloads
 //! follow in further all-reductions.
 
-use super::{Shape, Sink};
-use crate::answer::estimate::Item;
+use super::stream::{Shape, Sink};
 use crate::base::error::Result;
 use crate::comm::{Layout, Peers, out_of_step};
-use crate::kernel::inclusion;
+use crate::law::inclusion::Item;
 use crate::reservoir::Record;
 use bytemuck::{cast_slice, cast_slice_mut};
 
@@ -28,7 +27,7 @@ struct Round {
 impl Round {
     fn show(&self, place: usize, shape: Shape, sink: &mut dyn Sink) {
         let (id, weight) = self.ids_and_weights[place];
-        sink.item(Item { id, weight, inclusion: inclusion(shape.rate, weight) });
+        sink.item(Item::new(id, weight, shape.rate));
     }
 
     fn own_places(&self) -> impl Iterator<Item = usize> {
@@ -45,24 +44,24 @@ pub fn merge_everywhere<'a>(
     sink: &mut dyn Sink,
 ) -> Result<()> {
     let rank = u64::from(peers.rank);
-    // The items that this rank offers: those that the last round did not take, and then new ones.
-    let mut offers = [Record { key: 0, id: 0, weight: 0.0, payload: &[] }; ROUND];
-    let mut offered = 0;
+    // The items that this rank proposes: those that the last round did not take, and then new ones.
+    let mut proposed = [Record::default(); ROUND];
+    let mut waiting = 0;
     let mut position = 0;
     let mut round = Round { ids_and_weights: [(0, 0.0); ROUND], is_own: [false; ROUND], len: 0 };
 
     for done in (0..shape.items).step_by(ROUND) {
-        for (offer, record) in offers[offered..].iter_mut().zip(&mut *own) {
-            *offer = record;
-            offered += 1;
+        for (place, record) in proposed[waiting..].iter_mut().zip(&mut *own) {
+            *place = record;
+            waiting += 1;
         }
         round.len = (shape.items - done).min(ROUND as u64) as usize;
         let reply = peers.all_reduce(Layout { entries: round.len, wide: true, ..Layout::default() }, |message| {
-            let list = message.list.as_chunks_mut().0.iter_mut().zip(&offers[..offered]);
+            let list = message.list.as_chunks_mut().0.iter_mut().zip(&proposed[..waiting]);
             *message.len = list.len() as u64;
             for (position, (entry, record)) in (position..).zip(list) {
                 // With their origin after key and ID, entries compare in draw order.
-                *entry = [record.key, record.id, rank << 32 | position, record.weight.to_bits()];
+                *entry = [record.key.to_bits(), record.id, rank << 32 | position, record.weight.to_bits()];
             }
         })?;
         if *reply.len != round.len as u64 {
@@ -73,14 +72,14 @@ pub fn merge_everywhere<'a>(
             round.is_own[place] = origin >> 32 == rank;
         }
 
-        let taken = round.own_places().count().min(offered);
+        let taken = round.own_places().count().min(waiting);
         if shape.payload_size == 0 {
             (0..round.len).for_each(|place| round.show(place, shape, sink));
         } else {
-            show_with_payloads(peers, &round, &offers[..taken], shape, sink)?;
+            show_with_payloads(peers, &round, &proposed[..taken], shape, sink)?;
         }
-        offers.copy_within(taken..offered, 0);
-        offered -= taken;
+        proposed.copy_within(taken..waiting, 0);
+        waiting -= taken;
         position += taken as u64;
     }
     Ok(())

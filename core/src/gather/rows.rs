@@ -1,23 +1,23 @@
 //! A rank's own items as they appear in a sample: in draw order, and with their inclusions.
 
-use super::Shape;
-use crate::answer::estimate::Item;
+use super::stream::Shape;
 use crate::base::cpu::prefetch_far;
 use crate::kernel::{INCLUSION_BLOCK as BLOCK, Inclusions};
-use crate::law::key;
+use crate::law::inclusion::Item;
+use crate::law::key::Key;
 use crate::reservoir::{Record, RecordBlocks};
 
 /// An item without its payload: its key, its ID, and the bits of its weight and its inclusion. The root could work out
 /// the last, but all other ranks have more time for that.
-pub type Head = [u64; HEAD];
+pub type Fields = [u64; FIELDS];
 
-pub const HEAD: usize = 4;
+pub const FIELDS: usize = 4;
 
 /// Ends a stream. No item has this key, and it comes after all that do.
-pub const END: Head = [key::INFINITE, 0, 0, 0];
+pub const END: Fields = [Key::INFINITE.to_bits(), 0, 0, 0];
 
 #[inline(always)]
-pub fn item_of(&[_, id, weight, inclusion]: &Head) -> Item {
+pub fn item_of(&[_, id, weight, inclusion]: &Fields) -> Item {
     Item { id, weight: f64::from_bits(weight), inclusion: f64::from_bits(inclusion) }
 }
 
@@ -27,12 +27,12 @@ pub const AHEAD: usize = 24;
 
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
-    pub head: Head,
+    pub fields: Fields,
     pub payload: &'a [u8],
 }
 
 impl Row<'_> {
-    const END: Self = Self { head: END, payload: &[] };
+    const END: Self = Self { fields: END, payload: &[] };
 
     /// Asks the cache for both ends of the payload.
     #[inline(always)]
@@ -44,7 +44,7 @@ impl Row<'_> {
 }
 
 /// Turns records into rows, a block at a time, so that their inclusions can be worked out in vectors. Rows with the
-/// head [`END`] follow the last record without end.
+/// fields [`END`] follow the last record without end.
 pub struct Rows<'a> {
     records: RecordBlocks<'a>,
     shape: Shape,
@@ -79,18 +79,18 @@ impl<'a> Rows<'a> {
 
     /// Shows all rows before the end, unless `visit` fails.
     #[inline(always)]
-    pub fn try_for_each<E>(&mut self, mut visit: impl FnMut(&Head, &[u8]) -> Result<(), E>) -> Result<(), E> {
+    pub fn try_for_each<E>(&mut self, mut visit: impl FnMut(&Fields, &[u8]) -> Result<(), E>) -> Result<(), E> {
         let with_payloads = self.shape.payload_size > 0;
         loop {
             let rows = self.at_hand();
             for (row, later) in rows.iter().zip(&rows[AHEAD..]) {
-                if row.head[0] == END[0] {
+                if row.fields[0] == END[0] {
                     return Ok(());
                 }
                 if with_payloads {
                     later.prefetch();
                 }
-                visit(&row.head, row.payload)?;
+                visit(&row.fields, row.payload)?;
             }
             self.leave(AHEAD);
         }
@@ -103,11 +103,12 @@ impl<'a> Rows<'a> {
         let payload_size = self.shape.payload_size;
         let mut weights = [1.0; BLOCK];
         let len = self.records.read(BLOCK, |index, Record { key, id, weight, payload }| {
-            block[index % BLOCK] = Row { head: [key, id, weight.to_bits(), 0], payload: &payload[..payload_size] };
+            block[index % BLOCK] =
+                Row { fields: [key.to_bits(), id, weight.to_bits(), 0], payload: &payload[..payload_size] };
             weights[index % BLOCK] = weight;
         });
         self.shape.runner.run(Inclusions { rate: self.shape.rate, weights: &mut weights });
-        for (Row { head: [.., bits], .. }, inclusion) in block.iter_mut().zip(weights) {
+        for (Row { fields: [.., bits], .. }, inclusion) in block.iter_mut().zip(weights) {
             *bits = inclusion.to_bits();
         }
         block[len..].fill(Row::END);

@@ -1,6 +1,6 @@
 //! The caller's numbers in any layout: evenly spaced, or on a grid such as the interior of a field with halos.
 
-use crate::input::column::{Column, Number};
+use super::column::{Column, Number};
 use core::marker::PhantomData;
 
 /// The shape of an array with several dimensions. The first index is the fastest.

@@ -1,9 +1,8 @@
 //! A description of the caller's data.
 
+use super::array::{Array, Grid};
+use super::column::{Column, Number};
 use crate::base::error::{Result, ensure, error};
-use crate::config::{Config, Sampling};
-use crate::input::array::{Array, Grid};
-use crate::input::column::{Column, Number};
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -119,7 +118,7 @@ impl<'a> Batch<'a> {
         Self { weights: W::weights(Array::Column(weights)), ..Self::uniform(weights.len() as u64) }
     }
 
-    /// `count` items for [`Sampling::Uniform`].
+    /// `count` items for [uniform](crate::Sampling::Uniform) sampling.
     #[inline]
     pub fn uniform(count: u64) -> Self {
         let ids = Ids { source: IdSource::From(0), offset: 0 };
@@ -137,7 +136,8 @@ impl<'a> Batch<'a> {
         self.ids_from(I::ids(Array::Column(ids.into())))
     }
 
-    /// Adds `offset` to each ID of [`ids`](Self::ids), as in step · atoms + atom. A sum past 2^64 - 1 wraps.
+    /// Adds `offset` to each ID of [`ids`](Self::ids), such as the step times a number above the largest ID of the run.
+    /// A sum past 2^64 - 1 wraps.
     #[inline]
     pub fn id_offset(self, offset: u64) -> Self {
         Self { ids: Ids { offset, ..self.ids }, ..self }
@@ -148,12 +148,12 @@ impl<'a> Batch<'a> {
         Self { ids: Ids { source, ..self.ids }, ..self }
     }
 
-    /// [`Config::payload_size`] bytes for each item, without gaps. Only those of candidates are read.
+    /// [`payload_size`](crate::Config::payload_size) bytes for each item, without gaps. Only those of candidates are read.
     pub fn payloads(self, bytes: &'a [u8]) -> Self {
         Self { payloads: Payloads::Packed(bytes), ..self }
     }
 
-    /// One record of [`Config::payload_size`] bytes for each item, from [`Column::records`].
+    /// One record of [`payload_size`](crate::Config::payload_size) bytes for each item, from [`Column::records`].
     pub fn strided_payloads(self, records: Column<'a, [u8]>) -> Self {
         Self { payloads: Payloads::Strided(records), ..self }
     }
@@ -196,25 +196,18 @@ impl<'a> Batch<'a> {
         self.ids_from(I::ids(unsafe { Array::on_grid(origin, grid) }))
     }
 
-    /// Checks the batch against the options. An empty one need not describe any data.
+    /// Checks the batch against the kind of sampling and the size of payloads. An empty one need not describe any data.
     #[inline(always)]
-    pub(crate) fn validate(&self, config: &Config) -> Result<()> {
+    pub(crate) fn validate(&self, uniform: bool, size: usize) -> Result<()> {
         let count = self.count;
         if count == 0 {
             return Ok(());
         }
         let weighted = !matches!(self.weights, Weights::Uniform);
-        match config.sampling {
-            Sampling::Weighted => {
-                ensure!(weighted, Argument, "the batch has no weights, but sampling is weighted");
-            }
-            Sampling::Uniform => {
-                ensure!(!weighted, Argument, "the batch has weights, but sampling is uniform");
-            }
-        }
+        ensure!(weighted || uniform, Argument, "the batch has no weights, but sampling is weighted");
+        ensure!(!(weighted && uniform), Argument, "the batch has weights, but sampling is uniform");
         self.validate_ids()?;
 
-        let size = config.payload_size;
         let fits = match self.payloads {
             Payloads::None if size > 0 => {
                 return Err(error!(Argument, "the batch has no payloads, but payload_size is {size}"));

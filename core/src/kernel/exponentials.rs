@@ -2,8 +2,8 @@
 
 use super::log::NegatedLogs;
 use super::vector::{Task, Vector};
+use crate::base::float::power_of_two;
 use crate::base::random::Generator;
-use crate::law::key::power_of_two;
 
 /// The generators side by side: as many as the widest register has lanes.
 const WIDE: usize = 8;

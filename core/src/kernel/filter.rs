@@ -7,15 +7,16 @@
 //! block's largest weight, no item is. For a whole block of consecutive IDs, both tests save one of the hash's three
 //! multiplications: see [`AlignedProducts`] and [`AlignedRows`].
 
-use super::hashes::{AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products};
-use super::hashes::{is_aligned_block, last_two_steps, least_of_pair};
+use super::hashes::{
+    AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products, is_aligned_block, last_two_steps, least_of_pair,
+};
 use super::reading::Reading;
 use super::summary::{Summarize, Summary};
-use super::vector::{Task, Vector};
-use super::{LANES, total};
+use super::vector::{LANES, Task, Vector, total};
+use crate::base::float::power_of_two;
 use crate::base::random::MIX_LAST_SHIFT;
 use crate::input::column::Column;
-use crate::law::key::{Rate, power_of_two};
+use crate::law::rate::Rate;
 
 /// The hashes here lack their last step, which changes u by less than half of this.
 pub const LEADING_BITS_SLACK: f64 = power_of_two(1 - MIX_LAST_SHIFT as i32);
@@ -166,7 +167,7 @@ pub(super) fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, ra
     // The leading bits of the hash, as the mantissa of a double in [1, 2).
     let one_plus_u = cpu.or(cpu.shift_right(hash, 12), cpu.splat(1f64.to_bits()));
     let one_and_slack = cpu.splat((1.0 + LEADING_BITS_SLACK).to_bits());
-    let [first, second] = rate.factors();
+    let [first, second] = rate.factors;
     let partly = cpu.mul(weight, cpu.splat(first.to_bits()));
     cpu.at_most(one_plus_u, cpu.mul_add(partly, cpu.splat(second.to_bits()), one_and_slack))
 }

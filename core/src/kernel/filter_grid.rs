@@ -10,7 +10,7 @@ use super::summary::Summary;
 use super::vector::{Task, Vector};
 use crate::input::array::Array;
 use crate::input::column::Real;
-use crate::law::key::Rate;
+use crate::law::rate::Rate;
 
 /// Gives the [`Summary`] of whole rows of weights if they are valid and no item can be near. It may also give `None`
 /// where that is so.

@@ -1,7 +1,6 @@
 //! The hash of IDs in vector registers, as far as a filter needs it.
 
-use super::LANES;
-use super::vector::Vector;
+use super::vector::{LANES, Vector};
 use crate::base::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 
 /// The most items that are filtered at once. A power of two.

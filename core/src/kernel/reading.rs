@@ -1,9 +1,8 @@
 //! The order in which a rough sum reads its weights. It has an effect on the speed, and none on the sample.
 
 use super::summary::Lanes;
-use super::vector::Vector;
+use super::vector::{LANES, Vector};
 use super::watch::Watch;
-use super::{Kernel, LANES};
 use crate::base::cpu::{CACHE_LINE, ZEN_3_AND_4, amd_family, prefetch};
 use crate::input::array::Array;
 use crate::input::column::{Column, Real};
@@ -53,8 +52,8 @@ impl Reading {
     pub const PLAIN: Self = Self { in_quarters: false, from_the_end: false, uncached: false, needs_help: false };
 
     /// For the end of a batch.
-    pub fn for_this_cpu() -> Self {
-        let zen_4_or_later = Kernel::Avx512.is_available() && amd_family() >= ZEN_3_AND_4;
+    pub fn for_this_cpu(has_avx512: bool) -> Self {
+        let zen_4_or_later = has_avx512 && amd_family() >= ZEN_3_AND_4;
         let zen_5_or_later = amd_family() > ZEN_3_AND_4;
         Self { in_quarters: !zen_4_or_later, from_the_end: true, uncached: false, needs_help: zen_5_or_later }
     }

@@ -1,7 +1,7 @@
 //! A set of IDs that errs only by saying yes: a Bloom filter. A member sets two bits of one word, all picked by its
 //! hash, and an ID gets through if both of its bits are set.
 
-use super::KernelRunner;
+use super::runner::KernelRunner;
 use super::vector::{Task, Vector};
 use crate::base::memory::OutOfMemory;
 use alloc::vec::Vec;

@@ -1,8 +1,7 @@
 //! Sums a chunk of weights and checks them in the same pass.
 
 use super::portable::Portable;
-use super::vector::{Task, Vector};
-use super::{LANES, total};
+use super::vector::{LANES, Task, Vector, total};
 use crate::input::column::{Column, Real};
 
 /// The rows of a group.

@@ -9,13 +9,12 @@
 
 use super::portable::Portable;
 use super::reading::{FAR_AHEAD, QUARTERS, Reading, whole_registers};
-use super::sum::load;
-use super::vector::{Task, Vector};
+use super::sum::{CHUNK, load};
+use super::vector::{LANES, Task, Vector, total};
 use super::watch::{Both, Least, MOST_CHAINS, Signs, SignsAndLargest, Tops, Watch, Watched, round_up};
-use super::{CHUNK, LANES, total};
 use crate::base::cpu::{CACHE_LINE, prefetch};
+use crate::base::float::power_of_two;
 use crate::input::column::{Column, Real};
-use crate::law::key::power_of_two;
 
 /// The items of a stretch. Longer ones spread the cost of a total, but one with a candidate may be read twice.
 pub const STRETCH: usize = 4 * CHUNK;

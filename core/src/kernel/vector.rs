@@ -1,7 +1,18 @@
 //! What a kernel needs of an instruction set.
 
-use super::LANES;
 use crate::input::column::Real;
+
+/// Items are read in rows of this many.
+pub const LANES: usize = 16;
+
+/// The sum of a row, in a fixed order. It is finite only if every weight in it is finite and none is `negative`.
+#[inline(always)]
+pub fn total(row: [f64; LANES], negative: bool) -> f64 {
+    let [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] = row;
+    let [a, b, c, d, e, f, g, h] = [a + i, b + j, c + k, d + l, e + m, f + n, g + o, h + p];
+    let [a, b, c, d] = [a + e, b + f, c + g, d + h];
+    if negative { f64::NAN } else { (a + c) + (b + d) }
+}
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///

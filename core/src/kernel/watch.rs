@@ -3,8 +3,7 @@
 //! A NaN shows in the total. Negative weights need a check of their own, for which the quickest ways look at bits. But
 //! -0 has a sign bit too, and is valid. So a quick [`Watch`] may raise a false alarm, and then a slower one decides.
 
-use super::LANES;
-use super::vector::Vector;
+use super::vector::{LANES, Vector};
 
 /// One for each pair of registers that a turn reads with AVX2.
 pub const MOST_CHAINS: usize = 4;

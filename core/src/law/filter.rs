@@ -4,9 +4,9 @@
 //! below the threshold τ needs u ≤ τw. That product can lie far outside the range of doubles, and the caller's
 //! floating-point mode is unknown, so it is formed from integers and rounded up.
 
-use crate::base::random::{mix, salt};
-use crate::config::{Config, Sampling};
-use crate::law::key;
+use super::by_id::salt;
+use super::key::Key;
+use crate::base::random::mix;
 
 /// The bits of a mantissa that are kept after its leading one. The product of two such mantissas fits 63 bits.
 const KEPT_BITS: i32 = 30;
@@ -25,18 +25,18 @@ const UNIFORM: u64 = 1;
 #[repr(C)]
 pub struct Filter {
     salt: u64,
-    /// A key, or 0 while there is no threshold.
+    /// The bits of a key, or 0 while there is no threshold.
     threshold: u64,
     flags: u64,
     reserved: u64,
 }
 
 impl Filter {
-    pub(crate) fn new(config: &Config, threshold: u64) -> Self {
+    pub(crate) fn new(seed: u64, uniform: bool, threshold: Key) -> Self {
         Self {
-            salt: salt(config.seed),
-            threshold: if threshold == key::INFINITE { 0 } else { threshold },
-            flags: if config.sampling == Sampling::Uniform { UNIFORM } else { 0 },
+            salt: salt(seed),
+            threshold: if threshold == Key::INFINITE { 0 } else { threshold.to_bits() },
+            flags: if uniform { UNIFORM } else { 0 },
             reserved: 0,
         }
     }
@@ -63,7 +63,7 @@ impl Filter {
         let exponent = ((bits >> FRACTION_BITS) as i32).max(1) - 1023 - missing;
         // τw · 2^64 ≤ product · 2^shift
         let product = mantissa_above(bits << missing) * mantissa_above(self.threshold);
-        let shift = exponent + key::exponent(self.threshold) + 64 - 2 * KEPT_BITS;
+        let shift = exponent + Key::from_bits(self.threshold).exponent() + 64 - 2 * KEPT_BITS;
         let hash = mix(id.wrapping_add(self.salt));
         if shift >= 0 {
             hash.unbounded_shr(shift.unsigned_abs()) <= product
@@ -83,7 +83,9 @@ fn mantissa_above(bits: u64) -> u64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::random::{Generator, Purpose, exponential_of};
+    use crate::base::float::power_of_two;
+    use crate::base::random::{Generator, Purpose};
+    use crate::law::by_id::exponential_of;
 
     /// Any positive finite double, with subnormals of every length as likely as the normal ones.
     fn any_weight(random: &mut Generator) -> f64 {
@@ -93,15 +95,14 @@ mod tests {
 
     #[test]
     fn an_item_passes_at_its_own_key_and_fails_just_below_the_bound() {
-        let config = Config::new(1, 5);
         let mut random = Generator::new(1, 0, 0, Purpose::Scan(0));
         for id in 0..300_000u64 {
             let weight = any_weight(&mut random);
             let hash = mix(id.wrapping_add(salt(5)));
-            let own_key = key::quotient(exponential_of(hash), weight);
-            assert!(Filter::new(&config, own_key).passes(weight, id), "{weight:e} {id}");
-            let bound = key::quotient(hash as f64 * key::power_of_two(-64), weight);
-            assert!(!Filter::new(&config, key::shrink(bound, 1.0 - 1e-8)).passes(weight, id), "{weight:e} {id}");
+            let own_key = Key::new(exponential_of(hash), weight);
+            assert!(Filter::new(5, false, own_key).passes(weight, id), "{weight:e} {id}");
+            let bound = Key::new(hash as f64 * power_of_two(-64), weight);
+            assert!(!Filter::new(5, false, bound.shrink(1.0 - 1e-8)).passes(weight, id), "{weight:e} {id}");
         }
     }
 
@@ -118,7 +119,7 @@ mod tests {
             let hash = random.below(1 << (round % 40));
             let weight = any_weight(&mut random);
             assert_eq!(mix(unmix(hash)), hash);
-            let filter = Filter::new(&Config::new(1, 5), key::quotient(exponential_of(hash), weight));
+            let filter = Filter::new(5, false, Key::new(exponential_of(hash), weight));
             assert!(filter.passes(weight, unmix(hash).wrapping_sub(salt(5))), "{weight:e} {hash}");
         }
     }

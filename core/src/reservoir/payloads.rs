@@ -16,25 +16,25 @@ const DRAFT: usize = 512;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-struct Block([u8; ALIGNMENT]);
+struct Aligned([u8; ALIGNMENT]);
 
 // SAFETY: bytes without padding.
-unsafe impl Zeroable for Block {}
+unsafe impl Zeroable for Aligned {}
 // SAFETY: as above.
-unsafe impl Pod for Block {}
+unsafe impl Pod for Aligned {}
 
 pub struct Payloads<'m> {
     size: usize,
     /// From one slot to the next. 0 if payloads are short enough to stand in for their slot.
     stride: usize,
     /// A free slot begins with the number of the next.
-    slots: Buffer<'m, Block>,
+    slots: Buffer<'m, Aligned>,
     /// The slots that have ever been used.
     made: usize,
     first_free: Slot,
     /// The slot of the last [`Self::blank`].
     blank: Slot,
-    draft: [Block; DRAFT / ALIGNMENT],
+    draft: [Aligned; DRAFT / ALIGNMENT],
 }
 
 impl<'m> Payloads<'m> {
@@ -45,7 +45,7 @@ impl<'m> Payloads<'m> {
             _ => size.next_multiple_of(ALIGNMENT),
         };
         let slots = memory.buffer((stride as u64 * limit as u64).div_ceil(ALIGNMENT as u64));
-        Self { size, stride, slots, made: 0, first_free: NONE, blank: NONE, draft: [Block::zeroed(); _] }
+        Self { size, stride, slots, made: 0, first_free: NONE, blank: NONE, draft: [Aligned::zeroed(); _] }
     }
 
     #[inline]
@@ -93,7 +93,7 @@ impl<'m> Payloads<'m> {
         }
         self.made += 1;
         let blocks = (self.made * self.stride).div_ceil(ALIGNMENT);
-        self.slots.resize(blocks.max(self.slots.len()), Block::zeroed());
+        self.slots.resize(blocks.max(self.slots.len()), Aligned::zeroed());
         self.made as Slot - 1
     }
 

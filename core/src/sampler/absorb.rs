@@ -3,12 +3,14 @@
 //! A sample holds every item of its stream whose key is below its threshold. So below the smaller of two thresholds,
 //! two samples together hold every item of both streams. That is all that a select needs. docs/law.md has the argument.
 
-use super::{Sampler, State};
+use super::driver::select_all;
+use super::handle::Sampler;
+use super::state::State;
 use crate::base::error::{Result, ensure, error};
 use crate::base::random::mix;
-use crate::checkpoint::{Seen, Settled};
 use crate::comm::{Collectives, Peers};
 use crate::config::{Config, Keys};
+use crate::sample::Settled;
 
 /// How far a sampler moves its epoch away from one with the same seed. The other may go on for this many selects before
 /// it comes to the same random numbers, and 2^32 such leaps fit an epoch.
@@ -36,7 +38,7 @@ impl<C: Collectives> Sampler<'_, C> {
     /// ```
     pub fn absorb(&mut self, from: &Sampler<'_, impl Collectives>) -> Result<()> {
         let check = check_ranks(self, from).and_then(|()| check_options(&self.state.config, &from.state.config));
-        self.collective(|state, peers| state.absorb(peers, &from.state, check))
+        self.collective(|state, peers| absorb(state, peers, &from.state, check))
     }
 }
 
@@ -65,47 +67,34 @@ fn check_options(into: &Config, from: &Config) -> Result<()> {
     Ok(())
 }
 
-impl State<'_> {
-    fn absorb(&mut self, peers: &mut Peers<'_>, from: &State<'_>, check: Result<()>) -> Result<()> {
-        // Whatever ails the other sampler must not look like a loss of this one.
-        let readable = from.readable().map_err(|error| match from.intact() {
-            Ok(()) => error!(State, "items were inserted into the absorbed sampler since its last select"),
-            Err(_) => error!(State, "the absorbed sampler has lost its stream: {error}"),
-        });
-        let Settled { epoch, threshold, size, digest } = from.settled;
-        let fingerprint = [epoch, threshold, size, digest, from.config.k].iter().fold(0, |hash, word| mix(hash ^ word));
-        let shared = [("the absorbed seed", from.config.seed), ("the absorbed sample", fingerprint)];
-        self.open_reading(peers, check.and(readable), shared)?;
+fn absorb(state: &mut State<'_>, peers: &mut Peers<'_>, from: &State<'_>, check: Result<()>) -> Result<()> {
+    // Whatever ails the other sampler must not look like a loss of this one.
+    let readable = from.readable().map_err(|error| match from.intact() {
+        Ok(()) => error!(State, "items were inserted into the absorbed sampler since its last select"),
+        Err(_) => error!(State, "the absorbed sampler has lost its stream: {error}"),
+    });
+    let Settled { epoch, threshold, size, digest } = from.sample.settled;
+    let fingerprint =
+        [epoch, threshold.to_bits(), size, digest, from.config.k].iter().fold(0, |hash, word| mix(hash ^ word));
+    let shared = [("the absorbed seed", from.config.seed), ("the absorbed sample", fingerprint)];
+    state.open_reading(peers, check.and(readable), shared)?;
 
-        let first = &mut self.feeders[0];
-        let room = first.reservoir.reserve_more(from.local_size as usize);
-        let [ranks_with_items] = peers.sum(room.map_err(Into::into), [(first.seen.items > 0).into()])?;
-        let seed = self.config.seed;
-        let same_random_numbers = self.config.keys == Keys::Jump && seed == from.config.seed;
-        ensure!(
-            !same_random_numbers || ranks_with_items == 0,
-            Mismatch,
-            "both samplers have the seed {seed}, so their jump keys are not independent"
-        );
+    let room = state.sample.reservoir_mut().reserve_more(from.sample.local_size as usize);
+    let [ranks_with_items] = peers.sum(room.map_err(Into::into), [(state.sample.seen.items > 0).into()])?;
+    let seed = state.config.seed;
+    let same_random_numbers = state.config.keys == Keys::Jump && seed == from.config.seed;
+    ensure!(
+        !same_random_numbers || ranks_with_items == 0,
+        Mismatch,
+        "both samplers have the seed {seed}, so their jump keys are not independent"
+    );
 
-        // No item of either sample has drawn from this epoch or a later one, whatever seeds they have absorbed.
-        let unused_epoch = self.settled.epoch.max(epoch);
-        self.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });
-        self.take_items(from);
-        self.select(peers, None)
+    // No item of either sample has drawn from this epoch or a later one, whatever seeds they have absorbed.
+    let unused_epoch = state.sample.settled.epoch.max(epoch);
+    state.sample.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });
+    state.sample.seen.add(from.sample.seen);
+    if let Err(error) = state.sample.reservoir_mut().unite(from.sample.reservoir()) {
+        state.feeders[0].report(error.into());
     }
-
-    /// An error is left for the select.
-    fn take_items(&mut self, from: &State<'_>) {
-        let first = &mut self.feeders[0];
-        let threshold = self.settled.threshold.min(from.settled.threshold);
-        first.reservoir.lower_threshold(threshold);
-        let below = from.reservoir().records().take_while(|record| record.key <= threshold);
-        if let Err(error) = first.reservoir.extend(below) {
-            first.report(error.into());
-        }
-        let Seen { items, weight, insertions } = from.feeders[0].seen;
-        first.seen.add(items, weight, insertions);
-        first.digest = first.digest.wrapping_add(from.feeders[0].digest);
-    }
+    select_all(peers, state, Ok(()), None, |_, _| ())
 }

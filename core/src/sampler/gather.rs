@@ -1,11 +1,12 @@
 //! Bringing the whole sample together in draw order.
 
+use super::handle::Sampler;
 use super::output::Output;
-use super::{Sampler, State};
-use crate::answer::estimate::Item;
+use super::state::State;
 use crate::base::error::{Result, ensure};
 use crate::comm::{Collectives, Layout, Peers, out_of_step};
-use crate::gather::{Shape, Sink, merge_everywhere, merge_to};
+use crate::gather::{Shape, stream_to};
+use crate::law::inclusion::Item;
 use bytemuck::{cast_slice, cast_slice_mut};
 
 /// Who receives a gathered sample.
@@ -60,67 +61,45 @@ impl<C: Collectives> Sampler<'_, C> {
         self.collective(|state, peers| {
             let output = root.includes(peers.rank).then_some(Output { items, payloads });
             let shared = [("root", if let Root::Rank(rank) = root { rank.into() } else { u64::MAX })];
-            state.open_reading(peers, state.check_gather(peers, root, output.as_ref()), shared)?;
-            state.gather(peers, root, output.unwrap_or_default())
+            state.open_reading(peers, check_gather(state, peers, root, output.as_ref()), shared)?;
+            gather(state, peers, root, output.unwrap_or_default())
         })
     }
 }
 
-impl State<'_> {
-    fn check_gather(&self, peers: &Peers<'_>, root: Root, output: Option<&Output<'_>>) -> Result<()> {
-        if let Root::Rank(rank) = root {
-            ensure!(rank < peers.ranks, Argument, "the root is {rank}, but there are {} ranks", peers.ranks);
-        }
-        output.map_or(Ok(()), |output| self.check_room(output, self.settled.size))
+fn check_gather(state: &State<'_>, peers: &Peers<'_>, root: Root, output: Option<&Output<'_>>) -> Result<()> {
+    if let Root::Rank(rank) = root {
+        ensure!(rank < peers.ranks, Argument, "the root is {rank}, but there are {} ranks", peers.ranks);
     }
+    output.map_or(Ok(()), |output| output.check_room(state.sample.settled.size, state.config.payload_size))
+}
 
-    fn gather(&self, peers: &mut Peers<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
-        let wants_payloads = self.first_to_want_payloads(peers, &output)?;
-        let with_payloads = wants_payloads.is_some();
-        let shares = root == Root::All && peers.can_send_receive() && peers.ranks > 1;
-        let collector = match root {
-            Root::Rank(root) => root,
-            Root::All if shares => wants_payloads.unwrap_or(0),
-            // In all-reductions every rank sees every item anyway.
-            Root::All => peers.rank,
-        };
-        let mut unfilled = Output { items: output.items, payloads: output.payloads.as_deref_mut() };
-        self.stream_to(peers, collector, with_payloads, &mut unfilled)?;
-        if shares { share(peers, collector, self.shape(with_payloads), output) } else { Ok(()) }
+fn gather(state: &State<'_>, peers: &mut Peers<'_>, root: Root, mut output: Output<'_>) -> Result<()> {
+    let wants_payloads = first_to_want_payloads(state, peers, &output)?;
+    let with_payloads = wants_payloads.is_some();
+    let shares = root == Root::All && peers.can_send_receive() && peers.ranks > 1;
+    let collector = match root {
+        Root::Rank(root) => root,
+        Root::All if shares => wants_payloads.unwrap_or(0),
+        // In all-reductions every rank sees every item anyway.
+        Root::All => peers.rank,
+    };
+    let mut unfilled = Output { items: output.items, payloads: output.payloads.as_deref_mut() };
+    stream_to(peers, collector, state.shape(with_payloads), state.sample.reservoir(), &mut unfilled)?;
+    if shares { share(peers, collector, state.shape(with_payloads), output) } else { Ok(()) }
+}
+
+/// Collective: the lowest rank that has a buffer for payloads, if there are any.
+fn first_to_want_payloads(state: &State<'_>, peers: &mut Peers<'_>, output: &Output<'_>) -> Result<Option<u32>> {
+    if state.config.payload_size == 0 {
+        return Ok(None);
     }
-
-    /// Collective: the lowest rank that has a buffer for payloads, if there are any.
-    fn first_to_want_payloads(&self, peers: &mut Peers<'_>, output: &Output<'_>) -> Result<Option<u32>> {
-        if self.config.payload_size == 0 {
-            return Ok(None);
-        }
-        let own = output.payloads.as_ref().map_or(u64::MAX, |_| peers.rank.into());
-        let ranks = peers.ranks;
-        match peers.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
-            u64::MAX => Ok(None),
-            first if first < ranks.into() => Ok(Some(first as u32)),
-            _ => Err(out_of_step()),
-        }
-    }
-
-    /// Collective, after [`Self::open_reading`]: shows the sink of `root` the whole sample in draw order. The sinks of
-    /// other ranks see nothing. It allocates nothing, and only the transport can make it fail.
-    pub(super) fn stream_to(
-        &self,
-        peers: &mut Peers<'_>,
-        root: u32,
-        with_payloads: bool,
-        sink: &mut impl Sink,
-    ) -> Result<()> {
-        let shape = self.shape(with_payloads);
-        let own = self.reservoir();
-        if peers.can_send_receive() || peers.ranks == 1 {
-            merge_to(peers, root, shape, own.record_blocks(), sink)
-        } else if peers.rank == root {
-            merge_everywhere(peers, shape, &mut own.records(), sink)
-        } else {
-            merge_everywhere(peers, shape, &mut own.records(), &mut Ignored)
-        }
+    let own = output.payloads.as_ref().map_or(u64::MAX, |_| peers.rank.into());
+    let ranks = peers.ranks;
+    match peers.all_reduce(Layout::of(0, 1), |message| message.minima[0] = own)?.minima[0] {
+        u64::MAX => Ok(None),
+        first if first < ranks.into() => Ok(Some(first as u32)),
+        _ => Err(out_of_step()),
     }
 }
 
@@ -149,12 +128,4 @@ fn share(peers: &mut Peers<'_>, root: u32, shape: Shape, mut output: Output<'_>)
             part.copy_from_slice(&cast_slice(piece)[..part.len()]);
         }
     })
-}
-
-struct Ignored;
-
-impl Sink for Ignored {
-    fn item(&mut self, _: Item) {}
-
-    fn payload(&mut self, _: &[u8]) {}
 }

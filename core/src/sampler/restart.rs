@@ -1,11 +1,11 @@
 //! Replacing the stream: by an empty one, or by a checkpoint.
 
-use super::stats::Counters;
-use super::{Sampler, State};
+use super::handle::Sampler;
+use super::state::State;
 use crate::base::error::{Result, ensure};
-use crate::checkpoint::{self, Encoder, Header, Part, Settled};
+use crate::checkpoint::{self, Encoder, Part};
 use crate::comm::{Collectives, Peers};
-use crate::reservoir::Record;
+use crate::sample::Settled;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old.
@@ -24,7 +24,7 @@ impl<C: Collectives> Sampler<'_, C> {
     /// The bytes of this rank's part of a checkpoint, as of the last select.
     pub fn checkpoint_size(&self) -> usize {
         // The reservoir holds more than this in memory, so it fits.
-        checkpoint::size(self.state.local_size, self.payload_size()) as usize
+        checkpoint::size(self.state.sample.local_size, self.payload_size()) as usize
     }
 
     /// Writes this rank's part of a checkpoint to the start of `buffer`, and returns its size. All ranks must save
@@ -35,7 +35,7 @@ impl<C: Collectives> Sampler<'_, C> {
         let size = self.checkpoint_size();
         let room = buffer.len();
         ensure!(room >= size, Argument, "the checkpoint has {size} bytes, but the capacity is {room}");
-        state.encoder(self.ranks()).fill(&mut buffer[..size]);
+        Encoder::new(&state.config, &state.sample, self.rank(), self.ranks()).fill(&mut buffer[..size]);
         Ok(size)
     }
 
@@ -66,55 +66,27 @@ impl<C: Collectives> Sampler<'_, C> {
     pub fn load(&mut self, parts: impl IntoIterator<Item: AsRef<[u8]>, IntoIter: Clone>) -> Result<()> {
         let parts = parts.into_iter();
         let each: &checkpoint::Parts<'_> = &|visit| parts.clone().try_for_each(|part| visit(part.as_ref()));
-        self.collective(|state, peers| state.load(peers, each))?;
+        self.collective(|state, peers| load(state, peers, each))?;
         self.buffers.traffic = Default::default();
         Ok(())
     }
 }
 
-impl State<'_> {
-    /// This rank's part of a checkpoint. The sample must be readable.
-    pub(super) fn encoder(&self, ranks: u32) -> Encoder<'_, impl Iterator<Item = Record<'_>>> {
-        let header = Header {
-            parts: ranks.into(),
-            settled: self.settled,
-            part: self.rank.into(),
-            count: self.local_size,
-            digest: self.feeders[0].digest,
-            seen: self.feeders[0].seen,
-        };
-        Encoder::new(&self.config, &header, self.reservoir().records())
-    }
+fn load(state: &mut State<'_>, peers: &mut Peers<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
+    let (settled, count) = checkpoint::verify(peers, &state.config, parts)?;
+    let room = state.sample.reservoir_mut().reserve_anew(count);
+    peers.agree(room.map_err(Into::into))?;
 
-    fn forget(&mut self, threshold: u64) {
-        for feeder in self.feeders.iter_mut() {
-            feeder.forget(self.config.seed, threshold);
-        }
-        self.selector.restart();
-        self.counters = Counters::default();
-        self.pending = None;
-        self.lost = None;
-    }
-
-    fn load(&mut self, peers: &mut Peers<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
-        let (settled, count) = checkpoint::verify(peers, &self.config, parts)?;
-        let room = self.feeders[0].reservoir.reserve_anew(count);
-        peers.agree(room.map_err(Into::into))?;
-
-        // Nothing can fail from here on.
-        self.forget(settled.threshold);
-        let first = &mut self.feeders[0];
-        first.reservoir.expect(settled.threshold)?;
-        parts(&mut |bytes| {
-            let part = Part::open(bytes)?;
-            first.reservoir.extend(part.records())?;
-            let Header { digest, seen, .. } = part.header;
-            first.digest = first.digest.wrapping_add(digest);
-            first.seen.add(seen.items, seen.weight, seen.insertions);
-            Ok(())
-        })?;
-        debug_assert_eq!(first.reservoir.len(), count);
-        self.settle(settled, count);
-        Ok(())
-    }
+    // Nothing can fail from here on.
+    state.forget(settled.threshold);
+    let sample = &mut state.sample;
+    sample.reservoir_mut().expect(settled.threshold)?;
+    parts(&mut |bytes| {
+        let part = Part::open(bytes)?;
+        sample.seen.add(part.header.seen);
+        Ok(sample.reservoir_mut().extend(part.records())?)
+    })?;
+    debug_assert_eq!(sample.reservoir().len(), count);
+    state.settle(settled, count);
+    Ok(())
 }

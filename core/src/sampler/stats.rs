@@ -1,17 +1,9 @@
 //! What a rank has counted.
 
-use super::Sampler;
-use crate::checkpoint::Seen;
+use super::handle::Sampler;
+use super::state::Counters;
 use crate::comm::Collectives;
 use crate::kernel::Kernel;
-use crate::law::key;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Counters {
-    pub selects: u64,
-    pub selections: u64,
-    pub rounds: u64,
-}
 
 /// One rank's counters since it was made or reset.
 ///
@@ -58,13 +50,9 @@ impl<C: Collectives> Sampler<'_, C> {
         let state = &self.state;
         let traffic = self.buffers.traffic;
         let Counters { selects, selections, rounds } = state.counters;
-        let mut stream = Seen::default();
-        let mut bytes = self.buffers.bytes() + state.selector.bytes() + state.feeders.bytes();
-        for feeder in state.feeders.iter() {
-            let Seen { items, weight, insertions } = feeder.seen_so_far();
-            stream.add(items, weight, insertions);
-            bytes += feeder.reservoir.bytes();
-        }
+        let mut stream = state.sample.seen;
+        state.feeders.iter().for_each(|feeder| stream.add(feeder.seen_so_far()));
+        let bytes = self.buffers.bytes() + state.selector.bytes() + state.feeders.bytes() + state.sample.bytes();
         Stats {
             items_seen: stream.items,
             weight_seen: stream.weight,
@@ -76,8 +64,8 @@ impl<C: Collectives> Sampler<'_, C> {
             messages: traffic.messages,
             bytes_sent: traffic.bytes,
             memory_bytes: bytes as u64,
-            threshold: key::to_f64(state.settled.threshold),
-            kernel: state.feeders[0].runner().kernel(),
+            threshold: state.sample.settled.threshold.to_f64(),
+            kernel: state.runner.kernel(),
         }
     }
 }

@@ -1,32 +1,80 @@
-//! Taking in batches, and selecting.
+//! Taking in items, and selecting.
 
-use super::{Sampler, Settled, State};
-use crate::base::error::Result;
-use crate::base::random::{Generator, Purpose};
-use crate::comm::{Collectives, Peers};
+use super::driver::select_all;
+use super::handle::Sampler;
+use crate::base::error::{Result, ensure};
+use crate::comm::Collectives;
+use crate::config::Keys;
+use crate::feeder::{Feeder, RawFeeder};
 use crate::input::batch::Batch;
-use crate::select::{Census, Goal, Outcome, keep_ties};
+use crate::law::filter::Filter;
 
-impl<C: Collectives> Sampler<'_, C> {
+impl<'m, C: Collectives> Sampler<'m, C> {
     /// Takes in a batch without communication. Call it any number of times between selects.
     ///
     /// The next [`select`](Self::select) repeats an error on all ranks, so it is safe to ignore it here.
     #[inline]
     pub fn insert(&mut self, batch: &Batch<'_>) -> Result<()> {
-        self.state.feeders[0].insert(batch)
+        self.state.feeder(0).insert(batch)
     }
 
     /// Collective: makes the sample that of all items inserted so far.
     ///
     /// It does so also when it returns a rank's refused batch or invalid weights.
     pub fn select(&mut self) -> Result<()> {
-        self.collective(|state, peers| state.process(peers, None))
+        self.process(None)
     }
 
     /// Collective: as [`insert`](Self::insert), then [`select`](Self::select), which other ranks may call in its place.
     /// For the first batch of a stream it is quicker than those, and uses the random numbers differently.
     pub fn process_batch(&mut self, batch: &Batch<'_>) -> Result<()> {
-        self.collective(|state, peers| state.process(peers, Some(batch)))
+        self.process(Some(batch))
+    }
+
+    fn process(&mut self, batch: Option<&Batch<'_>>) -> Result<()> {
+        self.collective(|state, peers| {
+            let surplus = state.insert_before_select(peers, batch)?;
+            select_all(peers, state, Ok(()), surplus, |_, _| ())
+        })
+    }
+
+    /// All [`Config::feeders`](crate::Config::feeders) of this rank. [`insert`](Self::insert) uses the first.
+    pub fn feeders(&mut self) -> impl ExactSizeIterator<Item = Feeder<'_, 'm>> {
+        let pairs = self.state.feeders.iter_mut().zip(self.state.sample.reservoirs.iter_mut());
+        pairs.map(|(state, reservoir)| Feeder { state, reservoir })
+    }
+
+    /// One of the [`feeders`](Self::feeders), if there is one with this index.
+    pub fn feeder(&mut self, index: u32) -> Option<Feeder<'_, 'm>> {
+        (index < self.state.config.feeders).then(|| self.state.feeder(index as usize))
+    }
+
+    /// For the C library, and not stable.
+    #[doc(hidden)]
+    pub fn raw_feeder(&mut self, index: u32) -> Option<RawFeeder<'m>> {
+        let state = self.state.feeders.address(index as usize)?;
+        Some(RawFeeder { state, reservoir: self.state.sample.reservoirs.address(index as usize)? })
+    }
+
+    /// A filter with this rank's present threshold, for [`Keys::ById`] only. It does not communicate, and is allowed
+    /// between inserts. The [`stats`](Self::stats) do not count the items that you leave out.
+    ///
+    /// ```
+    /// use tarn_core::{Batch, Config, Keys, Sampler};
+    ///
+    /// let mut sampler = Sampler::new(Config::new(10, 1).keys(Keys::ById))?;
+    /// sampler.process_batch(&Batch::weighted(&[1.0; 1000]))?;
+    /// let filter = sampler.filter()?;
+    /// let survivors: Vec<u64> = (1000..2000).filter(|&id| filter.passes(1.0, id)).collect();
+    /// assert!(survivors.len() < 40);
+    /// sampler.process_batch(&Batch::weighted(&vec![1.0; survivors.len()]).ids(&survivors))?;
+    /// # Ok::<(), tarn_core::Error>(())
+    /// ```
+    pub fn filter(&self) -> Result<Filter> {
+        let state = &self.state;
+        ensure!(state.config.keys == Keys::ById, Argument, "a filter needs keys by ID, but this sampler has jump keys");
+        state.intact()?;
+        Ok(Filter::new(state.config.seed, state.config.is_uniform(), state.sample.reservoir().threshold()))
     }
 }
 
@@ -35,111 +83,5 @@ impl<C> Sampler<'_, C> {
     #[doc(hidden)]
     pub fn can_resume(&self) -> bool {
         self.state.open_layer.is_some()
-    }
-}
-
-impl State<'_> {
-    fn process(&mut self, peers: &mut Peers<'_>, batch: Option<&Batch<'_>>) -> Result<()> {
-        if let Some(error) = self.lost {
-            return Err(error);
-        }
-        let mut surplus = None;
-        if let Some(interrupted) = self.open_layer.take() {
-            interrupted.give_up(peers)?;
-        } else if self.starts_with_survey(peers) {
-            surplus = self.insert_together(peers, batch)?;
-        } else if let Some(batch) = batch {
-            let _repeated_by_select = self.feeders[0].insert(batch);
-        }
-        self.select(peers, surplus)
-    }
-
-    /// Moves all items into the first feeder's reservoir, and all errors into `pending`.
-    pub(super) fn drain_feeders(&mut self) {
-        let (first, others) = self.feeders.split_first_mut().expect("there is a feeder");
-        first.close_offers();
-        for other in others {
-            first.drain(other);
-        }
-        self.collect_errors();
-    }
-
-    /// The stream must not be [lost](State::lost). See [`Goal::surplus`].
-    pub(super) fn select(&mut self, peers: &mut Peers<'_>, surplus: Option<u64>) -> Result<()> {
-        self.drain_feeders();
-        let first = &self.feeders[0];
-        if peers.ranks == 1 && self.pending.is_none() && first.reservoir.len() as u64 <= self.config.k_max {
-            // Nobody to ask and nothing to drop, as after most batches of a long stream.
-            let threshold = first.reservoir.threshold();
-            let local_size = first.reservoir.len();
-            let epoch = self.settled.epoch.wrapping_add(1);
-            self.settle(Settled { epoch, threshold, size: local_size as u64, digest: first.digest }, local_size);
-            self.counters.selects += 1;
-            return Ok(());
-        }
-        let (goal, own) = self.open_select();
-        let goal = Goal { surplus, ..goal };
-        let random = self.select_generator();
-        let reservoir = &mut self.feeders[0].reservoir;
-        let outcome =
-            self.selector.select(peers, (&mut reservoir.store, reservoir.copies.as_mut()), &goal, &own, random);
-        self.close_select(outcome)
-    }
-
-    /// What this rank brings to a select. The feeders must be drained.
-    #[inline]
-    pub(super) fn open_select(&mut self) -> (Goal, Census) {
-        let Settled { threshold, size, .. } = self.settled;
-        let goal = Goal { k: self.config.k, k_max: self.config.k_max, size, threshold, surplus: None };
-        let first = &self.feeders[0];
-        let own = Census {
-            threshold: first.reservoir.threshold(),
-            bounds: first.reservoir.bounds(),
-            digest: first.digest,
-            error: self.pending.take(),
-        };
-        (goal, own)
-    }
-
-    /// Makes the generator for this select's pivots, if the method asks for it.
-    pub(super) fn select_generator(&self) -> impl FnOnce() -> Generator + use<> {
-        let seed = self.config.seed;
-        let epoch = self.settled.epoch;
-        let rank = self.rank;
-        move || Generator::new(seed, epoch, rank, Purpose::Select)
-    }
-
-    /// Carries out what the ranks have found.
-    #[inline(always)]
-    pub(super) fn close_select(&mut self, outcome: Result<Outcome>) -> Result<()> {
-        let outcome = outcome.inspect_err(|error| self.lost = Some(*error))?;
-
-        // First, so that this rank's next message fits those of the others even after a panic below.
-        let Outcome { threshold, size, digest, .. } = outcome;
-        let epoch = self.settled.epoch.wrapping_add(1);
-        self.settle(Settled { epoch, threshold, size, digest }, outcome.local_size);
-        let reservoir = &mut self.feeders[0].reservoir;
-        reservoir.cut(outcome.local_size, threshold);
-        self.counters.selects += 1;
-        if let Some(rounds) = outcome.rounds {
-            self.counters.selections += 1;
-            self.counters.rounds += rounds;
-            if let Some(copies) = &mut reservoir.copies
-                && let Err(error) = keep_ties(copies, &mut reservoir.store, threshold)
-            {
-                self.report(error.into());
-            }
-        }
-        outcome.error.map_or(Ok(()), Err)
-    }
-
-    /// Begins an epoch, with random numbers of its own. The feeders must be drained.
-    pub(super) fn settle(&mut self, settled: Settled, local_size: usize) {
-        for feeder in self.feeders.iter_mut() {
-            feeder.begin(settled.epoch, settled.threshold);
-        }
-        self.open_layer = None;
-        self.settled = settled;
-        self.local_size = local_size as u64;
     }
 }

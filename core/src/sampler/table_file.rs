@@ -1,11 +1,12 @@
 //! Streams the sample to rank 0 as the rows of a table.
 
-use super::{Sampler, State};
-use crate::answer::estimate::Item;
+use super::handle::Sampler;
+use super::state::State;
 use crate::base::error::Result;
 use crate::comm::{Collectives, Peers};
 use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
-use crate::gather::Sink;
+use crate::gather::{Sink, stream_to};
+use crate::law::inclusion::Item;
 use std::path::Path;
 
 impl<C: Collectives> Sampler<'_, C> {
@@ -34,7 +35,7 @@ impl<C: Collectives> Sampler<'_, C> {
             state.open_reading(peers, plan.map(drop), [])?;
             let (table, format) = plan?;
             let file =
-                state.write_blocks(peers, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
+                write_blocks(state, peers, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
             peers.agree(file.finish(|(_, file)| file.finish()))
         })
     }
@@ -47,37 +48,36 @@ impl<C: Collectives> Sampler<'_, C> {
         self.collective(|state, peers| {
             state.open_reading(peers, table.map(drop), [])?;
             let table = table?;
-            state
-                .write_blocks(peers, &table, Block::room_for_a_column, |room, block| block.slabs(&table, room, take))?;
+            write_blocks(state, peers, &table, Block::room_for_a_column, |room, block| {
+                block.slabs(&table, room, take)
+            })?;
             Ok(())
         })
     }
 }
 
-impl State<'_> {
-    /// Collective: on rank 0, opens an output and appends the whole sample to it, block by block. There is at least
-    /// one block. If this succeeds, it has on all ranks.
-    fn write_blocks<Out>(
-        &self,
-        peers: &mut Peers<'_>,
-        table: &Table<'_>,
-        open: impl FnOnce(&Block) -> Result<Out>,
-        append: impl FnMut(&mut Out, &Block) -> Result<()>,
-    ) -> Result<OnRoot<(Block, Out)>> {
-        let wants_payloads = peers.rank == 0 && !table.fields.is_empty();
-        let out = OnRoot::open(peers.rank, || {
-            let block = Block::new(table, if wants_payloads { self.config.payload_size } else { 0 })?;
-            let out = open(&block)?;
-            Ok((block, out))
-        });
-        let with_payloads = peers.sum(out.status(), [wants_payloads.into()])? != [0];
+/// Collective: on rank 0, opens an output and appends the whole sample to it, block by block. There is at least
+/// one block. If this succeeds, it has on all ranks.
+fn write_blocks<Out>(
+    state: &State<'_>,
+    peers: &mut Peers<'_>,
+    table: &Table<'_>,
+    open: impl FnOnce(&Block) -> Result<Out>,
+    append: impl FnMut(&mut Out, &Block) -> Result<()>,
+) -> Result<OnRoot<(Block, Out)>> {
+    let wants_payloads = peers.rank == 0 && !table.fields.is_empty();
+    let out = OnRoot::open(peers.rank, || {
+        let block = Block::new(table, if wants_payloads { state.config.payload_size } else { 0 })?;
+        let out = open(&block)?;
+        Ok((block, out))
+    });
+    let with_payloads = peers.sum(out.status(), [wants_payloads.into()])? != [0];
 
-        let mut writer = BlockWriter { out, append };
-        self.stream_to(peers, 0, with_payloads, &mut writer)?;
-        writer.flush();
-        peers.agree(writer.out.status())?;
-        Ok(writer.out)
-    }
+    let mut writer = BlockWriter { out, append };
+    stream_to(peers, 0, state.shape(with_payloads), state.sample.reservoir(), &mut writer)?;
+    writer.flush();
+    peers.agree(writer.out.status())?;
+    Ok(writer.out)
 }
 
 /// Collects a stream in a block, which it appends to the output whenever a row finds it full.

@@ -2,14 +2,14 @@
 //!
 //! Block by block, a kernel marks the items that are *near* the threshold. Only those get a key.
 
-use super::{Candidate, Findings, Tally};
+use super::candidates::{Candidate, Findings, Tally};
 use crate::base::memory::OutOfMemory;
-use crate::base::random::{exponential_of, mix};
 use crate::input::array::Array;
 use crate::input::batch::{Batch, IdSource, Weights};
 use crate::input::column::{Column, Number};
 use crate::kernel::{FilterIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NoneNear, Summary};
-use crate::law::key::{self, Rate};
+use crate::law::by_id::key_of;
+use crate::law::rate::Rate;
 use core::mem::MaybeUninit;
 use core::ops::Range;
 
@@ -17,12 +17,6 @@ use core::ops::Range;
 /// kernel, and up to a row of items that go one by one. Four blocks are a rough break-even, on which only the speed
 /// depends.
 const WORTH_ALIGNING: u64 = 4 * HASH_BLOCK as u64;
-
-/// The key of an item with a positive finite weight. Checkpoints hold such keys, so this function must never change.
-#[inline]
-pub fn key_of(salt: u64, id: u64, weight: f64) -> u64 {
-    key::quotient(exponential_of(mix(id.wrapping_add(salt))), weight)
-}
 
 /// When to try the kernel's quicker test, which is wasted if it fails. It does so where candidates are frequent, or
 /// where a few weights are far above the others.

@@ -1,12 +1,11 @@
 //! A shortcut for a batch of a few items, none of which is a candidate. It sets nothing up, and calls no kernel.
 
-use super::{Scanner, Source};
+use crate::base::float::power_of_two;
 use crate::base::random::mix_leading_bits;
 use crate::input::array::Array;
 use crate::input::batch::{Batch, Ids, Weights};
 use crate::input::column::{Column, Real};
 use crate::kernel::{GROUP, LEADING_BITS_SLACK};
-use crate::law::key::{Rate, power_of_two};
 use wide::f64x2;
 
 /// The most items of such a batch. From here on the kernels win.
@@ -47,31 +46,21 @@ fn add_up<W: Real>(weights: Column<'_, W>) -> f64 {
     if least.simd_lt(f64x2::ZERO).any() { f64::NAN } else { a + b }
 }
 
-impl Scanner {
-    /// Does what [`scan`](Self::scan) would if that is quick, and returns the total weight. Otherwise changes nothing.
-    #[inline(always)]
-    pub fn pass_few(&mut self, batch: &Batch<'_>, rate: Rate) -> Option<f64> {
-        if batch.count > FEW as u64 {
-            return None;
-        }
-        let total = match batch.weights {
-            Weights::F64(Array::Column(weights)) => total(weights),
-            Weights::F32(Array::Column(weights)) => total(weights),
-            Weights::Uniform => batch.count as f64,
-            _ => return None,
-        };
-        let passed = match &mut self.source {
-            // This fails if the total is not finite.
-            Source::Jumps(jumps) => jumps.pass(rate.times(total)),
-            Source::ById { salt } => none_is_near(batch.ids, batch.count, *salt, rate.times(total)),
-        };
-        passed.then_some(total)
+/// The [`total`] of a batch, if it has few items and they do not lie on a grid.
+#[inline(always)]
+pub fn weight_of(batch: &Batch<'_>) -> Option<f64> {
+    match batch.weights {
+        _ if batch.count > FEW as u64 => None,
+        Weights::F64(Array::Column(weights)) => Some(total(weights)),
+        Weights::F32(Array::Column(weights)) => Some(total(weights)),
+        Weights::Uniform => Some(batch.count as f64),
+        _ => None,
     }
 }
 
 /// Whether each hash, as a fraction of 1, is above `length`. That is τ times the total, and so at least any τw.
 #[inline(never)]
-fn none_is_near(ids: Ids<'_>, count: u64, salt: u64, length: f64) -> bool {
+pub fn none_is_near(ids: Ids<'_>, count: u64, salt: u64, length: f64) -> bool {
     let hashes = (0..count).map(|index| mix_leading_bits(ids.get(index).wrapping_add(salt)));
     let least = hashes.fold(u64::MAX, u64::min);
     let leading_bits = (least >> (u64::BITS - FRACTION_BITS)) as i64;

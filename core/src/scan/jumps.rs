@@ -11,9 +11,10 @@
 //!                ├── E ──┤
 //! ```
 
+use crate::base::float::power_of_two;
 use crate::base::random::Generator;
 use crate::kernel::{Exponentials, KernelRunner, NegatedLogs, WideGenerator};
-use crate::law::key::{self, power_of_two};
+use crate::law::key::Key;
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);
@@ -107,7 +108,7 @@ impl Jumps {
 
     /// The plain step over one item of this `length`: its key, if it has a point.
     #[inline]
-    pub fn step(&mut self, length: f64, weight: f64) -> Option<u64> {
+    pub fn step(&mut self, length: f64, weight: f64) -> Option<Key> {
         if self.pass(length) {
             return None;
         }
@@ -118,9 +119,9 @@ impl Jumps {
 
     /// The key of an item of this `length` whose first point is at `offset`.
     #[inline]
-    pub fn key(&mut self, offset: f64, length: f64, weight: f64) -> u64 {
+    pub fn key(&mut self, offset: f64, length: f64, weight: f64) -> Key {
         let exponential = if length >= SHORT { offset } else { short_exponential(self.random.uniform(), length) };
-        key::quotient(exponential, weight)
+        Key::new(exponential, weight)
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The chunk is laid out lane by lane, because those are the sums that the kernel has at hand.
 
-use crate::base::cpu::{WAYS, last_true};
+use crate::base::cpu::{INTERLEAVED, last_true};
 use crate::input::array::Array;
 use crate::input::column::Real;
 use crate::kernel::{GROUP, GROUPS, LANES, ROWS, Sums};
@@ -66,12 +66,14 @@ impl Points {
     /// Moves each point to the last of `N` places, `step` items apart, whose `start(index, place)` it has reached.
     #[inline(always)]
     fn advance<const N: usize>(&mut self, count: usize, step: usize, start: impl Fn(usize, usize) -> f64) {
-        let ways = self.indices.as_chunks_mut::<WAYS>().0.iter_mut().zip(self.offsets.as_chunks_mut::<WAYS>().0);
-        for (indices, offsets) in ways.take(count.div_ceil(WAYS)) {
-            let from: [usize; WAYS] = from_fn(|way| indices[way].into());
+        let ways =
+            self.indices.as_chunks_mut::<INTERLEAVED>().0.iter_mut().zip(self.offsets.as_chunks_mut::<INTERLEAVED>().0);
+        for (indices, offsets) in ways.take(count.div_ceil(INTERLEAVED)) {
+            let from: [usize; INTERLEAVED] = from_fn(|way| indices[way].into());
             // No value is negative, so their bits compare as they do, and sooner.
-            let places = last_true::<N, WAYS>(|way, place| start(from[way], place).to_bits() <= offsets[way].to_bits());
-            for way in 0..WAYS {
+            let places =
+                last_true::<N, INTERLEAVED>(|way, place| start(from[way], place).to_bits() <= offsets[way].to_bits());
+            for way in 0..INTERLEAVED {
                 offsets[way] -= start(from[way], places[way]);
                 indices[way] += (places[way] * step) as u16;
             }

@@ -1,16 +1,17 @@
 //! Weighted jumps for uneven weights. Each chunk is summed, and the points that fall on it are
 //! [located](super::locate).
 
+use super::candidates::{Candidate, Findings};
 use super::jumps::Jumps;
 use super::locate::{Chunk, POINTS, Points};
 use super::total::sum_chunk;
 use super::walk::walk;
-use super::{Candidate, Findings, ScanWay};
+use super::ways::ScanWay;
+use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
 use crate::kernel::{CHUNK, GROUP, KernelRunner, Sums};
-use crate::law::key::power_of_two;
 use core::ops::Range;
 
 /// With more points for each item than this, walking is quicker than locating each. The limit also keeps a heavy item

@@ -1,14 +1,15 @@
 //! Weighted jumps where candidates are rare, at the speed of a plain sum.
 
+use super::candidates::Findings;
 use super::jumps::Jumps;
 use super::search::search;
 use super::summarize::{SPAN, summarize};
-use super::{Findings, ScanWay};
+use super::ways::ScanWay;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
 use crate::kernel::{KernelRunner, ROUNDING, STRETCH, Totals};
-use crate::law::key::Rate;
+use crate::law::rate::Rate;
 
 /// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
 ///

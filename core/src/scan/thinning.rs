@@ -11,14 +11,17 @@
 //!
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
+use super::candidates::{Candidate, Findings};
 use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
 use super::summarize::LONG_STRETCH;
-use super::{Candidate, Findings, ScanWay};
+use super::ways::ScanWay;
+use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
 use crate::kernel::{KernelRunner, Summary, Task, Vector};
-use crate::law::key::{self, Rate, power_of_two};
+use crate::law::key::Key;
+use crate::law::rate::Rate;
 
 /// No exponential reaches this, so a longer item is the same as one of this length. It keeps infinity out of the sums.
 const LONGEST: f64 = 64.0;
@@ -90,9 +93,9 @@ impl<W: Real> Task for Thin<'_, '_, W> {
 
             let made = ((1u64 << end) - (1 << first)) as u32;
             let mut hits = made & below_length(cpu, &exponentials, &trials.weights, rate);
-            let mut keys = [0; STOCK];
+            let mut keys = [Key::ZERO; STOCK];
             for trial in 0..STOCK {
-                keys[trial] = key::quotient(exponentials[trial], trials.weights[trial]);
+                keys[trial] = Key::new(exponentials[trial], trials.weights[trial]);
             }
             for place in found.places(hits.count_ones() as usize)? {
                 let trial = hits.trailing_zeros() as usize % STOCK;
@@ -138,7 +141,7 @@ impl Trials {
 /// A bit for each trial whose exponential is below τw, where the weight is positive.
 #[inline(always)]
 fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; STOCK], rate: Rate) -> u32 {
-    let [first, second] = rate.factors();
+    let [first, second] = rate.factors;
     let mut wasted = 0;
     for start in (0..STOCK).step_by(V::WIDTH) {
         let exponential = &exponentials[start..][..V::WIDTH];

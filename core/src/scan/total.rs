@@ -1,11 +1,13 @@
 //! Totals of weights that are the same to the last bit for every layout and kernel, so that a sample may depend on
 //! them.
 
+use crate::base::float::power_of_two;
 use crate::input::array::Array;
 use crate::input::batch::Weights;
 use crate::input::column::Real;
 use crate::kernel::{CHUNK, GROUP, KernelRunner, LANES, Sum, SumOn, Sums};
-use crate::law::key::{self, Rate, power_of_two};
+use crate::law::key::{Key, TotalWeight};
+use crate::law::rate::Rate;
 use core::ops::Range;
 
 /// A chunk of weights that are scaled by 2 to the minus this cannot overflow.
@@ -38,58 +40,54 @@ fn sum_copy<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sum
     total
 }
 
-/// About the total weight of the items whose keys are above `floor`, as a key. 0 stands for itself, in both.
-pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<u64>, floor: u64) -> u64 {
+/// About the total weight of the items whose keys are above `floor`.
+pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<u64>, floor: Key) -> TotalWeight {
     let start = indices.start as usize;
     let len = indices.end - indices.start;
     match weights {
-        Weights::Uniform => as_key(len as f64, 0),
+        Weights::Uniform => TotalWeight::scaled(len as f64, 0),
         Weights::F64(weights) => total(runner, weights.slice(start, len as usize), floor),
         Weights::F32(weights) => total(runner, weights.slice(start, len as usize), floor),
     }
 }
 
-/// The total weight as a key, scaled up from one chunk in `every`, which is at least 1. There must be items.
-pub fn estimated_weight(runner: KernelRunner, weights: Weights<'_>, count: u64, every: u64) -> u64 {
-    let mut total = 0;
+/// The total weight, scaled up from one chunk in `every`, which is at least 1. There must be items.
+pub fn estimated_weight(runner: KernelRunner, weights: Weights<'_>, count: u64, every: u64) -> TotalWeight {
+    let mut total = TotalWeight::ZERO;
     let mut read = 0;
     let mut start = 0;
     while start < count {
         let len = (CHUNK as u64).min(count - start);
-        total = key::sum(total, weight_beyond(runner, weights, start..start + len, 0));
+        total = total + weight_beyond(runner, weights, start..start + len, Key::ZERO);
         read += len;
         start = start.saturating_add(every.saturating_mul(CHUNK as u64));
     }
-    if total == 0 {
-        return 0;
+    if total == TotalWeight::ZERO {
+        return total;
     }
-    let (mantissa, exponent) = key::parts(total);
-    key::scaled(mantissa * count as f64 / read as f64, exponent)
+    let (mantissa, exponent) = total.parts();
+    TotalWeight::scaled(mantissa * count as f64 / read as f64, exponent)
 }
 
-fn as_key(value: f64, exponent: i32) -> u64 {
-    if value > 0.0 { key::scaled(value, exponent) } else { 0 }
-}
-
-fn total<W: Real>(runner: KernelRunner, weights: Array<'_, W>, floor: u64) -> u64 {
+fn total<W: Real>(runner: KernelRunner, weights: Array<'_, W>, floor: Key) -> TotalWeight {
     let sums = &mut Sums::default();
-    let mut total = 0;
+    let mut total = TotalWeight::ZERO;
     let mut start = 0;
     while start < weights.len() {
         let left = weights.len() - start;
         let len = if left < GROUP { left } else { CHUNK.min(left - left % GROUP) };
         let chunk = weights.slice(start, len);
-        let quick = if floor == 0 && len >= GROUP { sum_chunk(runner, chunk, sums) } else { f64::NAN };
-        let own = if quick.is_finite() { as_key(quick, 0) } else { careful_total(chunk, floor) };
-        total = key::sum(total, own);
+        let quick = if floor == Key::ZERO && len >= GROUP { sum_chunk(runner, chunk, sums) } else { f64::NAN };
+        let own = if quick.is_finite() { TotalWeight::scaled(quick, 0) } else { careful_total(chunk, floor) };
+        total = total + own;
         start += len;
     }
     total
 }
 
 /// For at most a chunk of any weights.
-fn careful_total<W: Real>(weights: Array<'_, W>, floor: u64) -> u64 {
-    let rate = (floor > 0).then(|| Rate::new(floor));
+fn careful_total<W: Real>(weights: Array<'_, W>, floor: Key) -> TotalWeight {
+    let rate = (floor > Key::ZERO).then(|| Rate::new(floor));
     // An item is still there with the chance exp(-τw). This is near that, and 0 for heavy items.
     let remaining = |weight: f64| {
         let root = rate.map_or(1.0, |rate| 1.0 - 0.5 * rate.times(weight));
@@ -109,5 +107,5 @@ fn careful_total<W: Real>(weights: Array<'_, W>, floor: u64) -> u64 {
         }
     }
     let plain: f64 = plain.iter().sum();
-    if plain.is_finite() { as_key(plain, 0) } else { as_key(scaled.iter().sum(), HEADROOM) }
+    if plain.is_finite() { TotalWeight::scaled(plain, 0) } else { TotalWeight::scaled(scaled.iter().sum(), HEADROOM) }
 }

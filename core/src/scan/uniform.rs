@@ -2,11 +2,11 @@
 //!
 //! All items have the length τ, so a jump of the distance d passes d / τ of them.
 
+use super::candidates::{Candidate, Findings};
 use super::jumps::{Jumps, SHORT};
-use super::{Candidate, Findings};
 use crate::base::memory::OutOfMemory;
 use crate::base::random::Generator;
-use crate::law::key::Rate;
+use crate::law::rate::Rate;
 use core::ops::Range;
 
 pub fn scan(jumps: &mut Jumps, mut indices: Range<u64>, found: &mut Findings<'_>) -> Result<(), OutOfMemory> {

@@ -1,8 +1,9 @@
 //! The plain way of [weighted](super::weighted) jumps, which is right for any input.
 
+use super::candidates::{Candidate, Findings};
 use super::few::{self, FEW};
 use super::jumps::Jumps;
-use super::{Candidate, Findings, ScanWay};
+use super::ways::ScanWay;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;

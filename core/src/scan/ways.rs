@@ -8,8 +8,6 @@ pub enum ScanWay {
     Skip,
     /// Passed by that of a long stretch.
     SkipLong,
-    /// Passed by that of a [short](super::short) batch.
-    SkipBatch,
     Thin,
     /// Thinned with more than a long stretch at once.
     ThinSpan,

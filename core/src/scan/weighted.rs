@@ -16,7 +16,7 @@
 //! Thinning uses the random numbers differently. The choice of it therefore rests on exact values only, so that kernel
 //! and layout have no effect on the sample.
 
-use super::Findings;
+use super::candidates::Findings;
 use super::few::FEW;
 use super::jumps::Jumps;
 use super::search::search;
@@ -24,11 +24,12 @@ use super::skim::skim;
 use super::summarize::{LONG_STRETCH, SPAN, summarize};
 use super::thinning::thin;
 use super::walk::walk;
+use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
 use crate::kernel::{KernelRunner, STRETCH, Summary};
-use crate::law::key::{Rate, power_of_two};
+use crate::law::rate::Rate;
 use core::ops::Range;
 
 /// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.

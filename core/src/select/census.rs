@@ -1,27 +1,30 @@
 //! The all-reduction that opens every select. It counts the keys, and carries any error and a first window.
 
 use super::search::{Bracket, Window};
-use crate::base::error::Error;
+use crate::base::error::ErrorKind;
 use crate::comm::{Layout, Message, Peers};
+use crate::law::key::Key;
 use crate::store::KeySet;
 
 /// What a rank reports.
 #[derive(Clone, Copy)]
 pub struct Census {
+    pub keys: u64,
     /// The smallest key that was left out so far.
-    pub threshold: u64,
+    pub threshold: Key,
     /// No key is outside these.
-    pub bounds: (u64, u64),
+    pub bounds: (Key, Key),
     /// Summed over the ranks, for checkpoints.
     pub digest: u64,
-    pub error: Option<Error>,
+    /// See [`Peers::fault`].
+    pub fault: u64,
 }
 
 /// The reports of all ranks together.
 #[derive(Clone, Copy)]
 pub struct Totals {
     pub keys: u64,
-    pub threshold: u64,
+    pub threshold: Key,
     pub digest: u64,
     /// See [`Peers::fault`].
     pub fault: u64,
@@ -42,27 +45,25 @@ impl Census {
         Layout { entries: window.len, ..LAYOUT }
     }
 
-    /// `fault` is the word for this rank's error from [`Peers::fault`](crate::comm::Peers::fault).
     #[inline(always)]
-    pub(super) fn fill(&self, keys: &mut dyn KeySet, window: Window, fault: u64, mut message: Message<'_>) {
-        *message.fault = fault;
+    pub(super) fn fill(&self, keys: &mut dyn KeySet, window: Window, mut message: Message<'_>) {
+        *message.fault = self.fault;
         // The keys of a rank that has lost its stream may be in any state.
-        if self.error.as_ref().is_some_and(|error| error.kind().loses_stream()) {
+        if Peers::kind_of(self.fault).is_some_and(ErrorKind::loses_stream) {
             return;
         }
         window.fill(keys, &mut message);
-        message.sums[1..].copy_from_slice(&[keys.len() as u64, self.digest]);
+        message.sums[1..].copy_from_slice(&[self.keys, self.digest]);
         // The minimum of complements is the maximum.
-        message.minima.copy_from_slice(&[self.threshold, self.bounds.0, !self.bounds.1]);
+        message.minima.copy_from_slice(&[self.threshold.to_bits(), self.bounds.0.to_bits(), !self.bounds.1.to_bits()]);
     }
 }
 
 impl Totals {
-    /// For a single rank without an error, which need not write itself a message.
     #[inline]
-    pub(super) fn alone(own: &Census, keys: u64, k: u64) -> Self {
-        let bracket = Bracket::new(k, keys, own.bounds);
-        Self { keys, threshold: own.threshold, digest: own.digest, fault: Peers::NO_FAULT, bracket }
+    pub(super) fn alone(own: &Census, k: u64) -> Self {
+        let bracket = Bracket::new(k, own.keys, (own.bounds.0.to_bits(), own.bounds.1.to_bits()));
+        Self { keys: own.keys, threshold: own.threshold, digest: own.digest, fault: own.fault, bracket }
     }
 
     /// Reads the merged reply to a census with this window.
@@ -72,6 +73,6 @@ impl Totals {
         let bounds = (reply.minima[1], !reply.minima[2]);
         let mut bracket = Bracket::new(k, keys, bounds);
         bracket.learn_window(window, reply);
-        Self { keys, threshold: reply.minima[0], digest: reply.sums[2], fault: *reply.fault, bracket }
+        Self { keys, threshold: Key::from_bits(reply.minima[0]), digest: reply.sums[2], fault: *reply.fault, bracket }
     }
 }

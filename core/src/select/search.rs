@@ -11,27 +11,27 @@
 //!
 //! That takes 64 rounds. Two things shorten it.
 //!
-//! 1. A round counts up to a *grid* of [`GRID`] pivots at once, so that no input needs more than 14 rounds.
+//! 1. A round counts up to [`PIVOTS`] evenly spaced pivots at once, so that no input needs more than 14 rounds.
 //! 2. A round also carries a *window*: the largest keys up to some top, with the number of keys up to that top. This
 //!    gives each key of the window its position. The top is aimed so that the target should be among them, and then the
 //!    search is over.
 
-use super::Cut;
+use super::goal::Cut;
 use crate::base::error::Result;
 use crate::comm::{Layout, Message, Peers};
-use crate::law::key;
+use crate::law::key::Key;
 use crate::store::KeySet;
 
 /// Five bits of the key a round, for 256 bytes.
-const GRID: usize = 32;
+const PIVOTS: usize = 32;
 
-/// The most keys of a window. It leaves room for its count and a grid.
-const MAX_WINDOW: usize = Layout::ROOM - 1 - GRID;
+/// The most keys of a window. It leaves room for its count and the pivots.
+const MAX_WINDOW: usize = Layout::ROOM - 1 - PIVOTS;
 
 /// A window reaches equally far to either side of the target, so each side has half of its keys.
 const MAX_REACH: usize = MAX_WINDOW / 2;
 
-/// A first window below this length goes without a grid. [`MAX_REACH`] has not cut it short, and the target is close to
+/// A first window below this length goes without pivots. [`MAX_REACH`] has not cut it short, and the target is close to
 /// an end of the bracket, where the even spread holds best. Half is a round choice between a longer message and the
 /// risk of another round. Only the speed depends on it.
 const NEAR_MISS_WINDOW: usize = MAX_WINDOW / 2;
@@ -87,14 +87,14 @@ pub struct Bracket {
     /// The keys up to `high`: more than `target`.
     through: u64,
     /// The rounds so far.
-    rounds: u64,
+    pub rounds: u64,
 }
 
 /// What one round asks of all ranks.
 #[derive(Clone, Copy)]
 pub struct Round {
     window: Window,
-    /// [`GRID`] or 0.
+    /// [`PIVOTS`] or 0.
     pivots: usize,
     /// The pivots are in `low..high`.
     low: u64,
@@ -108,15 +108,15 @@ impl Round {
 
     pub fn fill(&self, keys: &mut dyn KeySet, mut message: Message<'_>) {
         self.window.fill(keys, &mut message);
-        for (sum, pivot) in message.sums[1..].iter_mut().zip(self.grid()) {
+        for (sum, pivot) in message.sums[1..].iter_mut().zip(self.each_pivot()) {
             *sum = keys.count_through(pivot) as u64;
         }
     }
 
     /// Evenly spaced in the bits of a key. The last is just below `high`, which ends the search among equal keys.
-    fn grid(&self) -> impl Iterator<Item = u64> {
-        let span = u128::from(self.high - self.low - 1);
-        (1..=self.pivots as u128).map(move |step| self.low + (span * step / GRID as u128) as u64)
+    fn each_pivot(&self) -> impl Iterator<Item = u64> {
+        let width = u128::from(self.high - self.low - 1);
+        (1..=self.pivots as u128).map(move |step| self.low + (width * step / PIVOTS as u128) as u64)
     }
 }
 
@@ -126,14 +126,18 @@ impl Bracket {
         Self { target, low, high, below: 0, through: total, rounds: 0 }
     }
 
-    /// Runs the search to its end, and adds all its rounds to `rounds`.
-    pub fn search(mut self, peers: &mut Peers<'_>, keys: &mut dyn KeySet, rounds: &mut u64) -> Result<Cut> {
+    /// Collective: runs the search to its end.
+    pub fn search(mut self, peers: &mut Peers<'_>, keys: &mut dyn KeySet) -> Result<Cut> {
         while let Some(round) = self.next_round() {
             let reply = peers.all_reduce(round.layout(), |message| round.fill(keys, message))?;
             self.learn_round(&round, &reply);
         }
-        *rounds += self.rounds;
-        Ok(Cut { key: self.high, below: self.below, size: self.target })
+        Ok(self.cut())
+    }
+
+    /// The result, once there is no [next round](Self::next_round).
+    pub fn cut(&self) -> Cut {
+        Cut { key: self.high, below: self.below, size: self.target }
     }
 
     /// None once the key is known.
@@ -142,9 +146,9 @@ impl Bracket {
             return None;
         }
         let window = self.window();
-        // After a near miss the window all but surely hits, and the grid would only cost time.
+        // After a near miss the window all but surely hits, and pivots would only cost time.
         let near_miss = self.rounds == 0 && window.len < NEAR_MISS_WINDOW;
-        Some(Round { window, pivots: if near_miss { 0 } else { GRID }, low: self.low, high: self.high })
+        Some(Round { window, pivots: if near_miss { 0 } else { PIVOTS }, low: self.low, high: self.high })
     }
 
     /// The window that holds the target if the keys in the bracket are evenly spread, as they are near a threshold.
@@ -161,14 +165,15 @@ impl Bracket {
             return Window { bottom: 0, top: self.high, len: above as usize + 1 };
         }
         let skipped_share = (above - reach) / inside;
-        let relative_width = 1.0 - key::ratio(self.low, self.high);
-        let top = key::shrink(self.high, 1.0 - skipped_share * relative_width);
+        let high = Key::from_bits(self.high);
+        let relative_width = 1.0 - Key::from_bits(self.low).ratio(high);
+        let top = high.shrink(1.0 - skipped_share * relative_width).to_bits();
         Window { bottom: 0, top: top.max(self.low), len: 2 * reach as usize }
     }
 
     /// Takes in the merged reply to a round.
     pub fn learn_round(&mut self, round: &Round, reply: &Message<'_>) {
-        for (pivot, &through) in round.grid().zip(&reply.sums[1..]) {
+        for (pivot, &through) in round.each_pivot().zip(&reply.sums[1..]) {
             self.learn(pivot, through);
         }
         self.learn_window(round.window, reply);

@@ -1,6 +1,6 @@
 //! Decides which of the items whose key equals the threshold stay: by ID, then by rank, then by arrival.
 
-use super::Cut;
+use super::goal::Cut;
 use super::search::Bracket;
 use crate::base::error::Result;
 use crate::comm::Peers;
@@ -40,7 +40,7 @@ fn split(peers: &mut Peers<'_>, keys: &mut dyn KeySet, places: u64) -> Result<Sp
     if places >= total {
         return Ok(Split { sure: keys.len(), tied: 0, places: 0 });
     }
-    let cut = Bracket::new(places, total, (0, u64::MAX)).search(peers, keys, &mut 0)?;
+    let cut = Bracket::new(places, total, (0, u64::MAX)).search(peers, keys)?;
     let sure = keys.count_below(cut.key);
     let tied = keys.count_through(cut.key) - sure;
     Ok(Split { sure, tied, places: places - cut.below })

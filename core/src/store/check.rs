@@ -1,6 +1,6 @@
 //! The invariants, for tests and fuzzers.
 
-use super::{Home, Store};
+use super::entries::{Home, Store};
 
 impl<V: Copy + Default> Store<'_, V> {
     /// Panics unless the store is sound. Returns how many entries wait in buckets.
@@ -9,7 +9,7 @@ impl<V: Copy + Default> Store<'_, V> {
         assert!(self.arena.iter(&self.low, 0).all(|entry| matches!(self.home(entry.key), Home::Low)), "low tree");
         assert!(self.arena.iter(&self.high, 0).all(|entry| matches!(self.home(entry.key), Home::High)), "high tree");
         for (index, &bucket) in self.buckets.iter().enumerate() {
-            let mut entries = self.arena.pile_runs(bucket).flatten();
+            let mut entries = self.arena.bucket_runs(bucket).flatten();
             assert!(entries.all(|entry| matches!(self.home(entry.key), Home::Bucket(home) if home == index)), "bucket");
         }
         let waiting: usize = self.buckets.iter().map(|bucket| bucket.len()).sum();

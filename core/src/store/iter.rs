@@ -1,20 +1,20 @@
 //! Reading all entries in order, without changing the store and without allocating.
 
-use super::Store;
-use crate::tree::{Entry, Iter, Pile, PileOrder};
+use super::entries::Store;
+use crate::tree::{Bucket, BucketOrder, Entry, Iter};
 
 #[derive(Clone)]
 pub struct Entries<'a, V: Copy> {
     store: &'a Store<'a, V>,
     low: Iter<'a, V>,
     /// The buckets that have not been begun.
-    buckets: &'a [Pile],
+    buckets: &'a [Bucket],
     /// The order of the present bucket, and its positions that are left.
-    order: PileOrder,
+    order: BucketOrder,
     positions: core::ops::Range<usize>,
     /// What is left of the next bucket to bring into the cache. Sorting it would else wait for one leaf after the
     /// other.
-    upcoming: Pile,
+    upcoming: Bucket,
     high: Iter<'a, V>,
     remaining: usize,
 }
@@ -25,9 +25,9 @@ impl<V: Copy + Default> Store<'_, V> {
             store: self,
             low: self.arena.iter(&self.low, 0),
             buckets: &self.buckets,
-            order: PileOrder::default(),
+            order: BucketOrder::default(),
             positions: 0..0,
-            upcoming: Pile::EMPTY,
+            upcoming: Bucket::EMPTY,
             high: self.arena.iter(&self.high, 0),
             remaining: self.len,
         }
@@ -70,9 +70,9 @@ impl<'a, V: Copy + Default> Entries<'a, V> {
         }
         while let Some(&bucket) = self.buckets.split_off_first() {
             if bucket.len() > 0 {
-                self.store.arena.find_order(bucket, self.store.frame.shift, &mut self.order);
+                self.store.arena.find_order(bucket, self.store.spacing.shift, &mut self.order);
                 self.positions = 1..bucket.len();
-                self.upcoming = self.buckets.first().copied().unwrap_or(Pile::EMPTY);
+                self.upcoming = self.buckets.first().copied().unwrap_or(Bucket::EMPTY);
                 return Some(self.store.arena.in_order(&self.order, 0));
             }
         }

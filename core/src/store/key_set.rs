@@ -1,4 +1,4 @@
-//! What selection needs of a rank's keys.
+//! What selection needs of a rank's keys. It sees their bits, since it orders IDs and ranks in the same way.
 
 /// One rank's keys in ascending order, with repeats. Methods take `&mut self` so that a set can sort on demand.
 pub trait KeySet {

@@ -1,6 +1,7 @@
 //! Questions about the order. Each sorts no more than it must.
 
-use super::{Home, KeySet, Store, TiedKeys};
+use super::entries::{Home, Store};
+use super::key_set::{KeySet, TiedKeys};
 use crate::tree::Entry;
 
 /// Where a position lies, and the position within that.
@@ -33,7 +34,7 @@ impl<V: Copy + Default> Store<'_, V> {
             self.promote_from(index);
             return Place::High(position - start);
         }
-        self.arena.sort_pile(&mut self.buckets[index], self.frame.shift);
+        self.arena.sort_bucket(&mut self.buckets[index], self.spacing.shift);
         Place::Bucket(index, position - start)
     }
 
@@ -41,7 +42,7 @@ impl<V: Copy + Default> Store<'_, V> {
     pub fn entry_at(&mut self, position: usize) -> &Entry<V> {
         match self.find(position) {
             Place::Low(position) => self.arena.select(&self.low, position),
-            Place::Bucket(index, position) => self.arena.pile_entry(self.buckets[index], position),
+            Place::Bucket(index, position) => self.arena.bucket_entry(self.buckets[index], position),
             Place::High(position) => self.arena.select(&self.high, position),
         }
     }
@@ -60,7 +61,7 @@ impl<V: Copy + Default> KeySet for Store<'_, V> {
             Home::High => below_high + self.arena.count_below(&self.high, key),
             Home::Bucket(index) => {
                 let from_here: usize = self.buckets[index..].iter().map(|bucket| bucket.len()).sum();
-                let runs = self.arena.pile_runs(self.buckets[index]);
+                let runs = self.arena.bucket_runs(self.buckets[index]);
                 let inside: usize = runs.map(|run| run.iter().filter(|entry| entry.key < key).count()).sum();
                 below_high - from_here + inside
             }
@@ -82,7 +83,7 @@ impl<V: Copy + Default> KeySet for Store<'_, V> {
                 Place::Low(_) => &self.low,
                 Place::High(_) => &self.high,
                 Place::Bucket(index, _) => {
-                    let entries = self.arena.pile_runs(self.buckets[index]).flatten().skip(last + 1 - count);
+                    let entries = self.arena.bucket_runs(self.buckets[index]).flatten().skip(last + 1 - count);
                     part.iter_mut().rev().zip(entries).for_each(|(out, entry)| *out = entry.key);
                     continue;
                 }

@@ -1,6 +1,7 @@
 //! The invariants, for tests and fuzzers.
 
-use super::{Arena, NONE, Tree, full};
+use super::arena::{Arena, Tree};
+use super::entry::{NONE, full};
 
 type Bounds = core::ops::RangeInclusive<(u64, u64)>;
 
@@ -11,9 +12,9 @@ struct Walk {
 }
 
 impl<V: Copy + Default> Arena<'_, V> {
-    /// Panics unless these trees are sound and own every node in use, but for the leaves of piles.
-    pub fn check<'t>(&self, trees: impl IntoIterator<Item = &'t Tree>, pile_leaves: usize) {
-        let mut nodes = pile_leaves;
+    /// Panics unless these trees are sound and own every node in use, but for the leaves of buckets.
+    pub fn check<'t>(&self, trees: impl IntoIterator<Item = &'t Tree>, bucket_leaves: usize) {
+        let mut nodes = bucket_leaves;
         for tree in trees.into_iter().filter(|tree| !tree.is_empty()) {
             assert!(self.width(tree.root, tree.height) > usize::from(tree.height > 0), "needless root");
             let mut walk = Walk { last_leaf: NONE, nodes };
@@ -22,12 +23,12 @@ impl<V: Copy + Default> Arena<'_, V> {
             assert_eq!(self.leaves[walk.last_leaf].next, NONE, "link after the last leaf");
             nodes = walk.nodes;
         }
-        assert_eq!(nodes, self.leaves.census().0 + self.inners.census().0, "leaked nodes");
+        assert_eq!(nodes, self.leaves.counts().0 + self.inners.counts().0, "leaked nodes");
     }
 
     /// The nodes made since the arena was cleared, in use or free. It stays flat while nodes are reused.
     pub fn nodes_made(&self) -> usize {
-        self.leaves.census().1 + self.inners.census().1
+        self.leaves.counts().1 + self.inners.counts().1
     }
 
     fn check_node(&self, node: u32, height: usize, bounds: Bounds, walk: &mut Walk) -> usize {

@@ -1,6 +1,6 @@
 //! Inner nodes.
 
-use super::FANOUT;
+use super::entry::FANOUT;
 use super::pool::Node;
 use crate::base::cpu::last_true;
 

@@ -1,6 +1,7 @@
 //! Insertion.
 
-use super::{Arena, Entry, Tree, full};
+use super::arena::{Arena, Tree};
+use super::entry::{Entry, full};
 use crate::base::memory::OutOfMemory;
 
 impl<V: Copy + Default> Arena<'_, V> {

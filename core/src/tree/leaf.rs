@@ -1,8 +1,8 @@
 //! Leaves, which sort their entries only on demand.
 
+use super::entry::{Entry, LEAF, NONE};
+use super::order::{median, rough_order};
 use super::pool::Node;
-use super::spread::{median, rough_order};
-use super::{Entry, LEAF, NONE};
 
 /// Entries that are equal in key and ID always stand in their order of arrival.
 #[derive(Clone, Copy)]
@@ -53,7 +53,7 @@ impl<V: Copy> Leaf<V> {
         self.len = len as u32 + 1;
     }
 
-    /// For a leaf of a [`Pile`](super::Pile), which keeps the length itself. So are the next two.
+    /// For a leaf of a [`Bucket`](super::Bucket), which keeps the length itself. So are the next two.
     #[inline]
     pub fn place(&mut self, index: usize) -> &mut Entry<V> {
         &mut self.entries[index]

@@ -1,6 +1,6 @@
 //! The nodes of one kind, with a free list.
 
-use super::NONE;
+use super::entry::NONE;
 use crate::base::cpu::prefetch;
 use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use core::ops::{Index, IndexMut};
@@ -43,7 +43,7 @@ impl<'m, N: Node> Pool<'m, N> {
 
     /// The nodes in use, and the nodes ever made.
     #[cfg(feature = "internals")]
-    pub fn census(&self) -> (usize, usize) {
+    pub fn counts(&self) -> (usize, usize) {
         (self.used, self.fresh)
     }
 

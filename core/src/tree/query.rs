@@ -1,8 +1,9 @@
 //! Positions, and walks along the leaves.
 
+use super::arena::{Arena, Tree};
+use super::entry::{Entry, LEAF, NONE};
 use super::leaf::Leaf;
 use super::pool::Pool;
-use super::{Arena, Entry, LEAF, NONE, Tree};
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// The number of entries with a key below `key`.

@@ -2,8 +2,9 @@
 //!
 //! `below` is always the height of the children of `parent`.
 
+use super::arena::{Arena, Tree};
+use super::entry::{NONE, full};
 use super::inner::Child;
-use super::{Arena, NONE, Tree, full};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Side {

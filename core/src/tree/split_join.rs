@@ -1,12 +1,13 @@
 //! Cutting a tree at a position, taking one apart, and joining two.
 
+use super::arena::{Arena, Tree};
+use super::entry::{Entry, LEAF, NONE, full};
 use super::inner::Child;
 use super::rebalance::Side;
-use super::{Arena, Entry, LEAF, NONE, Tree, full};
 use crate::base::memory::OutOfMemory;
 
-/// The leaves that are left of a tree.
-pub struct Felled(u32);
+/// The leaves that are left of a tree: a chain that starts at this one.
+pub struct Leaves(u32);
 
 impl<V: Copy + Default> Arena<'_, V> {
     /// Keeps the first `len` entries and shows the others to `discard`, in no order. This is a split that recycles the
@@ -54,13 +55,13 @@ impl<V: Copy + Default> Arena<'_, V> {
     }
 
     /// Frees the inner nodes of a tree. Its leaves are then there for [`Self::take_leaf`].
-    pub fn fell(&mut self, tree: Tree) -> Felled {
+    pub fn dismantle(&mut self, tree: Tree) -> Leaves {
         if tree.is_empty() {
-            return Felled(NONE);
+            return Leaves(NONE);
         }
         let first = self.find(&tree, 0).0;
         self.release_inners(tree.root, tree.height);
-        Felled(first)
+        Leaves(first)
     }
 
     fn release_inners(&mut self, node: u32, height: usize) {
@@ -73,13 +74,13 @@ impl<V: Copy + Default> Arena<'_, V> {
     }
 
     /// Frees the next leaf, and returns its entries and their number. Equal entries are in their order of arrival.
-    pub fn take_leaf(&mut self, felled: &mut Felled) -> Option<([Entry<V>; LEAF], usize)> {
-        let node = Some(felled.0).filter(|&node| node != NONE)?;
+    pub fn take_leaf(&mut self, leaves: &mut Leaves) -> Option<([Entry<V>; LEAF], usize)> {
+        let node = Some(leaves.0).filter(|&node| node != NONE)?;
         let leaf = &self.leaves[node];
         let mut entries = [Entry::default(); LEAF];
         let len = leaf.len();
         entries[..len].copy_from_slice(leaf.entries());
-        felled.0 = leaf.next;
+        leaves.0 = leaf.next;
         self.leaves.release(node);
         Some((entries, len))
     }

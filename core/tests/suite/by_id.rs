@@ -1,5 +1,6 @@
 //! Keys by ID: the sample depends on nothing but the items, and IDs with a pattern give the law all the same.
 
+use crate::support::bits::to_f64;
 use crate::support::clocks::Clocks;
 use crate::support::input::{Input, payload};
 use crate::support::keyed::{Keyed, Record};
@@ -8,7 +9,6 @@ use crate::support::statistics::{Counts, accept, jointly, reject};
 use crate::support::urn::Urn;
 use crate::support::{random, weights};
 use rand::seq::SliceRandom;
-use tarn_core::internals::to_f64;
 use tarn_core::{Batch, Root, Sampler};
 
 #[test]

@@ -1,10 +1,10 @@
 //! Estimates of totals: unbiased, with an unbiased variance and intervals that cover.
 
+use crate::support::bits::to_f64;
 use crate::support::input::Input;
 use crate::support::keyed::Keyed;
 use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::{Counts, Errors, accept, jointly, reject};
-use tarn_core::internals::to_f64;
 use tarn_core::{Estimate, Item, Root};
 
 /// The quantities to add up: the count, the weight, and one of a subset of mostly light items.

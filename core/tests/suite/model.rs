@@ -1,6 +1,7 @@
 //! Random sequences of calls, right and wrong, against a naive model that keeps every item.
 
 use crate::law::ordered::OPTIONS;
+use crate::support::bits::INFINITE;
 use crate::support::input::payload;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Rank, Setup};
@@ -9,7 +10,6 @@ use proptest::prelude::*;
 use std::collections::BTreeSet;
 use std::mem::take;
 use std::sync::Mutex;
-use tarn_core::internals::INFINITE;
 use tarn_core::{Batch, ErrorKind, Keys, Root, Sampling};
 
 #[derive(Clone, Copy, Debug)]

@@ -176,8 +176,8 @@ fn batches_beyond_the_caches_give_the_same_sample_in_every_layout() {
 /// A grid does not take the shortcut for these, so it shows that the shortcut gives the sample of the scan.
 #[test]
 fn short_batches_give_the_same_sample_in_every_layout() {
-    compare_layouts(1000, &[(ScanWay::SkipBatch, 3e4, 3000), (ScanWay::SkipBatch, 1e5, 10_000)]);
-    compare_layouts(3 * STRETCH, &[(ScanWay::SkipBatch, 5e3, 500)]);
+    compare_layouts(1000, &[(ScanWay::SkipLong, 3e4, 3000), (ScanWay::SkipLong, 1e5, 10_000)]);
+    compare_layouts(3 * STRETCH, &[(ScanWay::SkipLong, 5e3, 500)]);
 }
 
 /// Each stream is the way that its batches must go, the weight of its history in batches, and the number of batches.

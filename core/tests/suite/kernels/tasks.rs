@@ -8,7 +8,7 @@ use tarn_core::internals::{
     CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Sum, Summarize,
     Sums, Totals,
 };
-use tarn_core::internals::{Rate, Reading, key_of, mix, quotient, to_f64};
+use tarn_core::internals::{Key, Rate, Reading, key_of, mix};
 use tarn_core::{Column, Kernel, Weight};
 
 fn runners() -> impl Iterator<Item = KernelRunner> {
@@ -209,7 +209,7 @@ const SALT: u64 = 0x0123_4567_89ab_cdef;
 /// The total, and for each item whether it is near. The quick test for sparse blocks must change neither.
 fn filter(runner: KernelRunner, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
     let [(total, near), quick] = [false, true].map(|sparse| {
-        let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(quotient(rate, 1.0)));
+        let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(Key::new(rate, 1.0)));
         let (summary, any) = runner.run(MarkNear { weights, ids, salt: SALT, rate, sparse, near: &mut near });
         assert_eq!(any == NearItems::Some, near.iter().any(|&mask| mask != 0));
         (summary.total, near)
@@ -267,7 +267,7 @@ fn an_aligned_block_has_the_near_items_of_the_same_ids_in_a_list() {
 fn the_filter_keeps_a_key_that_equals_the_threshold() {
     let rare = (0..30_000_000u64).filter(|id| mix(id.wrapping_add(SALT)) >> 48 == 0);
     for (lane, id) in (0..LANES).cycle().zip(rare.filter(|&id| id >= LANES as u64)) {
-        let rate = to_f64(key_of(SALT, id, 3.0));
+        let rate = key_of(SALT, id, 3.0).to_f64();
         for runner in runners() {
             assert!(filter(runner, (&[3.0; LANES]).into(), FilterIds::From(id - lane as u64), rate).1[lane], "ID {id}");
         }

@@ -1,5 +1,6 @@
 //! The statistical tests themselves, on a naive sampler that shares no code with the library's scan or selection.
 
+use crate::support::bits::quotient;
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::keyed::{Keyed, Record};
@@ -8,7 +9,6 @@ use crate::support::setup::Setup;
 use crate::support::statistics::{Errors, reject};
 use crate::support::urn::Urn;
 use rand::{Rng, RngExt};
-use tarn_core::internals::quotient;
 
 const K: u64 = 6;
 

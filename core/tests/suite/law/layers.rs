@@ -1,6 +1,7 @@
 //! The law where a guessed threshold was too low, and further layers of keys were scanned.
 
 use super::scans::{PROBED, assert_goes};
+use crate::support::bits::quotient;
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::keyed::Keyed;
@@ -8,7 +9,7 @@ use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::{accept, reject};
 use crate::support::urn::Urn;
 use std::ops::Range;
-use tarn_core::internals::{ScanWay, quotient};
+use tarn_core::internals::ScanWay;
 use tarn_core::{Batch, Collectives, Sampler, Sampling};
 
 /// A sample of `weights`, with the ceilings set where these many points are expected.

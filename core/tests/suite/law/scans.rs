@@ -138,7 +138,7 @@ fn short_batches_with_rare_candidates_have_the_law() {
         Clocks::of(&input, |id| class(id as usize)).test(setup, &given, 3000)
     };
     for setup in base.across(&[Every::Precision]) {
-        assert_goes(ScanWay::SkipBatch, setup, |sampler| input.feed(setup, sampler, ..));
+        assert_goes(ScanWay::SkipLong, setup, |sampler| input.feed(setup, sampler, ..));
         accept(test(setup, 0.0), setup);
     }
     reject(test(base, 0.5), "the last item of each batch");

@@ -1,7 +1,8 @@
 //! Streams that defeat predictions of the threshold.
 
+use crate::support::bits::{key_of, to_f64};
 use crate::support::setup::Setup;
-use tarn_core::internals::{key_of, mix, salt, to_f64};
+use tarn_core::internals::{mix, salt};
 
 pub const SEED: u64 = 11;
 pub const BATCHES: u64 = 8;

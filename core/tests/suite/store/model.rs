@@ -1,6 +1,6 @@
 //! A store beside a sorted vector that must hold the same. The fuzzer uses this file too.
 
-use tarn_core::internals::{Entry, KeySet, Memory, Store, mix, quotient};
+use tarn_core::internals::{Entry, Key, KeySet, Memory, Store, mix};
 
 /// Any bytes make an operation, and smaller ones a simpler one.
 pub type Operation = [u8; 8];
@@ -33,7 +33,10 @@ impl<'m> Model<'m> {
             0..=6 => self.insert((number % self.limit) >> (e % 6), shape),
             7..=9 => self.truncate(position),
             10..=12 => self.query(position),
-            13 => self.store.expect(quotient(self.top * f64::from(shape + u8::from(shape == 0)) / 64.0, 1.0)).unwrap(),
+            13 => self
+                .store
+                .expect(Key::new(self.top * f64::from(shape + u8::from(shape == 0)) / 64.0, 1.0).to_bits())
+                .unwrap(),
             14 => self.top = (self.top * 2f64.powi(i32::from(shape % 16) - 9)).clamp(1e-20, 1e20),
             _ if self.room < self.limit => {
                 self.room = self.limit.min(2 * self.room);
@@ -64,7 +67,7 @@ impl<'m> Model<'m> {
                 10 => ((random % 200 + 1) as f64 / 200.0, random >> 63),
                 _ => (2f64.powf(-8.0 * even), random),
             };
-            let entry = Entry { key: quotient(fraction * self.top, 1.0), id, value: self.arrivals };
+            let entry = Entry { key: Key::new(fraction * self.top, 1.0).to_bits(), id, value: self.arrivals };
             self.arrivals += 1;
             self.store.insert(entry).unwrap();
             self.entries.push(entry);
@@ -78,7 +81,7 @@ impl<'m> Model<'m> {
         discarded.sort_unstable_by_key(|entry| (entry.key, entry.id, entry.value));
         assert!(discarded == self.entries.split_off(len), "the discarded entries differ");
         if let Some(first) = discarded.first() {
-            self.top = tarn_core::internals::to_f64(first.key).max(1e-20);
+            self.top = Key::from_bits(first.key).to_f64().max(1e-20);
         }
     }
 

@@ -4,11 +4,11 @@
 //! class therefore expects as many rings as the sum of weight times waiting time of its items. And each gap between
 //! rings, times the weight that still waits, is an independent exponential. The last gap ends at the threshold.
 
+use super::bits::to_f64;
 use super::input::Input;
 use super::keyed::Keyed;
 use super::setup::Setup;
 use super::statistics::{Counts, Exponentials, jointly};
-use tarn_core::internals::to_f64;
 
 pub struct Clocks<'a> {
     /// The class and the weight of an ID.

@@ -1,7 +1,8 @@
 //! Samples with their keys, which only checkpoints show, and the naive way to the same sample.
 
+use super::bits::{INFINITE, key_of};
 use super::part::{Field, word};
-use tarn_core::internals::{INFINITE, key_of, salt};
+use tarn_core::internals::salt;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Record {

@@ -1,5 +1,6 @@
 //! What the tests share.
 
+pub mod bits;
 pub mod clocks;
 pub mod container;
 pub mod input;

@@ -21,9 +21,10 @@
 //! A wrong prediction costs rounds of [`search`](super::search), and never changes the result. Every input here is
 //! known to all ranks, so all ask for the same window.
 
+use super::census::Census;
+use super::goal::Goal;
 use super::search::Window;
-use super::{Census, Goal};
-use crate::law::key;
+use crate::law::key::Key;
 
 /// The weight of the latest batch in an average, which then remembers about four batches.
 const RECENT: f64 = 0.25;
@@ -105,7 +106,7 @@ impl Forecast {
             // One key past the target shows that no other is equal to it.
             return Window::largest(sharing.window_for((surplus as usize).saturating_add(1)));
         }
-        if goal.threshold == key::INFINITE {
+        if goal.threshold == Key::INFINITE {
             return Window::NONE;
         }
         let Some(candidates) = self.candidates else { return Window::largest(sharing.window_for(BLIND_WINDOW)) };
@@ -129,7 +130,7 @@ impl Forecast {
             // Padding is free to send but not to fill, and twice the most that can be needed is plenty.
             return Window::largest(len.min(2 * most_surplus as usize));
         }
-        let below_largest = |keys: f64| key::shrink(goal.threshold, 1.0 - self.spacing * keys / total);
+        let below_largest = |keys: f64| goal.threshold.shrink(1.0 - self.spacing * keys / total).to_bits();
         let top = below_largest(skipped);
         // The number of keys down to the bottom is Poisson. With a standard deviation to spare, the list seldom lacks
         // more than a few. But only many discarded keys keep the spacing up to date.
@@ -139,9 +140,9 @@ impl Forecast {
     }
 
     /// Takes in that of `total` keys, `size` stayed, with this threshold.
-    pub fn update(&mut self, goal: &Goal, total: u64, size: u64, threshold: u64) {
+    pub fn update(&mut self, goal: &Goal, total: u64, size: u64, threshold: Key) {
         // Without a threshold every item was a candidate, which says nothing of the next batch.
-        if goal.threshold == key::INFINITE {
+        if goal.threshold == Key::INFINITE {
             return;
         }
         let seen = total.saturating_sub(goal.size) as f64;
@@ -153,7 +154,7 @@ impl Forecast {
         let mut candidates = if surprise > 0.0 { seen } else { expected };
         average(&mut candidates, seen);
         // Candidates come in proportion to the threshold.
-        let shrinkage = key::ratio(threshold, goal.threshold);
+        let shrinkage = threshold.ratio(goal.threshold);
         self.candidates = Some(candidates * shrinkage);
 
         let discarded = (total - size) as f64;

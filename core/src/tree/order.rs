@@ -1,7 +1,7 @@
-//! Orders and medians of the keys of a leaf or a pile. They are spread almost evenly, so a few leading bits tell most
+//! Orders and medians of the keys of a leaf or a bucket. They are spread almost evenly, so a few leading bits tell most
 //! of them apart, and there is no branch to mispredict.
 
-use super::{Entry, LEAF};
+use super::entry::{Entry, LEAF};
 
 /// The smallest key, the distance of the largest from it in at most `bits` bits, and the bits dropped for that.
 fn scale_to<V>(entries: &[Entry<V>], bits: u32) -> (u64, u64, u32) {
@@ -13,9 +13,9 @@ fn scale_to<V>(entries: &[Entry<V>], bits: u32) -> (u64, u64, u32) {
 
 /// A key that exactly half of the entries are below, unless the two in the middle are very close.
 pub fn median<V>(entries: &[Entry<V>; LEAF]) -> Option<u64> {
-    let (low, span, shift) = scale_to(entries, 15);
+    let (low, width, shift) = scale_to(entries, 15);
     let codes: [i16; LEAF] = core::array::from_fn(|index| ((entries[index].key - low) >> shift) as i16);
-    let (mut too_low, mut too_high) = (0, span as u16 + 1);
+    let (mut too_low, mut too_high) = (0, width as u16 + 1);
     while too_low + 1 < too_high {
         let middle = too_low.midpoint(too_high);
         let below: i16 = codes.iter().map(|&code| i16::from(code < middle as i16)).sum();
@@ -30,8 +30,8 @@ pub fn median<V>(entries: &[Entry<V>; LEAF]) -> Option<u64> {
 
 /// A stable counting sort into 256 even buckets.
 pub fn rough_order<V>(entries: &[Entry<V>]) -> [u8; LEAF] {
-    let (low, span, shift) = scale_to(entries, 24);
-    let scale = u32::MAX / (span as u32 + 1);
+    let (low, width, shift) = scale_to(entries, 24);
+    let scale = u32::MAX / (width as u32 + 1);
 
     let mut counts = [0u8; 256];
     let mut places = [(0u8, 0u8); LEAF];
@@ -57,46 +57,50 @@ pub fn rough_order<V>(entries: &[Entry<V>]) -> [u8; LEAF] {
     order
 }
 
-/// A *tag* stands for an entry of a pile: the leading bits in which the pile's keys differ, and then its place.
-pub type Tag = i32;
+/// A *label* stands for an entry of a bucket: the leading bits in which the bucket's keys differ, and then its place.
+pub type Label = i32;
 
-/// The bits of a place, and those that are left for the key. The largest tag is left for padding.
+/// The bits of a place, and those that are left for the key. The largest label is left for padding.
 pub const PLACE_BITS: u32 = 10;
 pub const CODE_BITS: u32 = 20;
 
-/// With more tags than this in one bin, comparing is quicker than so many rounds of swaps. Even keys all but never
+/// With more labels than this in one bin, comparing is quicker than so many rounds of swaps. Even keys all but never
 /// fill a bin that far.
 const FULLEST_BIN: u16 = 12;
 
-/// Sorts the first `len` tags. `MOST` is a power of two, and `HALF` one more than half of it. The caller lends
+/// Sorts the first `len` labels. `MOST` is a power of two, and `HALF` one more than half of it. The caller lends
 /// room for the `counts`, since the stack is short.
 ///
-/// A counting sort deals them into about as many bins as there are tags. Then only neighbours in a bin are out of
-/// order. A bin of n tags needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn.
+/// A counting sort puts them into about as many bins as there are labels. Then only neighbours in a bin are out of
+/// order. A bin of n labels needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn.
 /// With the even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
 #[inline(always)]
-pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], len: usize, counts: &mut [u16; MOST]) {
+pub fn sort_labels<const MOST: usize, const HALF: usize>(
+    labels: &mut [Label; MOST],
+    len: usize,
+    counts: &mut [u16; MOST],
+) {
     let bins = len.next_power_of_two().clamp(4, MOST);
     let shift = CODE_BITS + PLACE_BITS - bins.ilog2();
-    let bin_of = |tag: Tag| (tag >> shift) as usize % MOST;
+    let bin_of = |label: Label| (label >> shift) as usize % MOST;
     counts.fill(0);
     // They are used only if no bin is fuller than `FULLEST_BIN`.
     let mut offsets = [0u8; MOST];
-    for (&tag, offset) in tags[..len].iter().zip(&mut offsets) {
-        *offset = counts[bin_of(tag)] as u8;
-        counts[bin_of(tag)] += 1;
+    for (&label, offset) in labels[..len].iter().zip(&mut offsets) {
+        *offset = counts[bin_of(label)] as u8;
+        counts[bin_of(label)] += 1;
     }
     let fullest = counts[..bins].iter().fold(0, |fullest, &count| fullest.max(count as i16)) as u16;
     if fullest > FULLEST_BIN {
-        return tags[..len].sort_unstable();
+        return labels[..len].sort_unstable();
     }
     counts_to_starts(&mut counts[..bins]);
     let starts = counts;
 
-    let mut halves = [[Tag::MAX; HALF]; 2];
-    for (&tag, &offset) in tags[..len].iter().zip(&offsets) {
-        let position = (usize::from(starts[bin_of(tag)]) + usize::from(offset)) % MOST;
-        halves[position % 2][position / 2] = tag;
+    let mut halves = [[Label::MAX; HALF]; 2];
+    for (&label, &offset) in labels[..len].iter().zip(&offsets) {
+        let position = (usize::from(starts[bin_of(label)]) + usize::from(offset)) % MOST;
+        halves[position % 2][position / 2] = label;
     }
     let [even, odd] = &mut halves;
     // Whole vectors. The padding stays at the end.
@@ -105,15 +109,15 @@ pub fn sort_tags<const MOST: usize, const HALF: usize>(tags: &mut [Tag; MOST], l
         order_pairs(&mut even[..pairs], &mut odd[..pairs]);
         order_pairs(&mut odd[..pairs], &mut even[1..=pairs]);
     }
-    for (index, pair) in tags.as_chunks_mut().0[..pairs].iter_mut().enumerate() {
+    for (index, pair) in labels.as_chunks_mut().0[..pairs].iter_mut().enumerate() {
         *pair = [even[index], odd[index]];
     }
 }
 
 #[inline(always)]
-fn order_pairs(lower: &mut [Tag], upper: &mut [Tag]) {
+fn order_pairs(lower: &mut [Label], upper: &mut [Label]) {
     for (lower, upper) in lower.iter_mut().zip(upper) {
-        (*lower, *upper) = (Tag::min(*lower, *upper), Tag::max(*lower, *upper));
+        (*lower, *upper) = (Label::min(*lower, *upper), Label::max(*lower, *upper));
     }
 }
 

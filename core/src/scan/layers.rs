@@ -14,13 +14,14 @@
 //! which items have been found, the earlier layers are replayed with copies of their random numbers. Keys by ID are
 //! simply computed again.
 
-use super::FeederState;
-use super::batch_sink::BatchSink;
+use super::candidates::{Candidate, RUN, Sink, Tally};
 use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
+use super::scanner::{Outlook, Scanner};
+use super::total::{estimated_weight, weight_beyond};
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::{Batch, Weights};
-use crate::law::key;
-use crate::scan::{Candidate, RUN, Scanner, Sink, Source, Tally, estimated_weight, weight_beyond};
+use crate::kernel::KernelRunner;
+use crate::law::key::{Key, TotalWeight};
 
 /// The layers with a finite ceiling. Each replays all before it, so more would cost more than having no ceiling.
 const GUESSES: usize = 3;
@@ -55,45 +56,45 @@ const CAUTION: f64 = 7.0 / 8.0;
 #[derive(Clone, Copy, Default)]
 pub struct Survey {
     pub items: u64,
-    /// Their total weight as a key, or 0.
-    pub weight: u64,
+    pub weight: TotalWeight,
 }
 
 pub struct Layers<'a> {
-    batch: &'a Batch<'a>,
+    pub batch: &'a Batch<'a>,
+    runner: KernelRunner,
     pub tally: Tally,
-    floor: u64,
-    /// The items that the layers have taken in.
-    found: u64,
+    floor: Key,
+    /// The items that the layers have taken in. The caller counts them.
+    pub found: u64,
     done: [Option<Replay>; GUESSES],
     count: usize,
 }
 
 impl<'a> Layers<'a> {
-    pub fn new(batch: &'a Batch<'a>) -> Self {
-        Self { batch, tally: Tally::default(), floor: 0, found: 0, done: Default::default(), count: 0 }
+    pub fn new(batch: &'a Batch<'a>, runner: KernelRunner) -> Self {
+        Self { batch, runner, tally: Tally::default(), floor: Key::ZERO, found: 0, done: Default::default(), count: 0 }
     }
 
-    pub fn survey(&self, feeder: &FeederState<'_>) -> Survey {
+    pub fn survey(&self) -> Survey {
         if self.count >= GUESSES {
             return Survey::default();
         }
-        let weight = weight_beyond(feeder.runner(), self.batch.weights, 0..self.batch.count, self.floor);
+        let weight = weight_beyond(self.runner, self.batch.weights, 0..self.batch.count, self.floor);
         Survey { items: self.batch.count - self.found, weight }
     }
 
     /// As [`Self::survey`], but the first is an estimate if the batch is so long that a whole pass would cost more than
-    /// the items that stay.
-    pub fn quick_survey(&self, feeder: &FeederState<'_>) -> Survey {
+    /// the `keep` items that stay.
+    pub fn quick_survey(&self, keep: u64) -> Survey {
         let items = self.batch.count;
-        let most_every = items / (READ_FOR_A_KEY * feeder.config.k_max).max(FEWEST_READ);
+        let most_every = items / (READ_FOR_A_KEY * keep).max(FEWEST_READ);
         // Odd, so that the chunks do not keep step with the lines of a grid.
         let every = most_every.saturating_sub(1) | 1;
         if self.count > 0 || every == 1 || matches!(self.batch.weights, Weights::Uniform) {
-            return self.survey(feeder);
+            return self.survey();
         }
-        let estimate = estimated_weight(feeder.runner(), self.batch.weights, items, every);
-        Survey { items, weight: if estimate == 0 { 0 } else { key::shrink(estimate, CAUTION) } }
+        let estimate = estimated_weight(self.runner, self.batch.weights, items, every);
+        Survey { items, weight: estimate.shrink(CAUTION) }
     }
 
     /// The keys that the next layer aims for, if `missing` more are needed.
@@ -103,62 +104,47 @@ impl<'a> Layers<'a> {
         boldness * (missing + DEVIATIONS * libm::sqrt(missing) + SPARE_KEYS)
     }
 
-    /// A ceiling under which about `wanted` more keys lie, or [`key::INFINITE`].
-    pub fn next_ceiling(&self, survey: Survey, wanted: f64) -> u64 {
+    /// A ceiling under which about `wanted` more keys lie, or [`Key::INFINITE`].
+    pub fn next_ceiling(&self, survey: Survey, wanted: f64) -> Key {
         let share = wanted / survey.items as f64;
-        if self.count >= GUESSES || survey.weight == 0 || share > MOST_WANTED {
-            return key::INFINITE;
+        if self.count >= GUESSES || survey.weight == TotalWeight::ZERO || share > MOST_WANTED {
+            return Key::INFINITE;
         }
         // An item yields one key at most, however many points fall on it. This makes up for that exactly if the weights
         // are exponential, and amply if they are more alike.
         let points = wanted / (1.0 - share);
-        let (mantissa, exponent) = key::parts(survey.weight);
-        let ceiling = key::sum(self.floor, key::scaled(points / mantissa, -exponent));
-        if ceiling > self.floor && key::exponent(ceiling) < HIGHEST_EXPONENT { ceiling } else { key::INFINITE }
+        let (mantissa, exponent) = survey.weight.parts();
+        let ceiling = self.floor + Key::scaled(points / mantissa, -exponent);
+        if ceiling > self.floor && ceiling.exponent() < HIGHEST_EXPONENT { ceiling } else { Key::INFINITE }
     }
 
-    /// Takes in the keys from the floor up to `ceiling`, of which about `expected` will stay.
+    /// Gives the sink the keys from the floor up to `ceiling`.
     ///
-    /// The feeder's threshold must be above the floor. Then it has never cut an earlier layer short.
-    pub fn scan(&mut self, feeder: &mut FeederState<'_>, ceiling: u64, expected: u64) -> Result<(), OutOfMemory> {
-        let replay = Replay { scanner: feeder.scanner.clone(), height: key::difference(ceiling, self.floor) };
-        let result = feeder.guarded(self.batch, |feeder| self.take_in(feeder, ceiling, expected));
-        if let Some(place) = self.done.get_mut(self.count) {
-            *place = Some(replay);
-        }
-        // Also after a failure, so that all ranks go on with the same ceilings.
-        self.skip(ceiling);
-        result
-    }
-
-    fn take_in(&mut self, feeder: &mut FeederState<'_>, ceiling: u64, expected: u64) -> Result<(), OutOfMemory> {
-        if ceiling < feeder.reservoir.threshold() {
-            feeder.reservoir.reserve(expected as usize)?;
-            feeder.reservoir.expect(ceiling)?;
-        }
-        let mut sink = BatchSink::new(self.batch, feeder.config.payload_size, &mut feeder.reservoir);
-        let tally = self.scan_layer(&mut feeder.scanner, &mut sink, ceiling)?;
-        let BatchSink { insertions, digest, .. } = sink;
-        feeder.count_insertions(insertions, digest);
-        self.found += insertions;
+    /// The sink's threshold must be above the floor. Then it has never cut an earlier layer short.
+    pub fn scan(&mut self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: Key) -> Result<(), OutOfMemory> {
+        let replay = Replay { scanner: scanner.clone(), height: ceiling.above(self.floor) };
+        let tally = self.scan_layer(scanner, sink, ceiling)?;
         if self.count == 0 {
             self.tally = tally;
+        }
+        if let Some(place) = self.done.get_mut(self.count) {
+            *place = Some(replay);
         }
         Ok(())
     }
 
-    /// Goes on to the layer above `ceiling`.
-    pub fn skip(&mut self, ceiling: u64) {
+    /// Goes on to the layer above `ceiling`, whether or not this one has been scanned.
+    pub fn rise_to(&mut self, ceiling: Key) {
         self.count += 1;
         self.floor = ceiling;
     }
 
-    fn scan_layer(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+    fn scan_layer(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: Key) -> Result<Tally, OutOfMemory> {
         let batch = self.batch;
         let floor = self.floor;
-        if matches!(scanner.source, Source::ById { .. }) {
+        if matches!(scanner.outlook(), Outlook::Hash(_)) {
             let is_new = |candidate: &Candidate| floor < candidate.key && candidate.key <= ceiling;
-            return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: 0, ceiling, is_new });
+            return scanner.scan(batch, 0..batch.count, &mut Layer { sink, shift: Key::ZERO, ceiling, is_new });
         }
         if matches!(batch.weights, Weights::Uniform) {
             self.scan_uniform(scanner, sink, ceiling)
@@ -169,7 +155,7 @@ impl<'a> Layers<'a> {
 
     /// There may be far too many items for blocks. But they are found in order, so a replay can keep pace.
     #[inline(never)]
-    fn scan_uniform(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+    fn scan_uniform(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: Key) -> Result<Tally, OutOfMemory> {
         let count = self.batch.count;
         let mut cursors = self.done.clone().map(|replay| replay.map(|replay| Cursor::new(replay, count)));
         let is_new = |new: &Candidate| !cursors.iter_mut().flatten().any(|cursor| cursor.has(new.index));
@@ -177,7 +163,7 @@ impl<'a> Layers<'a> {
     }
 
     #[inline(never)]
-    fn scan_in_blocks(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: u64) -> Result<Tally, OutOfMemory> {
+    fn scan_in_blocks(&self, scanner: &mut Scanner, sink: &mut dyn Sink, ceiling: Key) -> Result<Tally, OutOfMemory> {
         let batch = self.batch;
         let floor = self.floor;
         let mut replays = [const { None }; _];
@@ -186,10 +172,10 @@ impl<'a> Layers<'a> {
         let mut taken = TakenItems::new();
         for start in (0..batch.count).step_by(REPLAY_BLOCK as usize) {
             let block = start..batch.count.min(start + REPLAY_BLOCK);
-            if floor > 0 {
+            if floor > Key::ZERO {
                 taken.find(batch, block.clone(), replays.iter_mut().flatten())?;
             }
-            let is_new = |candidate: &Candidate| floor == 0 || !taken.has(candidate.index);
+            let is_new = |candidate: &Candidate| floor == Key::ZERO || !taken.has(candidate.index);
             tally.add(scanner.scan(batch, block, &mut Layer { sink, shift: floor, ceiling, is_new })?);
         }
         Ok(tally)
@@ -205,21 +191,21 @@ impl<'a> Layers<'a> {
 /// Passes on the candidates that are new, with `shift` added to their keys.
 struct Layer<'a, F> {
     sink: &'a mut dyn Sink,
-    shift: u64,
-    ceiling: u64,
+    shift: Key,
+    ceiling: Key,
     is_new: F,
 }
 
 impl<F: FnMut(&Candidate) -> bool> Sink for Layer<'_, F> {
-    fn threshold(&self) -> u64 {
-        key::difference(self.sink.threshold().min(self.ceiling), self.shift)
+    fn threshold(&self) -> Key {
+        self.sink.threshold().min(self.ceiling).above(self.shift)
     }
 
     fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
         let mut new = [Candidate::default(); RUN];
         let mut count = 0;
         for candidate in candidates {
-            new[count] = Candidate { key: key::sum(self.shift, candidate.key), ..*candidate };
+            new[count] = Candidate { key: self.shift + candidate.key, ..*candidate };
             count += usize::from((self.is_new)(candidate));
         }
         self.sink.take(&new[..count])

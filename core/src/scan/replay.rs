@@ -2,11 +2,13 @@
 //!
 //! The reservoir knows their IDs, but not their places in the batch, and there is no memory for a list of those.
 
+use super::candidates::{Candidate, Sink};
+use super::scanner::Scanner;
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::Batch;
 use crate::kernel::STRETCH;
-use crate::law::key::Rate;
-use crate::scan::{Candidate, Scanner, Sink, Source, next_candidate};
+use crate::law::key::Key;
+use crate::law::rate::Rate;
 use core::ops::Range;
 
 /// Layers are scanned and replayed in blocks of this many items. A bit for each takes 4 KiB of the stack.
@@ -17,18 +19,18 @@ pub const REPLAY_BLOCK: u64 = 4 * STRETCH as u64;
 pub struct Replay {
     pub scanner: Scanner,
     /// The ceiling less the floor.
-    pub height: u64,
+    pub height: Key,
 }
 
 /// The items of a block that replays have found.
 pub struct TakenItems {
-    height: u64,
+    height: Key,
     bits: [u64; (REPLAY_BLOCK / 64) as usize],
 }
 
 impl TakenItems {
     pub fn new() -> Self {
-        Self { height: 0, bits: [0; _] }
+        Self { height: Key::ZERO, bits: [0; _] }
     }
 
     /// The blocks must come as they did when the layers were scanned.
@@ -52,7 +54,7 @@ impl TakenItems {
 }
 
 impl Sink for TakenItems {
-    fn threshold(&self) -> u64 {
+    fn threshold(&self) -> Key {
         self.height
     }
 
@@ -79,9 +81,9 @@ impl Cursor {
 
     /// Whether the layer has this item. The indices asked for must rise.
     pub fn has(&mut self, index: u64) -> bool {
-        let Source::Jumps(jumps) = &mut self.replay.scanner.source else { unreachable!("keys by ID need no replay") };
+        let rate = Rate::new(self.replay.height);
         while self.rest.start <= index {
-            self.last = next_candidate(jumps, Rate::new(self.replay.height), &mut self.rest).map(|found| found.index);
+            self.last = self.replay.scanner.next_uniform(rate, &mut self.rest).map(|found| found.index);
         }
         self.last == Some(index)
     }

@@ -1,9 +1,10 @@
 //! The central baseline (paper, 4.5): new keys go to rank 0, which selects alone and tells the others.
 
-use super::Cut;
-use super::pool::KeyPool;
+use super::transfer::transfer;
 use crate::base::error::Result;
 use crate::comm::Peers;
+use crate::select::goal::Cut;
+use crate::store::KeyPool;
 
 /// On rank 0 `pool` holds the keys of the sample and new ones, and elsewhere only new ones.
 pub fn select(peers: &mut Peers<'_>, pool: &mut KeyPool<'_>, size: u64) -> Result<Cut> {
@@ -11,11 +12,11 @@ pub fn select(peers: &mut Peers<'_>, pool: &mut KeyPool<'_>, size: u64) -> Resul
     let mut memory = Ok(());
     for distance in peers.doubling_distances() {
         if peers.rank & distance != 0 {
-            pool.transfer(peers, (Some(peers.rank - distance), None), |_| true, &mut memory)?;
+            transfer(pool, peers, (Some(peers.rank - distance), None), |_| true, &mut memory)?;
             break;
         }
         let child = Some(peers.rank + distance).filter(|&child| child < peers.ranks);
-        pool.transfer(peers, (None, child), |_| false, &mut memory)?;
+        transfer(pool, peers, (None, child), |_| false, &mut memory)?;
     }
 
     let found = (peers.rank == 0 && pool.keys.len() as u64 > size).then(|| {

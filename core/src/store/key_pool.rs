@@ -1,11 +1,6 @@
 //! Copies of keys, for the methods that move keys between ranks while the items stay.
 
-use crate::base::error::Result;
 use crate::base::memory::{Buffer, Memory, OutOfMemory, growth};
-use crate::comm::{Peers, out_of_step};
-
-/// Marks the last parcel of a transfer in its first word, which otherwise counts its keys.
-const LAST: u64 = 1 << 63;
 
 /// A pool has room for an eighth more than it needs, so dropping the surplus costs a few steps for each key.
 const SLACK_DIVISOR: usize = 8;
@@ -23,7 +18,7 @@ pub struct KeyPool<'m> {
     needed: usize,
     limit: usize,
     /// During a transfer, the keys before this index are known to stay.
-    staying: usize,
+    pub staying: usize,
 }
 
 impl<'m> KeyPool<'m> {
@@ -33,7 +28,7 @@ impl<'m> KeyPool<'m> {
     }
 
     /// Makes room for `keys` keys or as many as a pool holds, and returns how many that is.
-    pub fn reserve(&mut self, keys: usize) -> core::result::Result<usize, OutOfMemory> {
+    pub fn reserve(&mut self, keys: usize) -> Result<usize, OutOfMemory> {
         if keys > self.keys.capacity() {
             self.keys.reserve(growth(keys, self.limit, LAST_STEP))?;
         }
@@ -41,7 +36,7 @@ impl<'m> KeyPool<'m> {
     }
 
     #[inline]
-    pub fn push(&mut self, key: u64) -> core::result::Result<(), OutOfMemory> {
+    pub fn push(&mut self, key: u64) -> Result<(), OutOfMemory> {
         if self.keys.len() == self.limit {
             self.keys.select_nth_unstable(self.needed);
             self.keys.truncate(self.needed);
@@ -62,37 +57,8 @@ impl<'m> KeyPool<'m> {
         self.keys.truncate(kept);
     }
 
-    /// Sends the keys that `leave` to one rank while taking in those of another, in parcels of one message. A key that
-    /// arrives must not be one to leave.
-    ///
-    /// If memory runs out, the transfer still runs to its end, so that no rank is left waiting, and `memory` is set.
-    pub fn transfer(
-        &mut self,
-        peers: &mut Peers<'_>,
-        (mut to, mut from): (Option<u32>, Option<u32>),
-        leave: impl Fn(u64) -> bool,
-        memory: &mut core::result::Result<(), OutOfMemory>,
-    ) -> Result<()> {
-        self.staying = 0;
-        while to.is_some() || from.is_some() {
-            let mut sent_all = false;
-            let parcel = peers.send_receive(to, from, |parcel| {
-                let count = self.take_leaving(&leave, &mut parcel[1..]);
-                sent_all = self.staying == self.keys.len();
-                parcel[0] = count as u64 | if sent_all { LAST } else { 0 };
-                1 + count
-            })?;
-            to = to.filter(|_| !sent_all);
-            if from.is_some() {
-                let keys = parcel[1..].get(..(parcel[0] & !LAST) as usize).ok_or_else(out_of_step)?;
-                *memory = memory.and_then(|()| keys.iter().try_for_each(|&key| self.push(key)));
-                from = from.filter(|_| parcel[0] & LAST == 0);
-            }
-        }
-        Ok(())
-    }
-
-    fn take_leaving(&mut self, leave: impl Fn(u64) -> bool, out: &mut [u64]) -> usize {
+    /// Moves the next keys that `leave` to `out`. Returns how many, and whether they were the last.
+    pub fn take_leaving(&mut self, leave: impl Fn(u64) -> bool, out: &mut [u64]) -> (usize, bool) {
         let mut count = 0;
         let mut len = self.keys.len();
         while count < out.len() && self.staying < len {
@@ -108,6 +74,6 @@ impl<'m> KeyPool<'m> {
             }
         }
         self.keys.truncate(len);
-        count
+        (count, self.staying == len)
     }
 }

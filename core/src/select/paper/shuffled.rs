@@ -2,14 +2,14 @@
 
 use super::narrow::narrow;
 use super::pivots::Pivots;
-use super::pool::KeyPool;
 use super::sampled::Sampled;
-use super::{Cut, Goal};
+use super::transfer::transfer;
 use crate::base::error::Result;
 use crate::base::memory::{Memory, OutOfMemory};
 use crate::base::random::{Generator, mix};
 use crate::comm::{Peers, merge_smallest};
-use crate::store::{KeySet, Sorted};
+use crate::select::goal::{Cut, Goal};
+use crate::store::{KeyPool, KeySet, Sorted};
 
 pub struct Shuffled<'m> {
     /// This rank's share of the keys of the sample, in order.
@@ -56,7 +56,7 @@ impl<'m> Shuffled<'m> {
         for step in peers.doubling_distances() {
             let to = (rank + step) % ranks;
             let from = (rank + ranks - step) % ranks;
-            fresh.transfer(peers, (Some(to), Some(from)), |key| distance_to_go(key) & step != 0, &mut memory)?;
+            transfer(fresh, peers, (Some(to), Some(from)), |key| distance_to_go(key) & step != 0, &mut memory)?;
         }
         Ok(memory)
     }

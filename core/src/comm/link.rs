@@ -5,17 +5,24 @@
 //! more than one piece ahead. It still prepares the next piece while the receiver works on this one. Both ranks send
 //! and receive at once, so this also works on a transport that buffers nothing.
 
-use super::Collectives;
-use super::peers::Traffic;
+use super::collectives::Collectives;
 use crate::base::error::{Error, Result};
 
+/// What a rank has sent.
+#[derive(Clone, Copy, Default)]
+pub struct Traffic {
+    pub collectives: u64,
+    pub messages: u64,
+    pub bytes: u64,
+}
+
 /// A transport without its buffers, which the caller divides as it needs.
-pub struct Courier<'a> {
+pub struct Link<'a> {
     pub(super) transport: &'a mut dyn Collectives,
     pub(super) traffic: &'a mut Traffic,
 }
 
-impl Courier<'_> {
+impl Link<'_> {
     /// Returns once the rank `to` has called [`Self::fetch`].
     pub fn deliver(&mut self, to: u32, piece: &[u64]) -> Result<()> {
         self.send_receive(Some((to, piece)), Some((to, &mut [0])))

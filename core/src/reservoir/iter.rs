@@ -1,30 +1,11 @@
 //! The items of a reservoir, in draw order.
 
-use super::{Reservoir, Value};
+use super::items::{Reservoir, Value};
+use super::record::Record;
 use crate::base::cpu::prefetch_far;
-use crate::base::random::MIX_MULTIPLIER;
+use crate::law::key::Key;
 use crate::store::Entries;
 use crate::tree::Entry;
-
-/// One item with its key.
-#[derive(Clone, Copy, Default)]
-pub struct Record<'a> {
-    pub key: u64,
-    pub id: u64,
-    pub weight: f64,
-    pub payload: &'a [u8],
-}
-
-impl Record<'_> {
-    /// A quick hash, which need only tell apart the streams of different runs.
-    #[inline]
-    pub fn digest(&self) -> u64 {
-        let step = |hash: u64, word: u64| (hash.rotate_left(23) ^ word).wrapping_mul(MIX_MULTIPLIER);
-        let (words, rest) = self.payload.as_chunks();
-        let hash = words.iter().map(|&word| u64::from_le_bytes(word)).fold(self.key ^ self.id.rotate_left(32), step);
-        rest.iter().map(|&byte| byte.into()).fold(hash, step)
-    }
-}
 
 /// Payloads lie in no order, so each is a cache miss. They are asked for this many items ahead, which is about as many
 /// misses as a core can have under way.
@@ -56,7 +37,7 @@ impl Reservoir<'_> {
 
     #[inline(always)]
     fn record<'a>(&'a self, Entry { key, id, value }: &'a Entry<Value>) -> Record<'a> {
-        Record { key: *key, id: *id, weight: value.weight, payload: self.payloads.get(&value.slot) }
+        Record { key: Key::from_bits(*key), id: *id, weight: value.weight, payload: self.payloads.get(&value.slot) }
     }
 }
 

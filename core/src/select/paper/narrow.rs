@@ -1,9 +1,9 @@
 //! The recursion that the pivot methods share: choose pivots, count the keys below each, go on with the target's side.
 
-use super::Cut;
 use crate::base::error::Result;
 use crate::comm::{Layout, Peers, out_of_step};
 use crate::config::MAX_PIVOTS;
+use crate::select::goal::Cut;
 use crate::store::KeySet;
 use core::ops::{Range, RangeInclusive};
 
