@@ -102,14 +102,15 @@ pub mod for_ffi {
 pub mod internals {
     pub use crate::base::memory::{Memory, OutOfMemory};
     pub use crate::base::random::{Generator, Purpose, mix};
+    pub use crate::input::array::Array;
     pub use crate::kernel::{
-        CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, Reading,
-        STRETCH, Sum, Summarize, Sums, Totals,
+        BlockIds, CHUNK, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NegatedLogs, ROUNDING, Reading,
+        Sum, Sums, rough_sum,
     };
     pub use crate::law::by_id::{key_of, salt};
     pub use crate::law::key::Key;
     pub use crate::law::rate::Rate;
-    pub use crate::scan::{Candidate, SPAN, ScanWay, Scanner, Sink};
+    pub use crate::scan::{Candidate, STRETCH, ScanWay, Scanner, Sink};
     pub use crate::store::{KeySet, Store};
     pub use crate::tree::{Arena, Entry, Iter, Nodes, Tree};
 }

@@ -6,9 +6,9 @@ use crate::feeders::Feeders;
 use crate::handle::{Entered, Sampler, agreed, check_running, tarn_sampler};
 use crate::place::Place;
 use crate::pointers::{self, Versioned};
-use crate::siblings::{Seat, Sibling};
+use crate::siblings::{Sibling, Slot};
 use crate::status::{WITHOUT_SAMPLER, error, tarn_status};
-use crate::transport::{Callbacks, Transport, mpi, tarn_transport};
+use crate::transport::{Callbacks, Transport, tarn_transport};
 use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
@@ -57,8 +57,8 @@ unsafe fn init(
         agree(&mut transport, plan.as_ref().map(drop).map_err(|error| *error))?;
 
         let (out, plan) = plan?;
-        // SAFETY: the seat is that of a new place, which outlives the sampler.
-        *out = build(plan, |seat| unsafe { Sibling::first(seat, transport) })?;
+        // SAFETY: the slot is that of a new place, which outlives the sampler.
+        *out = build(plan, |slot| unsafe { Sibling::first(slot, transport) })?;
         Ok(())
     })
 }
@@ -75,9 +75,9 @@ unsafe fn cleared<'a>(out: *mut *mut tarn_sampler) -> Result<&'a mut *mut tarn_s
 }
 
 /// Collective: the rest of an init, once all ranks have a plan.
-fn build(plan: Plan, sit_down: impl FnOnce(NonNull<Seat>) -> Sibling) -> Result<*mut tarn_sampler> {
+fn build(plan: Plan, join: impl FnOnce(NonNull<Slot>) -> Sibling) -> Result<*mut tarn_sampler> {
     let (options, place, feeders, memory) = plan;
-    let share = Share::new(sit_down(place.seat()));
+    let share = Share::new(join(place.slot()));
     let sampler = match memory {
         Some(memory) => Sampler::in_memory(options, share, memory),
         None => Sampler::distributed(options, share),
@@ -105,7 +105,7 @@ pub unsafe extern "C" fn tarn_init_transport(
 }
 
 /// Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
-/// communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
+/// communicator. Samplers that share a transport may be freed in any order, and tsuccessor collective calls must not
 /// overlap. Otherwise as `tarn_init_local`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_init_beside(
@@ -129,8 +129,8 @@ pub unsafe extern "C" fn tarn_init_beside(
             Ok((out, unsafe { prepare(&transport, config) }?))
         });
         let (out, plan) = agreed(other, plan)?;
-        // SAFETY: the seat is that of a new place, which outlives the sampler.
-        *out = build(plan, |seat| unsafe { other.collectives().shared().beside(seat) })?;
+        // SAFETY: the slot is that of a new place, which outlives the sampler.
+        *out = build(plan, |slot| unsafe { other.collectives().shared().beside(slot) })?;
         Ok(())
     })
 }
@@ -149,7 +149,7 @@ pub unsafe extern "C" fn tarn_init_comm(
     // SAFETY: the header's rule for pointers.
     unsafe {
         let bytes = |name, handle: *const c_void| pointers::slice(name, handle.cast::<u8>(), handle_size);
-        init(|| mpi::connect(bytes("comm", comm)?, bytes("world", world)?), config, out)
+        init(|| Transport::over_mpi(bytes("comm", comm)?, bytes("world", world)?), config, out)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use crate::feeders::Feeders;
 use crate::handle::{Sampler, tarn_sampler};
-use crate::siblings::Seat;
+use crate::siblings::Slot;
 use crate::status::{LastError, error};
 use core::mem::{ManuallyDrop, MaybeUninit, offset_of};
 use core::ptr::NonNull;
@@ -13,13 +13,13 @@ use tarn_core::Result;
 #[repr(C)]
 struct Contents {
     handle: tarn_sampler,
-    seat: Seat,
+    slot: Slot,
 }
 
 /// The bytes that a place takes of the caller's memory.
 pub const FOOTPRINT: usize = size_of::<Contents>() + align_of::<Contents>();
 
-/// Room for a handle and its seat, which is given back on drop if it was allocated.
+/// Room for a handle and its slot, which is given back on drop if it was allocated.
 pub struct Place {
     contents: NonNull<Contents>,
     on_heap: bool,
@@ -40,9 +40,9 @@ impl Place {
         (Self { contents: NonNull::from(&mut own[padding..]).cast(), on_heap: false }, rest)
     }
 
-    pub fn seat(&self) -> NonNull<Seat> {
+    pub fn slot(&self) -> NonNull<Slot> {
         // SAFETY: the field lies within the place.
-        unsafe { self.contents.byte_add(offset_of!(Contents, seat)) }.cast()
+        unsafe { self.contents.byte_add(offset_of!(Contents, slot)) }.cast()
     }
 
     /// The handle of the sampler, which owns the place from now on.

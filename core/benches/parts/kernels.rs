@@ -3,7 +3,7 @@
 use crate::support::weights;
 use criterion::{Criterion, Throughput};
 use std::hint::black_box;
-use tarn_core::internals::{CHUNK, FilterIds, KernelRunner, Key, LANES, MarkNear, Rate, Sum, Summarize, Sums};
+use tarn_core::internals::{Array, BlockIds, CHUNK, KernelRunner, Key, LANES, MarkNear, Rate, Sum, Sums, rough_sum};
 use tarn_core::internals::{Candidate, OutOfMemory, Scanner, Sink};
 use tarn_core::{Batch, Column, Config, Kernel, Keys, Weight};
 
@@ -38,8 +38,8 @@ fn sums<W: Weight>(criterion: &mut Criterion, layout: &str, weights: Column<'_, 
     group.throughput(Throughput::Elements(CHUNK as u64));
     let mut sums = Sums::default();
     for (kernel, runner) in runners() {
-        group.bench_function(format!("summarize/{layout}/{kernel}"), |bencher| {
-            bencher.iter(|| runner.run(Summarize::<W, false>(black_box(weights), runner.reading)));
+        group.bench_function(format!("rough_sum/{layout}/{kernel}"), |bencher| {
+            bencher.iter(|| rough_sum::<W, false>(runner, Array::Column(black_box(weights))));
         });
         group.bench_function(format!("sum/{layout}/{kernel}"), |bencher| {
             bencher.iter(|| runner.run(Sum { weights: black_box(weights), sums: black_box(&mut sums) }));
@@ -57,7 +57,7 @@ pub fn loops(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("loop");
     group.throughput(Throughput::Elements(CHUNK as u64));
     let (listed, mut near) = (Vec::from_iter(0..CHUNK as u64), [0; CHUNK / LANES]);
-    let (counted, listed) = (FilterIds::From(0), FilterIds::Listed((&listed).into()));
+    let (counted, listed) = (BlockIds::From(0), BlockIds::Listed((&listed).into()));
     for (name, ids, sparse) in [("counted", counted, false), ("listed", listed, false), ("sparse", counted, true)] {
         for (kernel, runner) in runners() {
             group.bench_function(format!("filter/{name}/{kernel}"), |bencher| {

@@ -19,9 +19,6 @@ pub fn last_true<const N: usize, const W: usize>(test: impl Fn(usize, usize) -> 
     found
 }
 
-/// AMD's number for the family of Zen 3 and Zen 4.
-pub const ZEN_3_AND_4: u32 = 0x19;
-
 /// The family of the CPU if AMD made it, and otherwise 0. The answer is kept, since a virtual machine may take
 /// microseconds to give it.
 pub fn amd_family() -> u32 {
@@ -68,24 +65,5 @@ pub fn prefetch_far<T>(_address: *const T) {
     unsafe {
         use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
         _mm_prefetch::<_MM_HINT_T1>(_address.cast());
-    }
-}
-
-/// `copy_from_slice` for payloads. Those of a usual size are copied by two moves that may overlap. A call of `memcpy`
-/// costs more, and with AVX-512 also touches the next cache line, which nobody has asked for.
-#[inline(always)]
-pub fn copy_payload(to: &mut [u8], from: &[u8]) {
-    #[inline(always)]
-    fn both_ends<const N: usize>(to: &mut [u8], from: &[u8]) {
-        let last = from.len() - N;
-        to[..N].copy_from_slice(&from[..N]);
-        to[last..][..N].copy_from_slice(&from[last..]);
-    }
-    assert_eq!(to.len(), from.len());
-    match from.len() {
-        8..16 => both_ends::<8>(to, from),
-        16..32 => both_ends::<16>(to, from),
-        32..=64 => both_ends::<32>(to, from),
-        _ => to.copy_from_slice(from),
     }
 }

@@ -2,7 +2,6 @@
 
 use super::checksum::Checksum;
 use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_head, size};
-use crate::base::cpu::copy_payload;
 use crate::config::Config;
 use crate::reservoir::Records;
 use crate::sample::RankSample;
@@ -64,7 +63,7 @@ impl<'a> Encoder<'a> {
                     break;
                 };
                 place[..RECORD_BYTES].copy_from_slice(&record_head(&record));
-                copy_payload(&mut place[RECORD_BYTES..], record.payload);
+                place[RECORD_BYTES..].copy_from_slice(record.payload);
             }
         }
     }

@@ -7,7 +7,6 @@
 //! A payload may go on in the next parcel, so that it can be of any size. The four words before it are never cut.
 
 use super::rows::{END, FIELDS, Fields};
-use crate::base::cpu::copy_payload;
 use crate::base::error::Result;
 use crate::comm::{Link, out_of_step};
 use bytemuck::{cast_slice, cast_slice_mut};
@@ -43,7 +42,7 @@ impl<'a> Outbox<'a> {
         loop {
             let room: &mut [u8] = cast_slice_mut(&mut self.words[self.len..]);
             let (piece, rest) = bytes.split_at(bytes.len().min(room.len()));
-            copy_payload(&mut room[..piece.len()], piece);
+            room[..piece.len()].copy_from_slice(piece);
             self.len += piece.len().div_ceil(8);
             if rest.is_empty() {
                 return Ok(());

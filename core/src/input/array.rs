@@ -203,12 +203,6 @@ impl<'a, T: Number> Array<'a, T> {
         }
     }
 
-    /// As [`Column::part`].
-    #[inline]
-    pub fn part(&self, index: usize, step: usize) -> Self {
-        self.slice(index * step, step.min(self.len() - index * step))
-    }
-
     /// The values in order, as few sheets.
     #[inline]
     pub fn sheets(self) -> impl Iterator<Item = Sheet<'a, T>> {
@@ -258,12 +252,6 @@ impl<'a, T: Number> Array<'a, T> {
     #[inline]
     pub fn copy_into<U: From<T>>(&self, out: &mut [U]) {
         self.convert_into(out, U::from);
-    }
-
-    /// Whether it is a grid with gaps only between its lines.
-    #[inline]
-    pub fn has_packed_lines(&self) -> bool {
-        matches!(self, Self::Grid(part) if part.grid.strides[0] == size_of::<T>())
     }
 
     /// The values, if they lie without gaps.

@@ -89,12 +89,6 @@ impl<T: ?Sized> Column<'_, T> {
         Self { start: self.address(start), len, ..*self }
     }
 
-    /// One of the consecutive parts of `step` values, of which the last may be short. Panics if there is no such part.
-    #[inline]
-    pub(crate) fn part(&self, index: usize, step: usize) -> Self {
-        self.slice(index * step, step.min(self.len - index * step))
-    }
-
     fn within(bytes: &[u8], stride: usize, width: usize, len: usize) -> Option<Self> {
         let end = len.checked_sub(1).map_or(Some(0), |last| last.checked_mul(stride)?.checked_add(width))?;
         (stride >= width && end <= bytes.len()).then_some(Self {

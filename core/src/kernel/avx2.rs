@@ -1,8 +1,6 @@
 //! AVX2.
 
-use super::vector::{Task, Vector, intrinsics, pin_in};
-use crate::input::column::Real;
-use core::arch::asm;
+use super::vector::{Task, Vector, intrinsics};
 use core::arch::x86_64::{__m256i as Register, _mm256_castpd_si256 as from_doubles, _mm256_castsi256_pd as doubles, *};
 use core::arch::x86_64::{_mm256_castps_si256 as from_floats, _mm256_castsi256_ps as floats};
 
@@ -26,15 +24,6 @@ impl Avx2 {
         // SAFETY: `self` proves that the CPU has the instructions.
         unsafe { compiled(self, task) }
     }
-}
-
-/// The same value, of which the compiler then knows nothing. Unlike `black_box`, this leaves it in its register.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn opaque(mut register: Register) -> Register {
-    // SAFETY: there is no instruction.
-    unsafe { asm!("/* {} */", inout(ymm_reg) register, options(pure, nomem, nostack, preserves_flags)) };
-    register
 }
 
 impl Vector for Avx2 {
@@ -62,27 +51,6 @@ impl Vector for Avx2 {
         }
     }
 
-    /// Only one operation must wait for `running`. The compiler would regroup them into a longer chain, which on Zen 5
-    /// is slower than the loads, since each link takes two cycles there.
-    #[inline(always)]
-    fn or_pair(self, running: Register, a: Register, b: Register) -> Register {
-        // SAFETY: `self` proves that the CPU has the registers.
-        unsafe { opaque(self.or(running, opaque(self.or(a, b)))) }
-    }
-
-    /// Floats would have to be moved together and converted, and wider strides leave one weight in a register.
-    #[inline(always)]
-    fn has_mask_for<W: Real>(stride: usize) -> bool {
-        size_of::<W>() == 8 && stride == 16
-    }
-
-    #[inline(always)]
-    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Register {
-        debug_assert!(Self::has_mask_for::<W>(stride));
-        // SAFETY: as in `load_first`.
-        unsafe { _mm256_maskload_epi64(from.cast(), _mm256_setr_epi64x(-1, 0, -1, 0)) }
-    }
-
     #[inline(always)]
     fn store(self, a: Register, to: &mut [f64]) {
         // SAFETY: the slice has the length of a register, and `self` proves the instructions.
@@ -97,8 +65,6 @@ impl Vector for Avx2 {
         unsafe { [_mm256_unpacklo_epi32(uppers, uppers), _mm256_unpackhi_epi32(uppers, uppers)] }
     }
 
-    pin_in!(ymm_reg, "avx2");
-
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm256_set1_epi64x(bits as i64) }
         fn add(a: Register, b: Register) -> Register { from_doubles(_mm256_add_pd(doubles(a), doubles(b))) }
@@ -109,9 +75,6 @@ impl Vector for Avx2 {
         fn mul_f32(a: Register, b: Register) -> Register { from_floats(_mm256_mul_ps(floats(a), floats(b))) }
         fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm256_min_ps(floats(a), floats(b))) }
         fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm256_max_ps(floats(a), floats(b))) }
-        fn mul_add(a: Register, b: Register, c: Register) -> Register {
-            from_doubles(_mm256_add_pd(_mm256_mul_pd(doubles(a), doubles(b)), doubles(c)))
-        }
         fn at_most(a: Register, b: Register) -> u32 {
             _mm256_movemask_pd(_mm256_cmp_pd::<_CMP_LE_OQ>(doubles(a), doubles(b))) as u32
         }
@@ -120,7 +83,6 @@ impl Vector for Avx2 {
         fn shift_right(a: Register, bits: u32) -> Register { _mm256_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm256_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm256_min_epu32(a, b) }
-        fn max_halves(a: Register, b: Register) -> Register { _mm256_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm256_add_epi64(a, b) }
         // AVX2 multiplies halves only.
         fn wrapping_mul(a: Register, b: Register) -> Register {

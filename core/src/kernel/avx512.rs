@@ -1,7 +1,6 @@
 //! AVX-512.
 
-use super::vector::{Task, Vector, intrinsics, pin_in};
-use crate::input::column::Real;
+use super::vector::{Task, Vector, intrinsics};
 use core::arch::x86_64::{__m512i as Register, _mm512_castpd_si512 as from_doubles, _mm512_castsi512_pd as doubles, *};
 use core::arch::x86_64::{_mm512_castps_si512 as from_floats, _mm512_castsi512_ps as floats};
 
@@ -30,6 +29,7 @@ impl Avx512 {
 impl Vector for Avx512 {
     type Register = Register;
     const WIDTH: usize = 8;
+    const HAS_MASKS: bool = true;
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> Register {
@@ -50,28 +50,10 @@ impl Vector for Avx512 {
         unsafe { _mm512_maskz_loadu_epi32(words, from.cast()) }
     }
 
-    /// With fewer than a quarter of a register in use, single loads are quicker.
     #[inline(always)]
-    fn has_mask_for<W: Real>(stride: usize) -> bool {
-        matches!(stride, 8 | 16 | 32) && stride <= 4 * size_of::<W>()
-    }
-
-    #[inline(always)]
-    unsafe fn load_spaced<W: Real>(self, from: *const u8, stride: usize) -> Register {
-        // A bit for the first 4-byte word of each weight.
-        let firsts = match stride {
-            8 => 0x5555,
-            16 => 0x1111,
-            _ => 0x0101,
-        };
-        // SAFETY: as in `load`. The instruction neither reads a word outside the mask nor faults on one.
-        unsafe {
-            if size_of::<W>() == 8 {
-                return _mm512_maskz_loadu_epi32(firsts | firsts << 1, from.cast());
-            }
-            let packed = _mm512_cvtepi64_epi32(_mm512_maskz_loadu_epi32(firsts, from.cast()));
-            from_doubles(_mm512_cvtps_pd(_mm256_castsi256_ps(packed)))
-        }
+    unsafe fn load_even_lanes(self, from: *const u8) -> Register {
+        // SAFETY: as in `load_first`.
+        unsafe { _mm512_maskz_loadu_epi64(0b0101_0101, from.cast()) }
     }
 
     #[inline(always)]
@@ -79,8 +61,6 @@ impl Vector for Avx512 {
         // SAFETY: the slice has the length of a register, and `self` proves the instructions.
         unsafe { _mm512_storeu_si512(to[..Self::WIDTH].as_mut_ptr().cast(), a) }
     }
-
-    pin_in!(zmm_reg, "avx512f");
 
     intrinsics! {
         fn splat(bits: u64) -> Register { _mm512_set1_epi64(bits as i64) }
@@ -92,16 +72,12 @@ impl Vector for Avx512 {
         fn mul_f32(a: Register, b: Register) -> Register { from_floats(_mm512_mul_ps(floats(a), floats(b))) }
         fn min_f32(a: Register, b: Register) -> Register { from_floats(_mm512_min_ps(floats(a), floats(b))) }
         fn max_f32(a: Register, b: Register) -> Register { from_floats(_mm512_max_ps(floats(a), floats(b))) }
-        fn mul_add(a: Register, b: Register, c: Register) -> Register {
-            from_doubles(_mm512_fmadd_pd(doubles(a), doubles(b), doubles(c)))
-        }
         fn at_most(a: Register, b: Register) -> u32 { _mm512_cmp_pd_mask::<_CMP_LE_OQ>(doubles(a), doubles(b)).into() }
         fn or(a: Register, b: Register) -> Register { _mm512_or_si512(a, b) }
         fn xor(a: Register, b: Register) -> Register { _mm512_xor_si512(a, b) }
         fn shift_right(a: Register, bits: u32) -> Register { _mm512_srl_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn shift_left(a: Register, bits: u32) -> Register { _mm512_sll_epi64(a, _mm_cvtsi32_si128(bits as i32)) }
         fn min_halves(a: Register, b: Register) -> Register { _mm512_min_epu32(a, b) }
-        fn max_halves(a: Register, b: Register) -> Register { _mm512_max_epu32(a, b) }
         fn wrapping_add(a: Register, b: Register) -> Register { _mm512_add_epi64(a, b) }
         fn wrapping_mul(a: Register, b: Register) -> Register { _mm512_mullo_epi64(a, b) }
     }

@@ -1,9 +1,9 @@
-//! The hash of IDs in vector registers, as far as a filter needs it.
+//! The hash of IDs in vector registers, as far as the test for near items needs it.
 
 use super::vector::{LANES, Vector};
 use crate::base::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 
-/// The most items that are filtered at once. A power of two.
+/// The most items that are tested at once. A power of two.
 pub const HASH_BLOCK: usize = 1024;
 
 /// Finishes the hashes of the next two registers, as far as their least upper half needs it.

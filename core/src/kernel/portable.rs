@@ -20,8 +20,6 @@ fn integers(a: f64x2) -> u64x2 {
 impl Vector for Portable {
     type Register = f64x2;
     const WIDTH: usize = 2;
-    const HAS_MAX_HALVES: bool =
-        cfg!(any(target_feature = "sse4.1", all(target_arch = "aarch64", target_feature = "neon")));
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> f64x2 {
@@ -49,11 +47,6 @@ impl Vector for Portable {
     #[inline(always)]
     fn add(self, a: f64x2, b: f64x2) -> f64x2 {
         a + b
-    }
-
-    #[inline(always)]
-    fn mul_add(self, a: f64x2, b: f64x2, c: f64x2) -> f64x2 {
-        a * b + c
     }
 
     #[inline(always)]
@@ -119,11 +112,6 @@ impl Vector for Portable {
     #[inline(always)]
     fn min_halves(self, a: f64x2, b: f64x2) -> f64x2 {
         cast(cast::<_, u32x4>(a).min(cast(b)))
-    }
-
-    #[inline(always)]
-    fn max_halves(self, a: f64x2, b: f64x2) -> f64x2 {
-        cast(cast::<_, u32x4>(a).max(cast(b)))
     }
 
     #[inline(always)]

@@ -1,67 +1,42 @@
-//! The [`Summary`] of weights that lie in many packed lines, as in the interior of a field with halos.
+//! The [rough sum](super::rough) of weights that lie in many packed lines, as in the interior of a field with halos.
 //!
-//! Summarizing each line would do. But a line may have only a few dozen weights, and then adding up the lanes and
+//! Summing each line would do. But a line may have only a few dozen weights, and then adding up the lanes and
 //! reading the odd weights at its end take longer than all the rest. So the lanes run on from line to line, and a
 //! line's end is read as registers that are filled up with zeros. Several lines are read side by side, one for each
 //! sum, so that they share the branches on their length.
 
-use super::summary::{Lanes, Summary};
+use super::lanes::{Lanes, RoughSum};
 use super::vector::{Task, Vector};
-use super::watch::{Both, Least, Watch};
 use crate::input::array::{Array, Sheet};
 use crate::input::column::{Column, Real};
 
 /// The pairs of registers that one sum of floats may take. [`ROUNDING`](super::ROUNDING) allows for so many.
 const FLOAT_PAIRS: usize = 128;
 
-/// As [`Summarize`](super::Summarize), for a part of a grid. Floats must be at most a stretch.
-///
 /// Gives `None` if the lines have gaps, or if a sum of floats is infinite where one of doubles need not be.
-pub struct SummarizeSheets<'a, W, const LARGEST: bool>(pub Array<'a, W>);
+pub struct SumSheets<'a, W, const LARGEST: bool>(pub Array<'a, W>);
 
-impl<W: Real, const LARGEST: bool> Task for SummarizeSheets<'_, W, LARGEST> {
-    type Output = Option<Summary>;
+impl<W: Real, const LARGEST: bool> Task for SumSheets<'_, W, LARGEST> {
+    type Output = Option<RoughSum>;
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) -> Option<Summary> {
-        summarize_sheets::<V, N, W, LARGEST>(cpu, self.0, &mut ())
-    }
-}
-
-/// Other work that shares the loop.
-pub(super) trait InterleavedWork {
-    /// Comes after each pair of registers.
-    fn step(&mut self);
-}
-
-impl InterleavedWork for () {
-    #[inline(always)]
-    fn step(&mut self) {}
-}
-
-#[inline(always)]
-pub(super) fn summarize_sheets<V: Vector, const N: usize, W: Real, const LARGEST: bool>(
-    cpu: V,
-    weights: Array<'_, W>,
-    interleaved: &mut impl InterleavedWork,
-) -> Option<Summary> {
-    match (size_of::<W>() == 4, LARGEST) {
-        (false, false) => sum::<V, N, W, Least, false>(cpu, weights, interleaved),
-        (false, true) => sum::<V, N, W, Both, false>(cpu, weights, interleaved),
-        (true, false) => sum::<V, N, W, Least, true>(cpu, weights, interleaved),
-        (true, true) => sum::<V, N, W, Both, true>(cpu, weights, interleaved),
+    fn run<V: Vector, const N: usize>(self, cpu: V) -> Option<RoughSum> {
+        if size_of::<W>() == 4 {
+            sum::<V, N, W, true, LARGEST>(cpu, self.0)
+        } else {
+            sum::<V, N, W, false, LARGEST>(cpu, self.0)
+        }
     }
 }
 
 #[inline(always)]
-fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
+fn sum<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LARGEST: bool>(
     cpu: V,
     weights: Array<'_, W>,
-    interleaved: &mut impl InterleavedWork,
-) -> Option<Summary> {
+) -> Option<RoughSum> {
     let pair = 2 * 8 * V::WIDTH;
-    let mut earlier = Summary::default();
-    let mut lanes = Lanes::<V, N, FLOATS>::new(cpu);
+    let mut earlier = RoughSum::default();
+    let mut lanes = Lanes::<V, N, FLOATS, LARGEST>::new(cpu, false);
     let mut pairs = 0;
     for sheet in weights.sheets() {
         if !sheet.line(0).is_packed() {
@@ -73,23 +48,23 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
             let side_by_side = index + N <= sheet.lines();
             let pairs_a_sum = if side_by_side { pairs_a_line } else { pairs_a_line.div_ceil(N) };
             if FLOATS && pairs + pairs_a_sum > FLOAT_PAIRS {
-                earlier = earlier.and(core::mem::replace(&mut lanes, Lanes::new(cpu)).summary::<X>());
+                earlier = earlier.and(core::mem::replace(&mut lanes, Lanes::new(cpu, false)).finish());
                 pairs = 0;
             }
             pairs += pairs_a_sum;
             if side_by_side {
                 // SAFETY: all lines of a sheet have one stride.
-                unsafe { take_lines::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet, index, interleaved) };
+                unsafe { take_lines::<V, N, W, FLOATS, LARGEST>(cpu, &mut lanes, sheet, index) };
                 index += N;
             } else {
                 // SAFETY: likewise.
-                unsafe { take_line::<V, N, W, X, FLOATS>(cpu, &mut lanes, sheet.line(index), interleaved) };
+                unsafe { take_line::<V, N, W, FLOATS, LARGEST>(cpu, &mut lanes, sheet.line(index)) };
                 index += 1;
             }
         }
     }
-    let summary = earlier.and(lanes.summary::<X>());
-    if FLOATS && summary.total == f64::INFINITY { None } else { Some(summary) }
+    let all = earlier.and(lanes.finish());
+    if FLOATS && all.total == f64::INFINITY { None } else { Some(all) }
 }
 
 /// Gives each of the `N` sums one line, from the line `first` on. Panics if there are too few.
@@ -97,12 +72,11 @@ fn sum<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
 /// # Safety
 /// The lines must be packed.
 #[inline(always)]
-unsafe fn take_lines<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
+unsafe fn take_lines<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LARGEST: bool>(
     cpu: V,
-    lanes: &mut Lanes<V, N, FLOATS>,
+    lanes: &mut Lanes<V, N, FLOATS, LARGEST>,
     sheet: Sheet<'_, W>,
     first: usize,
-    interleaved: &mut impl InterleavedWork,
 ) {
     let pair = 2 * 8 * V::WIDTH;
     let bytes = sheet.line(first).len() * size_of::<W>();
@@ -115,8 +89,7 @@ unsafe fn take_lines<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS:
         for (sum, start) in starts.iter().enumerate() {
             // SAFETY: both registers lie within the line.
             let [a, b] = unsafe { load_pair(cpu, start.wrapping_add(done), pair) };
-            lanes.take::<X>(sum, a, b);
-            interleaved.step();
+            lanes.take(sum, a, b);
         }
         done += pair;
     }
@@ -124,8 +97,7 @@ unsafe fn take_lines<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS:
         for (sum, start) in starts.iter().enumerate() {
             // SAFETY: those are the bytes up to the end of the line.
             let [a, b] = unsafe { load_pair(cpu, start.wrapping_add(done), bytes - done) };
-            lanes.take::<X>(sum, a, b);
-            interleaved.step();
+            lanes.take(sum, a, b);
         }
     }
 }
@@ -135,11 +107,10 @@ unsafe fn take_lines<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS:
 /// # Safety
 /// The line must be packed.
 #[inline(always)]
-unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: bool>(
+unsafe fn take_line<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LARGEST: bool>(
     cpu: V,
-    lanes: &mut Lanes<V, N, FLOATS>,
+    lanes: &mut Lanes<V, N, FLOATS, LARGEST>,
     line: Column<'_, W>,
-    interleaved: &mut impl InterleavedWork,
 ) {
     let pair = 2 * 8 * V::WIDTH;
     let mut from = line.address(0);
@@ -148,8 +119,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
         for sum in 0..N {
             // SAFETY: both registers lie within the line.
             let [a, b] = unsafe { load_pair(cpu, from, pair) };
-            lanes.take::<X>(sum, a, b);
-            interleaved.step();
+            lanes.take(sum, a, b);
             from = from.wrapping_add(pair);
         }
         left -= N * pair;
@@ -160,8 +130,7 @@ unsafe fn take_line<V: Vector, const N: usize, W: Real, X: Watch, const FLOATS: 
         }
         // SAFETY: those are the bytes up to the end of the line.
         let [a, b] = unsafe { load_pair(cpu, from, left) };
-        lanes.take::<X>(sum, a, b);
-        interleaved.step();
+        lanes.take(sum, a, b);
         from = from.wrapping_add(pair);
         left = left.saturating_sub(pair);
     }

@@ -1,7 +1,7 @@
 //! Sums a chunk of weights and checks them in the same pass.
 
 use super::portable::Portable;
-use super::vector::{LANES, Task, Vector, total};
+use super::vector::{LANES, Task, Vector, any_negative, to_row, total};
 use crate::input::column::{Column, Real};
 
 /// The rows of a group.
@@ -84,9 +84,9 @@ impl<W: Real> SumOn<'_, W> {
                     from = from.wrapping_add(stride.wrapping_mul(V::WIDTH));
                 }
             }
-            *stored = cpu.to_row(running);
+            *stored = to_row(cpu, running);
         }
-        total(cpu.to_row(running), cpu.any_negative(cpu.min(least[0], least[1])))
+        total(cpu, running, any_negative(cpu, cpu.min(least[0], least[1])))
     }
 }
 

@@ -1,18 +1,7 @@
 //! What a kernel needs of an instruction set.
 
-use crate::input::column::Real;
-
 /// Items are read in rows of this many.
 pub const LANES: usize = 16;
-
-/// The sum of a row, in a fixed order. It is finite only if every weight in it is finite and none is `negative`.
-#[inline(always)]
-pub fn total(row: [f64; LANES], negative: bool) -> f64 {
-    let [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] = row;
-    let [a, b, c, d, e, f, g, h] = [a + i, b + j, c + k, d + l, e + m, f + n, g + o, h + p];
-    let [a, b, c, d] = [a + e, b + f, c + g, d + h];
-    if negative { f64::NAN } else { (a + c) + (b + d) }
-}
 
 /// An instruction set. Holding a value proves that the CPU has it.
 ///
@@ -22,8 +11,8 @@ pub fn total(row: [f64; LANES], negative: bool) -> f64 {
 pub trait Vector: Copy {
     type Register: Copy;
     const WIDTH: usize;
-    /// Whether [`Self::max_halves`] is a single instruction.
-    const HAS_MAX_HALVES: bool = true;
+    /// Whether [`Self::load_even_lanes`] is quicker than single loads.
+    const HAS_MASKS: bool = false;
 
     /// # Safety
     /// `WIDTH` values of 8 bytes must be readable at `from`, which need not be aligned.
@@ -52,17 +41,11 @@ pub trait Vector: Copy {
         unsafe { self.load(words.as_ptr().cast()) }
     }
 
-    /// Whether [`Self::load_spaced`] is quicker than single loads, for weights that are this many bytes apart.
-    #[inline(always)]
-    fn has_mask_for<W: Real>(_stride: usize) -> bool {
-        false
-    }
-
-    /// Loads weights as doubles, with 0 for the lanes between them. There must be a [mask](Self::has_mask_for).
+    /// Loads the even lanes, and leaves the others 0. Only if there are [masks](Self::HAS_MASKS).
     ///
     /// # Safety
-    /// The weights that start within a register's length of `from` must be readable. No other byte is touched.
-    unsafe fn load_spaced<W: Real>(self, _from: *const u8, _stride: usize) -> Self::Register {
+    /// The even lanes must be readable at `from`. No other byte is touched.
+    unsafe fn load_even_lanes(self, _from: *const u8) -> Self::Register {
         unreachable!("this instruction set has no masks")
     }
 
@@ -72,8 +55,6 @@ pub trait Vector: Copy {
 
     fn add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    /// `a * b + c`, rounded once or twice.
-    fn mul_add(self, a: Self::Register, b: Self::Register, c: Self::Register) -> Self::Register;
     /// May give anything for a NaN, as may `max`.
     fn min(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn max(self, a: Self::Register, b: Self::Register) -> Self::Register;
@@ -90,23 +71,10 @@ pub trait Vector: Copy {
     fn xor(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn shift_right(self, a: Self::Register, bits: u32) -> Self::Register;
     fn shift_left(self, a: Self::Register, bits: u32) -> Self::Register;
-    /// Takes each lane as two unsigned halves, as does the next.
+    /// Takes each lane as two unsigned halves.
     fn min_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
-    fn max_halves(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_add(self, a: Self::Register, b: Self::Register) -> Self::Register;
     fn wrapping_mul(self, a: Self::Register, b: Self::Register) -> Self::Register;
-
-    /// The same value, which the compiler must have worked out by here. So loads that are pinned keep their order.
-    #[inline(always)]
-    fn pin(self, a: Self::Register) -> Self::Register {
-        a
-    }
-
-    /// `running | a | b`, for a loop in which `running` is the result of the turn before.
-    #[inline(always)]
-    fn or_pair(self, running: Self::Register, a: Self::Register, b: Self::Register) -> Self::Register {
-        self.or(running, self.or(a, b))
-    }
 
     /// For each lane x of `a` and `b`, forms y = x * m and then `(y ^ y >> 32) * m`. Only the upper half of that has
     /// to be right.
@@ -126,34 +94,39 @@ pub trait Vector: Copy {
         let [a, b] = self.two_products(a, b, m);
         self.or(self.min_halves(a, b), self.splat(u32::MAX.into()))
     }
+}
 
-    /// Whether a lane is below 0 or NaN. -0 is not.
-    #[inline(always)]
-    fn any_negative(self, a: Self::Register) -> bool {
-        self.at_most(self.splat(0), a) != (1 << Self::WIDTH) - 1
-    }
+/// Whether a lane is below 0 or NaN. -0 is not.
+#[inline(always)]
+pub fn any_negative<V: Vector>(cpu: V, a: V::Register) -> bool {
+    cpu.at_most(cpu.splat(0), a) != (1 << V::WIDTH) - 1
+}
 
-    /// The largest lane, and at least 0.
-    #[inline(always)]
-    fn largest(self, a: Self::Register) -> f64 {
-        let mut lanes = [0.0; LANES];
-        self.store(a, &mut lanes);
-        let mut largest = 0.0;
-        for &lane in &lanes[..Self::WIDTH] {
-            largest = if lane > largest { lane } else { largest };
-        }
-        largest
-    }
+/// The largest lane, and at least 0.
+#[inline(always)]
+pub fn largest_lane<V: Vector>(cpu: V, a: V::Register) -> f64 {
+    let mut lanes = [0.0; LANES];
+    cpu.store(a, &mut lanes);
+    lanes[..V::WIDTH].iter().fold(0.0, |largest, &lane| if lane > largest { lane } else { largest })
+}
 
-    #[inline(always)]
-    fn to_row<const N: usize>(self, registers: [Self::Register; N]) -> [f64; LANES] {
-        const { assert!(N * Self::WIDTH == LANES) };
-        let mut row = [0.0; LANES];
-        for (index, register) in registers.into_iter().enumerate() {
-            self.store(register, &mut row[index * Self::WIDTH..]);
-        }
-        row
+#[inline(always)]
+pub fn to_row<V: Vector, const N: usize>(cpu: V, registers: [V::Register; N]) -> [f64; LANES] {
+    const { assert!(N * V::WIDTH == LANES) };
+    let mut row = [0.0; LANES];
+    for (index, register) in registers.into_iter().enumerate() {
+        cpu.store(register, &mut row[index * V::WIDTH..]);
     }
+    row
+}
+
+/// The sum of a row, in a fixed order. It is finite only if every weight in it is finite and none is `negative`.
+#[inline(always)]
+pub fn total<V: Vector, const N: usize>(cpu: V, row: [V::Register; N], negative: bool) -> f64 {
+    let [a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p] = to_row(cpu, row);
+    let [a, b, c, d, e, f, g, h] = [a + i, b + j, c + k, d + l, e + m, f + n, g + o, h + p];
+    let [a, b, c, d] = [a + e, b + f, c + g, d + h];
+    if negative { f64::NAN } else { (a + c) + (b + d) }
 }
 
 /// A loop that runs on any instruction set.
@@ -176,24 +149,5 @@ macro_rules! intrinsics {
     )+};
 }
 
-/// Defines [`Vector::pin`] for a class of registers, and the feature that brings them.
 #[cfg(target_arch = "x86_64")]
-macro_rules! pin_in {
-    ($class:ident, $feature:literal) => {
-        #[inline(always)]
-        fn pin(self, a: Register) -> Register {
-            #[inline]
-            #[target_feature(enable = $feature)]
-            fn pin(mut a: Register) -> Register {
-                // SAFETY: there is no instruction.
-                unsafe { core::arch::asm!("/* {} */", inout($class) a, options(readonly, nostack, preserves_flags)) };
-                a
-            }
-            // SAFETY: `self` proves that the CPU has the registers.
-            unsafe { pin(a) }
-        }
-    };
-}
-
-#[cfg(target_arch = "x86_64")]
-pub(super) use {intrinsics, pin_in};
+pub(super) use intrinsics;

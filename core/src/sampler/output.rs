@@ -2,7 +2,7 @@
 
 use super::handle::Sampler;
 use crate::answer::estimate::Estimate;
-use crate::base::cpu::{copy_payload, prefetch_far};
+use crate::base::cpu::prefetch_far;
 use crate::base::error::{Result, ensure, error};
 use crate::comm::Collectives;
 use crate::gather::{Rows, Sink, item_of};
@@ -80,7 +80,7 @@ impl Sink for Output<'_> {
     fn payload(&mut self, bytes: &[u8]) {
         if let Some(out) = self.payloads.as_mut().and_then(|rest| rest.split_off_mut(..bytes.len())) {
             prefetch_far(out.as_ptr().wrapping_add(AHEAD));
-            copy_payload(out, bytes);
+            out.copy_from_slice(bytes);
         }
     }
 }

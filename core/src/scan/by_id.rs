@@ -7,7 +7,7 @@ use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::batch::{Batch, IdSource, Weights};
 use crate::input::column::{Column, Number};
-use crate::kernel::{FilterIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, NoneNear, Summary};
+use crate::kernel::{BlockIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, RoughSum};
 use crate::law::by_id::key_of;
 use crate::law::rate::Rate;
 use core::mem::MaybeUninit;
@@ -65,7 +65,7 @@ pub fn scan(
         let len = (indices.end - start).min(HASH_BLOCK as u64 - past_multiple);
         let whole_rows = len - len % LANES as u64;
         if whole_rows > 0 {
-            filter(runner, salt, batch, start..start + whole_rows, &mut pause, found)?;
+            scan_block(runner, salt, batch, start..start + whole_rows, &mut pause, found)?;
         }
         for index in start + whole_rows..start + len {
             let weight = batch.weights.get(index);
@@ -85,7 +85,7 @@ fn candidate(salt: u64, batch: &Batch<'_>, index: u64, weight: f64) -> Candidate
 
 /// Takes the near items from whole rows, of which there are at most a block.
 #[inline]
-fn filter(
+fn scan_block(
     runner: KernelRunner,
     salt: u64,
     batch: &Batch<'_>,
@@ -96,9 +96,9 @@ fn filter(
     let start = indices.start;
     let len = (indices.end - indices.start) as usize;
     let mut near = [0u16; HASH_BLOCK / LANES];
-    let (summary, near_items) = mark(runner, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
-    if summary.is_valid() {
-        found.tally.weight += summary.total;
+    let (sum, near_items) = mark(runner, salt, batch, start, found.rate, pause.left == 0, &mut near[..len / LANES]);
+    if sum.is_valid() {
+        found.tally.weight += sum.total;
     } else {
         indices.for_each(|index| _ = found.tally.admit(index, batch.weights.get(index)));
     }
@@ -138,39 +138,23 @@ fn mark(
     batch: &Batch<'_>,
     start: u64,
     rate: Rate,
-    mut sparse: bool,
+    sparse: bool,
     near: &mut [u16],
-) -> (Summary, NearItems) {
+) -> (RoughSum, NearItems) {
     static ONES: [f64; HASH_BLOCK] = [1.0; HASH_BLOCK];
     let len = near.len() * LANES;
     let mut for_weights = [MaybeUninit::uninit(); HASH_BLOCK];
     let mut for_ids = [MaybeUninit::uninit(); HASH_BLOCK];
     let (ids, offset) = match batch.ids.source {
-        IdSource::From(first) => (FilterIds::From(first + start), 0),
+        IdSource::From(first) => (BlockIds::From(first + start), 0),
         IdSource::U64(all) => {
-            (FilterIds::Listed(packed(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
+            (BlockIds::Listed(packed(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
         IdSource::U32(all) => {
-            (FilterIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
+            (BlockIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }
     };
     let salt = salt.wrapping_add(offset);
-    // Copying a block of a grid costs as much as filtering it, so the quicker test is made where the weights lie.
-    let first = start as usize;
-    let quickly = match batch.weights {
-        Weights::F64(grid) if sparse && grid.has_packed_lines() => {
-            sparse = false;
-            runner.run(NoneNear { weights: grid.slice(first, len), ids, salt, rate })
-        }
-        Weights::F32(grid) if sparse && grid.has_packed_lines() => {
-            sparse = false;
-            runner.run(NoneNear { weights: grid.slice(first, len), ids, salt, rate })
-        }
-        _ => None,
-    };
-    if let Some(summary) = quickly {
-        return (summary, NearItems::NoneQuickly);
-    }
     let weights = match batch.weights {
         Weights::Uniform => ONES[..len].into(),
         Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),

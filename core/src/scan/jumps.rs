@@ -20,10 +20,10 @@ use crate::law::key::Key;
 pub const SHORT: f64 = power_of_two(-10);
 
 /// Exponentials are drawn this many at a time.
-pub const STOCK: usize = 32;
+pub const DRAWN_AT_ONCE: usize = 32;
 
 /// The first time only this many, which is all that a batch needs in the steady state.
-const FIRST_STOCK: usize = 8;
+const FIRST_DRAW: usize = 8;
 
 #[derive(Clone)]
 pub struct Jumps {
@@ -31,15 +31,16 @@ pub struct Jumps {
     /// The distance to the next point.
     pub ahead: f64,
     runner: KernelRunner,
-    /// For all stocks but the first.
-    quick: Option<WideGenerator>,
-    stock: [f64; STOCK],
+    /// For all gaps but the first few.
+    wide: Option<WideGenerator>,
+    gaps: [f64; DRAWN_AT_ONCE],
     used: usize,
 }
 
 impl Jumps {
     pub fn new(runner: KernelRunner, random: Generator) -> Self {
-        let mut jumps = Self { random: random.clone(), ahead: 0.0, runner, quick: None, stock: [0.0; STOCK], used: 0 };
+        let mut jumps =
+            Self { random: random.clone(), ahead: 0.0, runner, wide: None, gaps: [0.0; DRAWN_AT_ONCE], used: 0 };
         jumps.begin(random);
         jumps
     }
@@ -47,39 +48,39 @@ impl Jumps {
     /// Becomes as new, with other random numbers.
     #[inline]
     pub fn begin(&mut self, mut random: Generator) {
-        let first_stock = self.stock.last_chunk_mut::<FIRST_STOCK>().expect("the first stock is the smaller");
-        first_stock.fill_with(|| random.uniform());
-        self.runner.run(NegatedLogs(first_stock));
-        self.used = STOCK - FIRST_STOCK;
+        let first = self.gaps.last_chunk_mut::<FIRST_DRAW>().expect("the first draw is the smaller");
+        first.fill_with(|| random.uniform());
+        self.runner.run(NegatedLogs(first));
+        self.used = DRAWN_AT_ONCE - FIRST_DRAW;
         self.random = random;
-        self.quick = None;
+        self.wide = None;
         self.restart();
     }
 
     /// A distance between two points.
     #[inline]
     pub fn gap(&mut self) -> f64 {
-        if self.used >= STOCK {
-            self.restock();
+        if self.used >= DRAWN_AT_ONCE {
+            self.draw_more();
         }
         self.used += 1;
-        self.stock[(self.used - 1) % STOCK]
+        self.gaps[(self.used - 1) % DRAWN_AT_ONCE]
     }
 
     #[inline(never)]
-    fn restock(&mut self) {
-        let random = self.quick.get_or_insert_with(|| WideGenerator::split_off(&mut self.random));
-        self.runner.run(Exponentials { random, out: &mut self.stock });
+    fn draw_more(&mut self) {
+        let random = self.wide.get_or_insert_with(|| WideGenerator::split_off(&mut self.random));
+        self.runner.run(Exponentials { random, out: &mut self.gaps });
         self.used = 0;
     }
 
-    /// The distance to the next point, followed by the gaps that are in stock, and where they begin in the array.
+    /// The distance to the next point, followed by the gaps that have been drawn already, and where they begin in the array.
     #[inline]
-    pub fn distances(&mut self) -> (&[f64; STOCK], usize) {
+    pub fn distances(&mut self) -> (&[f64; DRAWN_AT_ONCE], usize) {
         // `ahead` came from this place, so it is free.
-        let first = (self.used - 1) % STOCK;
-        self.stock[first] = self.ahead;
-        (&self.stock, first)
+        let first = (self.used - 1) % DRAWN_AT_ONCE;
+        self.gaps[first] = self.ahead;
+        (&self.gaps, first)
     }
 
     /// Goes on with the one of the [`distances`](Self::distances) that has this index, or with a new one past their

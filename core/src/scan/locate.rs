@@ -66,16 +66,17 @@ impl Points {
     /// Moves each point to the last of `N` places, `step` items apart, whose `start(index, place)` it has reached.
     #[inline(always)]
     fn advance<const N: usize>(&mut self, count: usize, step: usize, start: impl Fn(usize, usize) -> f64) {
-        let ways =
+        let groups =
             self.indices.as_chunks_mut::<INTERLEAVED>().0.iter_mut().zip(self.offsets.as_chunks_mut::<INTERLEAVED>().0);
-        for (indices, offsets) in ways.take(count.div_ceil(INTERLEAVED)) {
-            let from: [usize; INTERLEAVED] = from_fn(|way| indices[way].into());
+        for (indices, offsets) in groups.take(count.div_ceil(INTERLEAVED)) {
+            let from: [usize; INTERLEAVED] = from_fn(|point| indices[point].into());
             // No value is negative, so their bits compare as they do, and sooner.
-            let places =
-                last_true::<N, INTERLEAVED>(|way, place| start(from[way], place).to_bits() <= offsets[way].to_bits());
-            for way in 0..INTERLEAVED {
-                offsets[way] -= start(from[way], places[way]);
-                indices[way] += (places[way] * step) as u16;
+            let places = last_true::<N, INTERLEAVED>(|point, place| {
+                start(from[point], place).to_bits() <= offsets[point].to_bits()
+            });
+            for point in 0..INTERLEAVED {
+                offsets[point] -= start(from[point], places[point]);
+                indices[point] += (places[point] * step) as u16;
             }
         }
     }

@@ -4,15 +4,15 @@
 
 use super::candidates::{Candidate, Sink};
 use super::scanner::Scanner;
+use super::weighted::STRETCH;
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::Batch;
-use crate::kernel::STRETCH;
 use crate::law::key::Key;
 use crate::law::rate::Rate;
 use core::ops::Range;
 
 /// Layers are scanned and replayed in blocks of this many items. A bit for each takes 4 KiB of the stack.
-pub const REPLAY_BLOCK: u64 = 4 * STRETCH as u64;
+pub const REPLAY_BLOCK: u64 = STRETCH as u64;
 
 /// A layer that has been scanned, with what it takes to find its items again.
 #[derive(Clone)]

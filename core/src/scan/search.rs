@@ -25,7 +25,7 @@ const DENSE: f64 = 0.25;
 const MODERATE: Range<f64> = power_of_two(-900)..power_of_two(900);
 
 /// The points that a dense chunk counts for. One alone is most likely one heavy item, and must not end skipping.
-/// Two in a stretch should, so this is half of the limit `SPARSE_ENOUGH` in [`skim`](super::skim).
+/// Two in a stretch should, so this is half of the limit `SPARSE_ENOUGH` in [`weighted`](super::weighted).
 const HEAVY_CHUNK: f64 = 0.15;
 
 /// Takes the items with a point from weights that begin at the index `start`, and returns about how many points
@@ -51,10 +51,10 @@ pub fn search<W: Real>(
         // Every test of it fails if the total is not finite.
         let length = rate.times(total);
         if jumps.pass(length) {
-            ScanWay::Locate.count(chunk.len());
+            ScanWay::Search.count(chunk.len());
             found.tally.weight += total;
         } else if length <= DENSE * chunk.len() as f64 && MODERATE.contains(&rate.times(1.0)) {
-            ScanWay::Locate.count(chunk.len());
+            ScanWay::Search.count(chunk.len());
             found.tally.weight += total;
             land(jumps, &Chunk::new(chunk, sums), start + offset, length, found)?;
         } else {

@@ -26,25 +26,25 @@ pub fn next_candidate(jumps: &mut Jumps, rate: Rate, indices: &mut Range<u64>) -
         indices.start = indices.end;
         return None;
     }
-    // A double cannot name one item among 2^60. So the jump picks a span of items, and a second draw one of those.
-    let span = ((SHORT / length) as u64).max(1);
-    let spans = (jumps.ahead / (length * span as f64)) as u64;
-    let skipped = spans.saturating_mul(span).min(left - 1);
-    let index = indices.start + skipped + first_hit(&mut jumps.random, length, span.min(left - skipped));
-    let offset = if spans == 0 { jumps.ahead } else { jumps.ahead - length * skipped as f64 };
+    // A double cannot name one item among 2^60. So the jump picks a block of items, and a second draw one of those.
+    let block = ((SHORT / length) as u64).max(1);
+    let blocks = (jumps.ahead / (length * block as f64)) as u64;
+    let skipped = blocks.saturating_mul(block).min(left - 1);
+    let index = indices.start + skipped + first_hit(&mut jumps.random, length, block.min(left - skipped));
+    let offset = if blocks == 0 { jumps.ahead } else { jumps.ahead - length * skipped as f64 };
     let key = jumps.key(offset, length, 1.0);
     jumps.restart();
     indices.start = index + 1;
     Some(Candidate { index, key, weight: 1.0 })
 }
 
-/// The first with a point of `span` items of this length, given that one has a point. By rejection.
-fn first_hit(random: &mut Generator, length: f64, span: u64) -> u64 {
-    if span == 1 {
+/// The first with a point of a block of items of this length, given that one has a point. By rejection.
+fn first_hit(random: &mut Generator, length: f64, block: u64) -> u64 {
+    if block == 1 {
         return 0;
     }
     loop {
-        let item = random.below(span);
+        let item = random.below(block);
         let before = length * item as f64;
         let u = random.uniform();
         // The first test saves the exponential nearly always.

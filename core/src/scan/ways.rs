@@ -6,13 +6,9 @@
 pub enum ScanWay {
     /// Passed by the rough total of a stretch.
     Skip,
-    /// Passed by that of a long stretch.
-    SkipLong,
-    Thin,
-    /// Thinned with more than a long stretch at once.
-    ThinSpan,
+    Rejection,
     /// Passed by the total of a chunk, or searched by its sums.
-    Locate,
+    Search,
     Walk,
 }
 

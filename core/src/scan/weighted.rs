@@ -6,31 +6,33 @@
 //! for each item:  if ahead ≥ τw { ahead -= τw } else { take it with the key ahead / w; ahead = a new exponential }
 //! ```
 //!
-//! It is right for any input, but slow. So the items go the quickest of three other ways, where one applies. They do so
-//! a stretch at a time, or several where points are few:
+//! It is right for any input, but slow. So each *stretch* of items goes the quickest of three other ways:
 //!
-//! - [`skim`], where candidates are rare: the total of the stretch shows that the jump passes it whole.
-//! - [`thin`], where there are more, and the weights are alike: the largest weight stands in for all.
+//! - [`skip`], where candidates are rare: the total of the stretch shows that the jump passes it whole.
+//! - [`by_rejection`], where there are more, and the weights are alike: the largest weight stands in for all.
 //! - [`search`], otherwise: partial sums are kept, and each jump is located among them.
 //!
-//! Thinning uses the random numbers differently. The choice of it therefore rests on exact values only, so that kernel
+//! Rejection uses the random numbers differently. The choice of it therefore rests on exact values only, so that kernel
 //! and layout have no effect on the sample.
 
 use super::candidates::Findings;
 use super::few::FEW;
 use super::jumps::Jumps;
+use super::rejection::by_rejection;
 use super::search::search;
-use super::skim::skim;
-use super::summarize::{LONG_STRETCH, SPAN, summarize};
-use super::thinning::thin;
 use super::walk::walk;
+use super::ways::ScanWay;
 use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
-use crate::kernel::{KernelRunner, STRETCH, Summary};
+use crate::kernel::{KernelRunner, ROUNDING, rough_sum};
 use crate::law::rate::Rate;
 use core::ops::Range;
+
+/// The items that go one way together. Their doubles take 256 KiB, which the second-level cache of most CPUs still
+/// holds for a second pass. Another value would give other samples, with the same law.
+pub const STRETCH: usize = 1 << 15;
 
 /// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.
 pub const PROBE: usize = 8;
@@ -41,26 +43,14 @@ pub const PROBE: usize = 8;
 /// rough break-even. Another value would give other samples, with the same law.
 const SPARSE: f64 = 0.05;
 
-/// With fewer points in a stretch than this, starting to thin it costs more than its trials. So a long stretch is
-/// thinned at once.
+/// Where the probe has missed the heavy weights, skipping is still tried while a stretch has fewer points than this.
 ///
-/// Thinning works on whole [stocks](super::jumps::STOCK) of jumps, so each start wastes about one, and 100 points fill
-/// only three. With more points the shorter stretch wins, as its weights are in a nearer cache and its largest is a
-/// closer bound. That is a rough break-even. Another value would give other samples, with the same law.
-const FEW_POINTS: f64 = 100.0;
+/// Trying costs a rough total, and saves a search if the stretch has no point. With λ points expected, that has the
+/// chance exp(-λ), here 3/4. So trying pays as long as a rough total costs at most 3/4 of a search. That is a rough
+/// break-even, and only the speed depends on it.
+const SPARSE_ENOUGH: f64 = 0.3;
 
-/// With fewer points in a stretch than this, a whole [`SPAN`] is summed before any of it is thinned.
-///
-/// That finds more of the weights in a cache, but the trials then find theirs in a farther one. At some hundred trials
-/// in a span the two cancel. That is a rough break-even. Another value would give other samples, with the same law.
-const FEWER_POINTS: f64 = 16.0;
-
-/// The spans at the end of a batch that are scanned from the last to the first. Their doubles take 16 MiB, about what a
-/// core finds in its last cache. Those before them come from main memory, which is 4% quicker in their own order.
-/// Another value would give other samples, with the same law.
-const CACHED_SPANS: usize = 16;
-
-/// A located point costs as much as this many trials of thinning.
+/// A located point costs as much as this many trials of rejection.
 const TRIALS_A_POINT: f64 = 6.0;
 
 /// A second pass over this many weights costs as much as one trial.
@@ -71,7 +61,7 @@ const HUGE: f64 = power_of_two(1000);
 
 #[inline(never)]
 pub fn scan<W: Real>(
-    runner: KernelRunner,
+    mut runner: KernelRunner,
     jumps: &mut Jumps,
     all: Array<'_, W>,
     indices: Range<usize>,
@@ -81,115 +71,58 @@ pub fn scan<W: Real>(
     if indices.len() <= FEW {
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
-    // Keys are independent, so any order of the items has the same law. This one finds most of them in a cache.
-    let spans = indices.len().div_ceil(SPAN);
-    let first_cached = spans.saturating_sub(CACHED_SPANS);
-    for span in (first_cached..spans).rev().chain(0..first_cached) {
-        let start = indices.start + span * SPAN;
-        let end = start + SPAN.min(indices.end - start);
-        let mut runner = runner;
-        runner.reading = runner.reading.for_span(&all, end);
-        scan_span(runner, jumps, &all, start..end, sparse, found)?;
-    }
-    Ok(())
-}
-
-/// Takes as many items at once as the points allow.
-#[inline(always)]
-fn scan_span<W: Real>(
-    runner: KernelRunner,
-    jumps: &mut Jumps,
-    all: &Array<'_, W>,
-    span: Range<usize>,
-    sparse: &mut bool,
-    found: &mut Findings<'_>,
-) -> Result<(), OutOfMemory> {
-    let mut next = span.start;
-    while next < span.end {
-        let start = next;
-        let mean = probe(all, start, span.end);
-        let skimming = skimming_step(found.rate, mean);
-        let len = match found.rate.times(mean) * STRETCH as f64 {
-            _ if skimming.is_some() => SPAN,
-            ..FEWER_POINTS => SPAN,
-            ..FEW_POINTS => LONG_STRETCH,
-            _ => STRETCH,
-        };
-        next = start + len.min(span.end - start);
-        let weights = all.slice(start, next - start);
-        if let Some(step) = skimming {
-            skim(runner, jumps, weights, start, step, sparse, found)?;
-        } else if weights.len() > LONG_STRETCH {
-            scan_long_stretches(runner, jumps, weights, start, mean, found)?;
+    runner.reading = runner.reading.for_batch(&all);
+    for start in indices.clone().step_by(STRETCH) {
+        let weights = all.slice(start, STRETCH.min(indices.end - start));
+        let mean = probe(&weights);
+        // With no threshold, the points of zeros are NaN.
+        let points = found.rate.times(mean) * weights.len() as f64;
+        if mean == 0.0 || (points < SPARSE && mean < HUGE) {
+            skip(runner, jumps, weights, start, sparse, found)?;
+            continue;
+        }
+        let sum = rough_sum::<W, true>(runner, weights);
+        if sum.is_valid() && rejection_pays(found.rate, mean, sum.largest, weights.len()) {
+            by_rejection(runner, jumps, &weights, start, sum, found)?;
         } else {
-            thin_or_search(runner, jumps, weights, start, mean, summarize::<W, true>(runner, weights), found)?;
+            search(runner, jumps, weights, start, found)?;
         }
     }
     Ok(())
 }
 
-/// The items to skip at once, if points are rare among weights with this mean.
-#[inline(always)]
-pub fn skimming_step(rate: Rate, mean: f64) -> Option<usize> {
-    // This comes first, since with no threshold the points of zeros are NaN.
-    if mean == 0.0 {
-        return Some(STRETCH);
-    }
-    let rare_in = |items: usize| rate.times(mean) * (items as f64) < SPARSE && mean < HUGE;
-    if mean > 0.0 && rare_in(LONG_STRETCH) { Some(LONG_STRETCH) } else { rare_in(STRETCH).then_some(STRETCH) }
-}
-
-/// Thins all at once if the weights are alike. Otherwise each long stretch goes its own way, so that one heavy item
-/// does not slow down the others.
-#[inline(never)]
-fn scan_long_stretches<W: Real>(
+/// Passes a stretch if it surely has no point, and otherwise searches it.
+///
+/// A rough total passes only what [`search`] would, and the next stretch begins with a new jump either way. So the
+/// rough total, which depends on the layout of the weights, has no effect on the sample.
+#[inline]
+fn skip<W: Real>(
     runner: KernelRunner,
     jumps: &mut Jumps,
     weights: Array<'_, W>,
     start: usize,
-    mean: f64,
+    sparse: &mut bool,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    let summaries = &mut [Summary::default(); SPAN / LONG_STRETCH][..weights.len().div_ceil(LONG_STRETCH)];
-    let mut whole = Summary::default();
-    for index in runner.reading.order(summaries.len()) {
-        summaries[index] = summarize::<W, true>(runner, weights.part(index, LONG_STRETCH));
-        whole = whole.and(summaries[index]);
-    }
-    if whole.is_valid() && whole.largest <= TRIALS_A_POINT * mean {
-        return thin(runner, jumps, &weights, start, whole, found);
-    }
-    for (index, &summary) in summaries.iter().enumerate() {
-        let stretch = weights.part(index, LONG_STRETCH);
-        thin_or_search(runner, jumps, stretch, start + index * LONG_STRETCH, mean, summary, found)?;
-    }
-    Ok(())
-}
-
-#[inline(always)]
-fn thin_or_search<W: Real>(
-    runner: KernelRunner,
-    jumps: &mut Jumps,
-    weights: Array<'_, W>,
-    start: usize,
-    mean: f64,
-    summary: Summary,
-    found: &mut Findings<'_>,
-) -> Result<(), OutOfMemory> {
-    if summary.is_valid() && thinning_pays(found.rate, mean, summary.largest, weights.len()) {
-        thin(runner, jumps, &weights, start, summary, found)
+    let total = if *sparse { rough_sum::<W, false>(runner, weights).total } else { f64::NAN };
+    // This fails if the total is not finite.
+    if total == 0.0 || jumps.ahead >= found.rate.times(total) * ROUNDING {
+        ScanWay::Skip.count(weights.len());
+        found.tally.weight += total;
     } else {
-        search(runner, jumps, weights, start, found).map(drop)
+        *sparse = search(runner, jumps, weights, start, found)? < SPARSE_ENOUGH;
     }
+    jumps.restart();
+    Ok(())
 }
 
 /// A guess at the mean weight. Only the speed depends on how good it is.
 #[inline]
-pub fn probe<W: Real>(all: &Array<'_, W>, start: usize, end: usize) -> f64 {
-    (start..start + PROBE.min(end - start)).map(|index| all.get(index).into() * (1.0 / PROBE as f64)).sum()
+fn probe<W: Real>(weights: &Array<'_, W>) -> f64 {
+    (0..PROBE.min(weights.len())).map(|index| weights.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 
-fn thinning_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {
+fn rejection_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {
     // All for one item, which has at most one trial and one candidate.
     let trials = rate.times(largest).min(1.0);
     let points = rate.times(mean).min(1.0);

@@ -6,9 +6,12 @@
 use super::arena::{Arena, Tree};
 use super::entry::{Entry, LEAF, NONE};
 use super::inner::Child;
-use super::order::{CODE_BITS, Label, PLACE_BITS, sort_labels};
 use super::rebalance::Side;
 use crate::base::cpu::{CACHE_LINE, prefetch, prefetch_far};
+
+/// The bits of a place in a bucket, and those that are left of 32 for a key.
+const PLACE_BITS: u32 = 10;
+pub const CODE_BITS: u32 = u32::BITS - PLACE_BITS;
 
 /// The most entries of a bucket. The order of that many fits the stack, and the entries the first-level cache.
 pub const BUCKET: usize = 1 << PLACE_BITS;
@@ -117,61 +120,24 @@ impl<V: Copy + Default> Arena<'_, V> {
     }
 
     /// Works out the order of a bucket whose keys differ in their lowest `bits` bits only.
-    pub fn find_order(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
-        if bucket.sorted == bucket.len {
-            order.leaves = self.chain(bucket);
-            return (0..bucket.len).zip(&mut order.places).for_each(|(position, place)| *place = position);
-        }
-        // Most buckets are far from full, and would not pay for clearing and adding up the largest tables.
-        match bucket.len() {
-            ..=16 => self.sort_places::<16, 9>(bucket, bits, order),
-            17..=64 => self.sort_places::<64, 33>(bucket, bits, order),
-            65..=256 => self.sort_places::<256, 129>(bucket, bits, order),
-            _ => self.sort_places::<BUCKET, { BUCKET / 2 + 1 }>(bucket, bits, order),
-        }
-    }
-
-    /// For a bucket of at most `MOST` entries.
     ///
-    /// Keys are spread evenly, so their [labels](Label) tell nearly all apart. Those are sorted without a branch, and only
-    /// entries whose labels differ in nothing but the place are then compared.
+    /// Entries are too long to be sorted quickly. So each is stood for by 32 bits: the leading [`CODE_BITS`] in which the
+    /// keys differ, and then its place. Only entries with equal leading bits are then compared in full.
     #[inline(never)]
-    fn sort_places<const MOST: usize, const HALF: usize>(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
-        let len = bucket.len();
-        let BucketOrder { leaves, places } = order;
-        let shift = bits - CODE_BITS;
-        let mut labels: [Label; MOST] = [0; MOST];
-        *leaves = [NONE; BUCKET_LEAVES];
-        let mut node = bucket.last;
-        for (index, labels) in labels[..len].chunks_mut(LEAF).enumerate().rev() {
-            let leaf = &self.leaves[node];
-            leaves[index] = node;
-            node = leaf.previous;
-            // The chain is a cache miss a leaf, for which there is time while this one is read.
-            self.leaves.prefetch(node);
-            for (entry, label) in leaf.first(LEAF).iter().zip(labels) {
-                *label = (entry.key >> shift) as Label;
-            }
+    pub fn find_order(&self, bucket: Bucket, bits: u32, BucketOrder { leaves, places }: &mut BucketOrder) {
+        *leaves = self.chain(bucket);
+        let mut codes = [0u32; BUCKET];
+        let codes = &mut codes[..bucket.len()];
+        for (place, code) in (0..).zip(&mut *codes) {
+            let leading = self.at_place(leaves, place).key >> (bits - CODE_BITS);
+            *code = (leading as u32) << PLACE_BITS | u32::from(place);
         }
-        for (place, label) in (0..).zip(&mut labels[..len]) {
-            *label = (*label & ((1 << CODE_BITS) - 1)) << PLACE_BITS | place;
+        codes.sort_unstable();
+        let place_of = |code: u32| (code % BUCKET as u32) as u16;
+        for tied in codes.chunk_by_mut(|a, b| (a ^ b) >> PLACE_BITS == 0).filter(|tied| tied.len() > 1) {
+            tied.sort_unstable_by_key(|&code| (self.at_place(leaves, place_of(code)).order(), code));
         }
-        sort_labels::<MOST, HALF>(&mut labels, len, places.first_chunk_mut().expect("no bucket is larger"));
-
-        let labels = &labels[..len];
-        for (place, &label) in places.iter_mut().zip(labels) {
-            *place = label as u16 % BUCKET as u16;
-        }
-        let are_tied = |a: &Label, b: &Label| (a ^ b) >> PLACE_BITS == 0;
-        if labels.iter().zip(&labels[1..]).fold(false, |any, (a, b)| any | are_tied(a, b)) {
-            let mut rest = &mut places[..];
-            for run in labels.chunk_by(are_tied) {
-                let tied = rest.split_off_mut(..run.len()).expect("each label has a place");
-                if tied.len() > 1 {
-                    tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
-                }
-            }
-        }
+        places.iter_mut().zip(codes).for_each(|(place, code)| *place = place_of(*code));
     }
 
     #[inline]

@@ -1,7 +1,6 @@
 //! Leaves, which sort their entries only on demand.
 
 use super::entry::{Entry, LEAF, NONE};
-use super::order::{median, rough_order};
 use super::pool::Node;
 
 /// Entries that are equal in key and ID always stand in their order of arrival.
@@ -69,46 +68,12 @@ impl<V: Copy> Leaf<V> {
         self.sorted = self.len;
     }
 
-    /// Moves the upper half of a full leaf to an empty one, and returns a separator. Sorts only if it must.
-    pub fn halve(&mut self, right: &mut Self) -> (u64, u64) {
-        let Some(median) = median(&self.entries) else {
-            self.move_boundary(right, LEAF / 2);
-            return right.entries[0].order();
-        };
-        let mut kept = 0;
-        for index in 0..LEAF {
-            let entry = self.entries[index];
-            self.entries[kept % LEAF] = entry;
-            right.entries[(index - kept) % LEAF] = entry;
-            kept += usize::from(entry.key < median);
-        }
-        self.len = kept as u32;
-        self.sorted = 0;
-        right.len = kept as u32;
-        (median, 0)
-    }
-
     /// The indices of the entries in their order.
     pub fn order(&self) -> [u8; LEAF] {
-        let entries = self.entries();
-        // Insertion alone is quicker for a few late entries. It also makes the rough order exact.
-        let (mut order, done) = if self.len - self.sorted <= 2 {
-            (core::array::from_fn(|index| index as u8), self.sorted as usize)
-        } else {
-            (rough_order(entries), 0)
-        };
-        let entry = |index: u8| &self.entries[usize::from(index) % LEAF];
-        for end in done.max(1)..entries.len() {
-            let moving = order[end];
-            let mut place = end;
-            while place > 0 && entry(moving).key <= entry(order[place - 1]).key {
-                if entry(moving).order() >= entry(order[place - 1]).order() {
-                    break;
-                }
-                order[place] = order[place - 1];
-                place -= 1;
-            }
-            order[place] = moving;
+        let mut order = core::array::from_fn(|index| index as u8);
+        if self.sorted < self.len {
+            let with_arrival = |&index: &u8| (self.entries[usize::from(index) % LEAF].order(), index);
+            order[..self.len()].sort_unstable_by_key(with_arrival);
         }
         order
     }

@@ -17,14 +17,12 @@ mod entry;
 mod inner;
 mod insert;
 mod leaf;
-mod order;
 mod pool;
 mod query;
 mod rebalance;
 mod split_join;
 
 pub use arena::{Arena, Nodes, Tree};
-pub use bucket::{BUCKET, BUCKET_LEAVES, Bucket, BucketOrder};
+pub use bucket::{BUCKET, BUCKET_LEAVES, Bucket, BucketOrder, CODE_BITS};
 pub use entry::{Entry, LEAF};
-pub use order::CODE_BITS;
 pub use query::Iter;

@@ -32,20 +32,14 @@ impl<V: Copy + Default> Arena<'_, V> {
     /// Halves a full child of a parent that is not full.
     #[inline(never)]
     pub(super) fn split_child(&mut self, parent: u32, index: usize, below: usize) {
-        if below > 0 {
-            let node = self.inners.take();
-            self.inners[parent].insert(index + 1, Child { node, size: 0, separator: (0, 0) });
-            return self.move_boundary(parent, index, below, full(below) / 2);
+        let node = if below > 0 { self.inners.take() } else { self.leaves.take() };
+        if below == 0 {
+            let left = self.inners[parent].nodes[index];
+            self.link(node, self.leaves[left].next);
+            self.link(left, node);
         }
-        let left = self.inners[parent].nodes[index];
-        let node = self.leaves.take();
-        self.link(node, self.leaves[left].next);
-        self.link(left, node);
-        let [first, second] = self.leaves.pair(left, node);
-        let separator = first.halve(second);
-        let size = first.len() as u32;
-        self.inners[parent].sizes[index] = size;
-        self.inners[parent].insert(index + 1, Child { node, size, separator });
+        self.inners[parent].insert(index + 1, Child { node, size: 0, separator: (0, 0) });
+        self.move_boundary(parent, index, below, full(below) / 2);
     }
 
     /// Makes two leaves neighbours. Either may be `NONE`.

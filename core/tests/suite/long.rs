@@ -37,7 +37,7 @@ fn one_rank_of_two() {
 #[test]
 #[ignore = "long"]
 fn dense_scans() {
-    for regime in [scans::THIN_DENSELY, scans::WALK, scans::LOCATE_MANY] {
+    for regime in [scans::REJECT_DENSELY, scans::WALK, scans::SEARCH_MANY] {
         let setups = Setup::new(1, regime.k).across(&[Every::Keys, Every::Precision]);
         check(&setups, |setup, bias| regime.test(setup, 15_000_000, bias, |place| !scans::is_at_an_edge(place)));
     }
@@ -46,27 +46,27 @@ fn dense_scans() {
 #[test]
 #[ignore = "long"]
 fn sparse_scans() {
-    for regime in [scans::THIN_SPARSELY, scans::LOCATE_FEW] {
+    for regime in [scans::REJECT_SPARSELY, scans::SEARCH_FEW] {
         let setups = Setup::new(1, regime.k).across(&[Every::Precision]);
         check(&setups, |setup, bias| regime.test(setup, 8_000_000, bias, scans::is_at_an_edge));
     }
 }
 
 /// A third of the weight is biased, among 15 classes. With these draws, the check all but surely sees that.
-fn check_spans(spans: scans::Spans) {
-    check(&[Setup::new(1, scans::Spans::K)], |setup, bias| spans.test(setup, 20_000_000, bias));
+fn check_stretches(stretches: scans::Stretches) {
+    check(&[Setup::new(1, scans::Stretches::K)], |setup, bias| stretches.test(setup, 20_000_000, bias));
 }
 
 #[test]
 #[ignore = "long"]
-fn whole_spans() {
-    check_spans(scans::SPANS[0]);
+fn even_stretches() {
+    check_stretches(scans::STRETCHES[0]);
 }
 
 #[test]
 #[ignore = "long"]
-fn spans_in_parts() {
-    check_spans(scans::SPANS[1]);
+fn stretches_with_outliers() {
+    check_stretches(scans::STRETCHES[1]);
 }
 
 /// Most batches have no candidate. They begin with zeros, and so are passed by their rough total.

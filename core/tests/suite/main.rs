@@ -6,6 +6,7 @@ mod checkpoints;
 mod estimates;
 mod feeders;
 mod gather;
+mod imports;
 mod kernels;
 mod law;
 mod long;

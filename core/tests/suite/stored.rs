@@ -37,7 +37,7 @@ type Run = (u32, u64, u32, f64);
 
 const RUNS: [Run; 4] = [(1, 5, 40, 1.0), (1, 2000, 300_000, 0.1), (3, 20, 900_000, 1e-320), (4, 300, 50_000, 1e305)];
 
-/// Its batches are longer than a span of the scan with jumps.
+/// Its batches are many stretches long.
 const LONG_RUN: Run = (1, 150, 1_500_000, 1.0);
 
 /// A line for each run: its options, the threshold, a checksum of all keys, IDs, weights and inclusions, and three IDs.

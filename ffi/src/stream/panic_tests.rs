@@ -38,8 +38,8 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
         };
         let mut armed = table.rank == 1;
         let place = Place::allocate().unwrap();
-        // SAFETY: the table is sound, `threads` outlives the sampler, and the seat is that of its place.
-        let sibling = unsafe { Sibling::first(place.seat(), Transport::Callbacks(Callbacks::new(table).unwrap())) };
+        // SAFETY: the table is sound, `threads` outlives the sampler, and the slot is that of its place.
+        let sibling = unsafe { Sibling::first(place.slot(), Transport::Callbacks(Callbacks::new(table).unwrap())) };
         let mut sampler = Sampler::distributed(Config::new(50, 1), Share::new(sibling)).unwrap();
         let batch = Batch::weighted(&[1.0; 100]);
         (0..5).for_each(|_| sampler.process_batch(&batch).unwrap());

@@ -1,6 +1,6 @@
 //! A transport made of C callbacks.
 
-use super::{Sent, sent};
+use super::sent::{Sent, sent};
 use crate::constants::{TARN_MAX_CONTEXT_SIZE, TARN_MAX_MESSAGE_SIZE, TARN_NO_RANK};
 use crate::pointers::Versioned;
 use crate::status::error;

@@ -3,20 +3,15 @@
 mod callbacks;
 mod merge;
 #[cfg(feature = "mpi")]
-pub mod mpi;
+mod mpi;
+mod sent;
 
 pub use callbacks::{Callbacks, tarn_transport};
 
 use crate::constants::{TARN_SELECT_GATHER, TARN_SELECT_SHUFFLED};
 use crate::status::error;
-use tarn_core::{Collectives, Local, Result, TransportError};
-
-#[cfg(not(feature = "mpi"))]
-pub mod mpi {
-    pub fn connect(_comm: &[u8], _world: &[u8]) -> tarn_core::Result<super::Transport> {
-        Err(super::error!(State, "this library was built without MPI; call tarn_init from tarn_mpi.h"))
-    }
-}
+use sent::Sent;
+use tarn_core::{Collectives, Local, Result};
 
 #[allow(clippy::large_enum_variant, reason = "a box would allocate")]
 pub enum Transport {
@@ -38,6 +33,17 @@ macro_rules! dispatch {
 }
 
 impl Transport {
+    /// From the bytes of a communicator and of `MPI_COMM_WORLD`.
+    #[cfg(feature = "mpi")]
+    pub fn over_mpi(comm: &[u8], world: &[u8]) -> Result<Self> {
+        mpi::connect(comm, world).map(Self::Mpi)
+    }
+
+    #[cfg(not(feature = "mpi"))]
+    pub fn over_mpi(_comm: &[u8], _world: &[u8]) -> Result<Self> {
+        Err(error!(State, "this library was built without MPI; call tarn_init from tarn_mpi.h"))
+    }
+
     /// To call MPI after its end would abort the program.
     pub fn check_running(&self) -> Result<()> {
         let running = match self {
@@ -82,11 +88,4 @@ impl Collectives for Transport {
     fn max_message_words(&self) -> usize {
         dispatch!(self, inner => inner.max_message_words())
     }
-}
-
-type Sent = core::result::Result<(), TransportError>;
-
-/// 0 is success, for callbacks as for MPI.
-fn sent(code: core::ffi::c_int) -> Sent {
-    if code == 0 { Ok(()) } else { Err(TransportError(code)) }
 }

@@ -4,7 +4,7 @@
 //! same MPI calls with the same types, and they give the same messages. `tests/c/mpi_transports.c` holds them to that.
 
 use super::merge::tarn_merge;
-use super::{Sent, Transport, sent};
+use super::sent::{Sent, sent};
 use crate::status::error;
 use core::ffi::{c_int, c_void};
 use mpi_sys::*;
@@ -44,7 +44,7 @@ pub fn finalized() -> bool {
 }
 
 /// Collective. `comm` and `world` are the bytes of the program's handles.
-pub fn connect(comm: &[u8], world: &[u8]) -> Result<Transport> {
+pub fn connect(comm: &[u8], world: &[u8]) -> Result<Mpi> {
     let handle = |bytes: &[u8]| {
         // SAFETY: the bytes have the size of a handle, which is an integer or a pointer.
         (bytes.len() == size_of::<MPI_Comm>()).then(|| unsafe { bytes.as_ptr().cast::<MPI_Comm>().read_unaligned() })
@@ -76,7 +76,7 @@ pub fn connect(comm: &[u8], world: &[u8]) -> Result<Transport> {
     let mut mpi = Mpi { comm: duplicate(comm)?, rank: 0, ranks: 0, operation: None, types: [None; SIZES] };
     let ready = mpi.make_handles();
     mpi.handshake(ready)?;
-    Ok(Transport::Mpi(mpi))
+    Ok(mpi)
 }
 
 /// A failure is raised on the original, whose handler may abort. So for this call it returns errors, and the duplicate

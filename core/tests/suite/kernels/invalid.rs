@@ -5,8 +5,11 @@ use crate::support::input::Input;
 use crate::support::keyed::Keyed;
 use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::accept;
-use tarn_core::internals::{GROUP, SPAN, STRETCH};
+use tarn_core::internals::{GROUP, STRETCH};
 use tarn_core::{Batch, Column, ErrorKind, Root, Sampler};
+
+const QUARTER: usize = STRETCH / 4;
+const FOUR_STRETCHES: usize = 4 * STRETCH;
 
 #[test]
 fn all_ranks_hear_of_the_first_and_the_next_batch_works() {
@@ -30,11 +33,11 @@ fn all_ranks_hear_of_the_first_and_the_next_batch_works() {
 /// The threshold is so low that one jump would pass the whole batch, but for the invalid weight's heavy neighbour.
 #[test]
 fn one_is_found_in_every_lane_deep_inside_a_jump() {
-    const LEN: usize = STRETCH + GROUP + 19;
+    const LEN: usize = QUARTER + GROUP + 19;
     for setup in Setup::new(1, 2).across(&[Every::Keys, Every::Kernel]) {
         let mut sampler = Sampler::new(setup.config(1)).unwrap();
         // 13 is prime to the length of a group, so the middle too has every lane and row.
-        for index in (0..LEN).filter(|index| index % 13 == 0 || (index + 2 * GROUP) % STRETCH < 4 * GROUP) {
+        for index in (0..LEN).filter(|index| index % 13 == 0 || (index + 2 * GROUP) % QUARTER < 4 * GROUP) {
             let bad = [f32::NAN, f32::INFINITY, -1.0, f32::NEG_INFINITY, -1e-45][index % 5];
             let (mut floats, neighbour) = ([1.0; LEN], (index % 3 == 0).then_some((index + 1) % LEN));
             floats[index] = bad;
@@ -54,11 +57,11 @@ fn one_is_found_in_every_lane_deep_inside_a_jump() {
     }
 }
 
-/// These spans are scanned from the last to the first. The history decides the way: skipping, thinning or searching.
+/// The history decides the way: skip, rejection or search.
 #[test]
 fn the_first_of_a_long_batch_is_named() {
-    const LEN: usize = 2 * SPAN + 3 * STRETCH;
-    let places = [STRETCH + 7, SPAN - 1, SPAN, SPAN + 5 * STRETCH, LEN - 1];
+    const LEN: usize = 2 * FOUR_STRETCHES + 3 * QUARTER;
+    let places = [QUARTER + 7, FOUR_STRETCHES - 1, FOUR_STRETCHES, FOUR_STRETCHES + 5 * QUARTER, LEN - 1];
     for setup in Setup::new(1, 100).across(&[Every::Keys, Every::Kernel]) {
         let mut sampler = Sampler::new(setup.config(1)).unwrap();
         for history in [1e12, 1e4, 1e2, 1e-2] {
@@ -77,18 +80,17 @@ fn the_first_of_a_long_batch_is_named() {
     }
 }
 
-/// Only the last spans of a very long batch are scanned from its end.
 #[test]
-fn each_span_of_a_very_long_batch_is_read_once() {
-    const SPANS: usize = 20;
-    let mut weights = vec![1f32; SPANS * SPAN - 5];
-    weights.iter_mut().skip(3).step_by(SPAN).for_each(|weight| *weight = -1.0);
+fn each_stretch_of_a_very_long_batch_is_read_once() {
+    const INVALID_WEIGHTS: usize = 20;
+    let mut weights = vec![1f32; INVALID_WEIGHTS * FOUR_STRETCHES - 5];
+    weights.iter_mut().skip(3).step_by(FOUR_STRETCHES).for_each(|weight| *weight = -1.0);
     let mut sampler = Sampler::new(Setup::new(1, 10).config(1)).unwrap();
     sampler.process_batch(&Batch::weighted(&[1e6; 20])).unwrap();
     let error = sampler.process_batch(&Batch::weighted(&weights).first_id(20)).unwrap_err();
     let found = error.invalid_weights().unwrap();
-    assert_eq!((found.count, found.index), (SPANS as u64, 3));
-    assert_eq!(sampler.stats().weight_seen, 2e7 + (weights.len() - SPANS) as f64);
+    assert_eq!((found.count, found.index), (INVALID_WEIGHTS as u64, 3));
+    assert_eq!(sampler.stats().weight_seen, 2e7 + (weights.len() - INVALID_WEIGHTS) as f64);
 }
 
 #[test]

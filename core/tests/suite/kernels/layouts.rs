@@ -7,8 +7,10 @@ use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
 use crate::support::weights;
 use tarn_core::for_ffi::Grid;
-use tarn_core::internals::{CHUNK, GROUP, SPAN, STRETCH, ScanWay};
+use tarn_core::internals::{CHUNK, GROUP, STRETCH, ScanWay};
 use tarn_core::{Batch, Column, Kernel, Keys, Sampler};
+
+const QUARTER: usize = STRETCH / 4;
 
 const PAYLOAD: usize = 3;
 const FIRST_ID: u32 = 1000;
@@ -47,7 +49,7 @@ fn reference(setup: Setup, weights: &[f64]) -> Keyed {
 fn every_layout_at_every_length_gives_the_same_sample_on_every_kernel() {
     let [mut for_weights, mut for_ids, mut for_payloads] = [(); 3].map(|()| Guarded::new());
     let mut gaps = Gap::all().cycle();
-    let lengths = (0..=CHUNK + 2 * GROUP).chain(STRETCH - GROUP..=STRETCH + 2 * GROUP);
+    let lengths = (0..=CHUNK + 2 * GROUP).chain(QUARTER - GROUP..=QUARTER + 2 * GROUP);
     for (len, base) in lengths.flat_map(|len| [(len, Setup::new(1, 24)), (len, Setup::new(1, 24).by_id())]) {
         let (base, doubles) = (Setup { payload_size: PAYLOAD, ..base }, weights(len, len as u64));
         let floats: Vec<_> = doubles.iter().map(|&weight| weight as f32).collect();
@@ -116,7 +118,7 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
     let (mut memory, mut grid) = (Guarded::new(), None);
     let bases = [Setup::new(1, 24), Setup::new(1, 24).by_id()];
     for (width, base) in (2..=131).chain([1000]).flat_map(|width| bases.map(|base| (width, base))) {
-        let len = LINES * width * ((STRETCH + 1).div_ceil(LINES * width) + width / 4 % 4);
+        let len = LINES * width * ((QUARTER + 1).div_ceil(LINES * width) + width / 4 % 4);
         let mut doubles = weights(len, width as u64);
         let floats: Vec<_> = doubles.iter().map(|&weight| weight as f32).collect();
         let total = prelude(len).iter().chain(&doubles).sum::<f64>();
@@ -162,22 +164,21 @@ fn spaced<W: bytemuck::Pod>(weights: &[W], stride: usize) -> Vec<u8> {
 }
 
 #[test]
-fn batches_of_several_spans_give_the_same_sample_in_every_layout() {
-    let streams = [(ScanWay::ThinSpan, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::SkipLong, 1e3, 60)];
-    compare_layouts(2 * SPAN + 3 * STRETCH, &streams);
+fn batches_of_several_stretches_give_the_same_sample_in_every_layout() {
+    let streams = [(ScanWay::Rejection, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::Skip, 1e3, 60)];
+    compare_layouts(8 * STRETCH + 3 * QUARTER, &streams);
 }
 
 /// With a stride of 13 bytes or more these cover over 12 MiB, and some CPUs then read them in another way.
 #[test]
 fn batches_beyond_the_caches_give_the_same_sample_in_every_layout() {
-    compare_layouts(8 * SPAN, &[(ScanWay::ThinSpan, 1.0, 1), (ScanWay::SkipLong, 150.0, 8)]);
+    compare_layouts(32 * STRETCH, &[(ScanWay::Rejection, 1.0, 1), (ScanWay::Skip, 150.0, 8)]);
 }
 
-/// A grid does not take the shortcut for these, so it shows that the shortcut gives the sample of the scan.
 #[test]
 fn short_batches_give_the_same_sample_in_every_layout() {
-    compare_layouts(1000, &[(ScanWay::SkipLong, 3e4, 3000), (ScanWay::SkipLong, 1e5, 10_000)]);
-    compare_layouts(3 * STRETCH, &[(ScanWay::SkipLong, 5e3, 500)]);
+    compare_layouts(1000, &[(ScanWay::Skip, 3e4, 3000), (ScanWay::Skip, 1e5, 10_000)]);
+    compare_layouts(3 * QUARTER, &[(ScanWay::Skip, 5e3, 500)]);
 }
 
 /// Each stream is the way that its batches must go, the weight of its history in batches, and the number of batches.

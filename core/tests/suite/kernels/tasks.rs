@@ -5,8 +5,7 @@ use crate::support::{random, weights};
 use bytemuck::Pod;
 use rand::RngExt;
 use tarn_core::internals::{
-    CHUNK, FilterIds, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, STRETCH, Sum, Summarize,
-    Sums, Totals,
+    Array, BlockIds, CHUNK, GROUP, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, ROUNDING, Sum, Sums, rough_sum,
 };
 use tarn_core::internals::{Key, Rate, Reading, key_of, mix};
 use tarn_core::{Column, Kernel, Weight};
@@ -15,28 +14,22 @@ fn runners() -> impl Iterator<Item = KernelRunner> {
     Kernel::available().map(|kernel| KernelRunner::new(Some(kernel)).unwrap())
 }
 
-/// Those of any CPU.
-fn readings() -> impl Iterator<Item = Reading> {
-    let quartered = Reading { in_quarters: true, ..Reading::PLAIN };
-    let far_ahead = Reading { uncached: true, needs_help: true, ..Reading::PLAIN };
-    let both_ways = |reading| [reading, Reading { from_the_end: true, ..reading }];
-    [Reading::PLAIN, quartered, far_ahead].into_iter().flat_map(both_ways)
-}
+/// The floats that are added before their sums become doubles.
+const FLOAT_RUN: usize = 8192;
 
-/// The rough total and the largest weight. Asking for the latter must not change the former, nor must skipping. Another
-/// order of reading may only round the total otherwise.
-fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f64) {
-    let same = |a: f64, b: f64| a == b || (a.is_nan() && b.is_nan());
-    let own = runner.run(Summarize::<W, true>(weights, runner.reading));
-    assert!(same(own.total, runner.run(Summarize::<W, false>(weights, runner.reading)).total));
-    let mut totals = [0.0];
-    runner.run(Totals { weights, step: weights.len(), totals: &mut totals, reading: runner.reading });
-    assert!(same(totals[0], own.total));
+/// The rough total and the largest weight. Asking for the latter must not change the former. The order of reading
+/// of another CPU may only round it otherwise.
+fn summarize<W: Weight>(mut runner: KernelRunner, weights: Column<'_, W>) -> (f64, f64) {
+    let weights = Array::Column(weights);
+    let own = rough_sum::<W, true>(runner, weights);
     let slack = if size_of::<W>() == 8 { 1e-12 } else { ROUNDING - 1.0 };
-    for reading in readings() {
-        let other = runner.run(Summarize::<W, true>(weights, reading));
+    let same = |a: f64, b: f64| a == b || (a.is_nan() && b.is_nan());
+    for reading in [Reading::Plain, Reading::Quarters, Reading::FarAhead] {
+        runner.reading = reading;
+        let other = rough_sum::<W, true>(runner, weights);
         assert!(same(other.total, own.total) || (other.total / own.total - 1.0).abs() < slack, "{reading:?}");
-        assert!(own.total.is_nan() || same(other.largest, own.largest), "{reading:?}");
+        assert!(same(other.total, rough_sum::<W, false>(runner, weights).total), "{reading:?}");
+        assert!(own.total.is_nan() || other.largest == own.largest, "{reading:?}");
     }
     (own.total, own.largest)
 }
@@ -45,7 +38,7 @@ fn summarize<W: Weight>(runner: KernelRunner, weights: Column<'_, W>) -> (f64, f
 fn at_every_place<W: Weight + Pod>(values: &[W], check: impl Fn(KernelRunner, Column<'_, W>, &[f64])) {
     let (mut memory, doubles) = (Guarded::new(), Vec::from_iter(values.iter().map(|&value| value.into())));
     for len in (0..=values.len()).step_by(GROUP) {
-        // These strides have masked loads, which reach past the last weight.
+        // A stride of 16 may have masked loads, which reach past the last weight.
         let masked =
             [8, 16, 32].into_iter().flat_map(|stride| [Gap::Before(0), Gap::After(0)].map(|gap| (gap, stride)));
         for (gap, stride) in Gap::all().flat_map(|gap| [(gap, size_of::<W>()), (gap, 13)]).chain(masked) {
@@ -72,7 +65,7 @@ fn check_summary<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values
     let exact: f64 = values.iter().sum();
     let slack = if size_of::<W>() == 8 { 1.0 + 1e-12 } else { ROUNDING };
     assert!(rough * slack >= exact && rough <= exact * slack, "{rough} for {exact}: {:?}", runner.kernel());
-    let expected = values.iter().copied().fold(0.0, f64::max).abs().to_bits() | u64::from(u32::MAX);
+    let expected = values.iter().copied().fold(0.0, f64::max).abs().to_bits();
     assert_eq!(largest.to_bits(), expected, "{:?}", runner.kernel());
 }
 
@@ -92,50 +85,31 @@ fn sums_are_those_of_a_naive_loop_bit_for_bit() {
 
 #[test]
 fn rough_totals_are_within_their_bound() {
-    at_every_place(&doubles(STRETCH), check_summary);
-    at_every_place(&floats(STRETCH), check_summary);
+    at_every_place(&doubles(FLOAT_RUN), check_summary);
+    at_every_place(&floats(FLOAT_RUN), check_summary);
 }
 
 #[test]
 fn long_sums_of_floats_lose_no_more_than_short_ones() {
     // A lane that has taken two ones rounds away every pair of these, from whichever end it reads.
-    let mut weights = vec![0.99 * f32::EPSILON / 2.0; 16 * STRETCH + 100];
+    let mut weights = vec![0.99 * f32::EPSILON / 2.0; 16 * FLOAT_RUN + 100];
     weights[..GROUP].fill(1.0);
-    weights[16 * STRETCH - GROUP..][..GROUP].fill(1.0);
-    weights[16 * STRETCH + 99] = 2.0;
+    weights[16 * FLOAT_RUN - GROUP..][..GROUP].fill(1.0);
+    weights[16 * FLOAT_RUN + 99] = 2.0;
     let exact: f64 = weights.iter().map(|&weight| f64::from(weight)).sum();
-    for (runner, reading) in runners().flat_map(|runner| readings().map(move |reading| (runner, reading))) {
-        let rough = runner.run(Summarize::<f32, false>((&weights).into(), reading)).total;
-        assert!(
-            (rough / exact - 1.0).abs() < ROUNDING - 1.0,
-            "{rough} for {exact}: {:?}, {reading:?}",
-            runner.kernel()
-        );
+    for runner in runners() {
+        let (rough, _) = summarize(runner, (&weights).into());
+        assert!((rough / exact - 1.0).abs() < ROUNDING - 1.0, "{rough} for {exact}: {:?}", runner.kernel());
     }
 }
 
 #[test]
-fn floats_may_overflow_in_any_stretch_of_a_long_sum() {
-    for stretch in 0..4 {
-        let mut weights = vec![1e33_f32; 4 * STRETCH];
-        weights[stretch * STRETCH..][..STRETCH].fill(f32::MAX);
+fn floats_may_overflow_in_any_part_of_a_long_sum() {
+    for part in 0..4 {
+        let mut weights = vec![1e33_f32; 4 * FLOAT_RUN];
+        weights[part * FLOAT_RUN..][..FLOAT_RUN].fill(f32::MAX);
         let values = Vec::from_iter(weights.iter().map(|&weight| f64::from(weight)));
         runners().for_each(|runner| check_summary(runner, (&weights).into(), &values));
-    }
-}
-
-#[test]
-fn each_step_has_its_own_total() {
-    // Each stretch has its number as the weight, and the last is short. The one with a -0 changes how signs are
-    // checked.
-    let mut weights = Vec::from_iter((0..4 * STRETCH + 100).map(|index| (index / STRETCH) as f64));
-    weights[STRETCH + 20] = -1.0;
-    weights[3 * STRETCH + 20] = -0.0;
-    for (runner, reading) in runners().flat_map(|runner| readings().map(move |reading| (runner, reading))) {
-        let mut totals = [-1.0; 5];
-        runner.run(Totals { weights: (&weights).into(), step: STRETCH, totals: &mut totals, reading });
-        let valid = totals.map(|total| (!total.is_nan()).then_some(total as usize));
-        assert_eq!(valid, [Some(0), None, Some(2 * STRETCH), Some(3 * STRETCH - 3), Some(400)]);
     }
 }
 
@@ -153,15 +127,15 @@ fn a_summary_of_any_length_has_the_last_weight() {
 #[test]
 fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
     let masked = Vec::from_iter((0..CHUNK).map(|index| if index % 100 == 99 { -0.0 } else { 1.0 }));
-    let huge = Vec::from_iter((0..=STRETCH).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
-    let mixed = Vec::from_iter((0..STRETCH).map(|index| [1e36, 1e-44, 0.0, 1.0][index.min(1 + index % 3)]));
+    let huge = Vec::from_iter((0..=FLOAT_RUN).map(|index| if index == 0 { 1.0 } else { f32::MAX }));
+    let mixed = Vec::from_iter((0..FLOAT_RUN).map(|index| [1e36, 1e-44, 0.0, 1.0][index.min(1 + index % 3)]));
     for runner in runners() {
         check_sum(runner, (&masked).into(), &masked);
         for masked in [&masked[..], &masked[99..]] {
             check_summary(runner, masked.into(), masked);
             check_summary(runner, (&Vec::from_iter(masked.iter().map(|&weight| weight as f32))).into(), masked);
         }
-        for huge in [&huge[..STRETCH], &huge[1..], &mixed] {
+        for huge in [&huge[..FLOAT_RUN], &huge[1..], &mixed] {
             check_summary(runner, huge.into(), &Vec::from_iter(huge.iter().map(|&weight| f64::from(weight))));
         }
     }
@@ -171,7 +145,7 @@ fn negative_zeros_and_floats_that_overflow_as_floats_have_a_finite_total() {
 #[test]
 fn floats_keep_small_weights_beside_large_ones() {
     for (large, small) in [1, 16, 32, 64].into_iter().flat_map(|large| [0.49f32, 0.99].map(|small| (large, small))) {
-        let values: Vec<_> = (0..STRETCH).map(|index| if index < large { 16_777_216.0 } else { small }).collect();
+        let values: Vec<_> = (0..FLOAT_RUN).map(|index| if index < large { 16_777_216.0 } else { small }).collect();
         let doubles: Vec<_> = values.iter().map(|&value| value.into()).collect();
         for runner in runners() {
             check_sum(runner, values[..CHUNK].into(), &doubles[..CHUNK]);
@@ -207,7 +181,7 @@ fn one_invalid_weight_at_any_place_spoils_the_total() {
 const SALT: u64 = 0x0123_4567_89ab_cdef;
 
 /// The total, and for each item whether it is near. The quick test for sparse blocks must change neither.
-fn filter(runner: KernelRunner, weights: Column<'_, f64>, ids: FilterIds<'_>, rate: f64) -> (f64, Vec<bool>) {
+fn filter(runner: KernelRunner, weights: Column<'_, f64>, ids: BlockIds<'_>, rate: f64) -> (f64, Vec<bool>) {
     let [(total, near), quick] = [false, true].map(|sparse| {
         let (mut near, rate) = (vec![0; weights.len() / LANES], Rate::new(Key::new(rate, 1.0)));
         let (summary, any) = runner.run(MarkNear { weights, ids, salt: SALT, rate, sparse, near: &mut near });
@@ -227,8 +201,8 @@ fn the_filter_keeps_every_hit_and_little_else() {
         let (counted, listed) =
             (Vec::from_iter((first..).take(len)), Vec::from_iter((0..len).map(|_| random.random())));
         let weights = weight_memory.column(&values[..len], 8, gap);
-        let in_place = FilterIds::Listed(id_memory.column(&listed, 8, gap));
-        for (ids, source) in [(&counted, FilterIds::From(first)), (&listed, in_place)] {
+        let in_place = BlockIds::Listed(id_memory.column(&listed, 8, gap));
+        for (ids, source) in [(&counted, BlockIds::From(first)), (&listed, in_place)] {
             let margin = |(id, weight): (&u64, &f64)| mix(id.wrapping_add(SALT)) as f64 / 2f64.powi(64) - rate * weight;
             let margins: Vec<_> = ids.iter().zip(&values).map(margin).collect();
             for (total, near) in runners().map(|runner| filter(runner, weights, source, rate)) {
@@ -253,8 +227,8 @@ fn an_aligned_block_has_the_near_items_of_the_same_ids_in_a_list() {
         let first = salted.wrapping_sub(SALT);
         let listed = Vec::from_iter((first..).take(HASH_BLOCK));
         for runner in runners() {
-            let (_, near) = filter(runner, (&weights).into(), FilterIds::From(first), 1e-3);
-            let (_, expected) = filter(runner, (&weights).into(), FilterIds::Listed((&listed).into()), 1e-3);
+            let (_, near) = filter(runner, (&weights).into(), BlockIds::From(first), 1e-3);
+            let (_, expected) = filter(runner, (&weights).into(), BlockIds::Listed((&listed).into()), 1e-3);
             assert!(near == expected, "from {first} with {:?}", runner.kernel());
             marked += near.iter().filter(|&&near| near).count();
         }
@@ -269,7 +243,7 @@ fn the_filter_keeps_a_key_that_equals_the_threshold() {
     for (lane, id) in (0..LANES).cycle().zip(rare.filter(|&id| id >= LANES as u64)) {
         let rate = key_of(SALT, id, 3.0).to_f64();
         for runner in runners() {
-            assert!(filter(runner, (&[3.0; LANES]).into(), FilterIds::From(id - lane as u64), rate).1[lane], "ID {id}");
+            assert!(filter(runner, (&[3.0; LANES]).into(), BlockIds::From(id - lane as u64), rate).1[lane], "ID {id}");
         }
     }
 }
@@ -277,7 +251,7 @@ fn the_filter_keeps_a_key_that_equals_the_threshold() {
 #[test]
 fn one_invalid_weight_at_any_place_spoils_the_filter_s_total_and_no_other_bit() {
     // At this rate about every other block has a hit, so the quick test both clears and fails.
-    let run = |runner, weights: &[f64], first| filter(runner, weights.into(), FilterIds::From(first), 7e-4);
+    let run = |runner, weights: &[f64], first| filter(runner, weights.into(), BlockIds::From(first), 7e-4);
     for (index, runner) in (0..CHUNK / 2).flat_map(|index| runners().map(move |runner| (index, runner))) {
         // Every other block starts at a salted ID that is a multiple of its length, for which there is a shortcut.
         let first = (index * CHUNK) as u64 + if index % 2 == 0 { 0 } else { SALT.wrapping_neg() % CHUNK as u64 };

@@ -60,8 +60,8 @@ pub struct Shape {
     heavy: usize,
 }
 
-pub const ALIKE: Shape = Shape { way: ScanWay::Thin, count: 70_000, heavy: 0 };
-pub const UNEVEN: Shape = Shape { way: ScanWay::Locate, count: 70_000, heavy: 2 };
+pub const ALIKE: Shape = Shape { way: ScanWay::Rejection, count: 70_000, heavy: 0 };
+pub const UNEVEN: Shape = Shape { way: ScanWay::Search, count: 70_000, heavy: 2 };
 
 impl Shape {
     fn input(self, setup: Setup) -> Input {

@@ -7,10 +7,12 @@ use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{accept, reject};
 use tarn_core::Sampler;
-use tarn_core::internals::{CHUNK, GROUP, LANES, SPAN, STRETCH, ScanWay};
+use tarn_core::internals::{CHUNK, GROUP, LANES, STRETCH, ScanWay};
 
-/// A stretch, a chunk, a short chunk, a row and a few items more.
-const BATCH: usize = STRETCH + CHUNK + 2 * GROUP + LANES + 3;
+const QUARTER: usize = STRETCH / 4;
+
+/// A quarter of a stretch, a chunk, a short chunk, a row and a few items more.
+const BATCH: usize = QUARTER + CHUNK + 2 * GROUP + LANES + 3;
 
 /// The weights at the start of a stretch that the scan looks at.
 pub const PROBED: usize = 8;
@@ -27,13 +29,13 @@ pub struct Regime {
     probed: f64,
 }
 
-pub const THIN_DENSELY: Regime = Regime { way: ScanWay::Thin, k: 6000, batches: 1, probed: HEAVY };
-pub const THIN_SPARSELY: Regime = Regime { way: ScanWay::Thin, k: 40, batches: 8, probed: HEAVY };
+pub const REJECT_DENSELY: Regime = Regime { way: ScanWay::Rejection, k: 6000, batches: 1, probed: HEAVY };
+pub const REJECT_SPARSELY: Regime = Regime { way: ScanWay::Rejection, k: 40, batches: 8, probed: HEAVY };
 pub const WALK: Regime = Regime { way: ScanWay::Walk, k: 6000, batches: 1, probed: 0.0 };
-pub const LOCATE_MANY: Regime = Regime { way: ScanWay::Locate, k: 600, batches: 2, probed: 1.0 };
-pub const LOCATE_FEW: Regime = Regime { way: ScanWay::Locate, k: 40, batches: 8, probed: 1.0 };
+pub const SEARCH_MANY: Regime = Regime { way: ScanWay::Search, k: 600, batches: 2, probed: 1.0 };
+pub const SEARCH_FEW: Regime = Regime { way: ScanWay::Search, k: 40, batches: 8, probed: 1.0 };
 pub const SKIP: Regime = Regime { way: ScanWay::Skip, k: 4, batches: 50, probed: 0.0 };
-pub const REGIMES: [Regime; 6] = [THIN_DENSELY, THIN_SPARSELY, WALK, LOCATE_MANY, LOCATE_FEW, SKIP];
+pub const REGIMES: [Regime; 6] = [REJECT_DENSELY, REJECT_SPARSELY, WALK, SEARCH_MANY, SEARCH_FEW, SKIP];
 
 /// Every place of the first group and past the last whole one, and both sides of the edges between. A block of keys by
 /// ID is half a chunk.
@@ -41,7 +43,7 @@ pub fn is_at_an_edge(place: usize) -> bool {
     let beside_edge = |block: usize| (place + 1) % block < 2;
     place <= GROUP
         || beside_edge(CHUNK / 2)
-        || (place >= STRETCH + CHUNK && beside_edge(GROUP))
+        || (place >= QUARTER + CHUNK && beside_edge(GROUP))
         || place >= BATCH - LANES - 3
 }
 
@@ -59,7 +61,7 @@ pub fn assert_goes(way: ScanWay, setup: Setup, job: impl Fn(&mut Sampler)) {
 impl Regime {
     pub fn input(self, setup: Setup) -> Input {
         let weight = |place| match place {
-            _ if place % STRETCH < PROBED => self.probed,
+            _ if place % QUARTER < PROBED => self.probed,
             _ if is_at_an_edge(place) => HEAVY,
             _ => light(place),
         };
@@ -92,33 +94,33 @@ fn items_at_every_lane_and_edge_get_their_share() {
         for setup in base.across(&[Every::Keys, Every::Precision]) {
             accept(regime.test(setup, draws, 0.0, |_| false), (regime, setup));
         }
-        reject(regime.test(base, draws, -0.9, |place| place == STRETCH - 1), ("one edge", regime));
+        reject(regime.test(base, draws, -0.9, |place| place == QUARTER - 1), ("one edge", regime));
         reject(regime.test(base, draws, 1.0, |place| place % LANES == 7), ("one lane", regime));
     }
 }
 
-/// The steady state of a real run: long batches, few of which have a candidate. The scan looks at the weights again
-/// after 16 stretches. The last item of each stretch is heavy, and so is the first behind those that may be probed.
+/// The steady state of a real run: long batches, few of which have a candidate. The last item of each quarter of a
+/// stretch is heavy, and so is the first behind those that may be probed.
 #[test]
 fn long_batches_with_rare_candidates_have_the_law() {
-    const LONG_BATCH: usize = 20 * STRETCH + BATCH;
-    let is_heavy = |place: usize| [PROBED, STRETCH - 1].contains(&(place % STRETCH));
+    const LONG_BATCH: usize = 20 * QUARTER + BATCH;
+    let is_heavy = |place: usize| [PROBED, QUARTER - 1].contains(&(place % QUARTER));
     let weight = |place| if is_heavy(place) { 5.0 * HEAVY } else { light(place) };
     let pattern = Vec::from_iter((0..LONG_BATCH).map(weight));
-    // The quarters of a long stretch, before and after the second look, with their heavy items apart.
-    let class = |place: usize| place / (16 * STRETCH) * 8 + place / STRETCH % 4 * 2 + usize::from(is_heavy(place));
-    for (way, k, batches) in [(ScanWay::Skip, 8, 16), (ScanWay::SkipLong, 3, 36)] {
+    // The quarters of a stretch, early and late in the batch, with their heavy items apart.
+    let class = |place: usize| place / (16 * QUARTER) * 8 + place / QUARTER % 4 * 2 + usize::from(is_heavy(place));
+    for (k, batches) in [(8, 64), (3, 36)] {
         let base = Setup::new(1, k);
         let input = Input::repeated(base, &pattern, batches);
         let test = |setup, bias| {
-            let given = input.biased(bias, |place| place % STRETCH == STRETCH - 1);
+            let given = input.biased(bias, |place| place % QUARTER == QUARTER - 1);
             Clocks::of(&input, |id| class(id as usize % LONG_BATCH)).test(setup, &given, 3000 / k)
         };
         for setup in base.across(&[Every::Precision]) {
-            assert_goes(way, setup, |sampler| input.feed(setup, sampler, ..));
-            accept(test(setup, 0.0), (way, setup));
+            assert_goes(ScanWay::Skip, setup, |sampler| input.feed(setup, sampler, ..));
+            accept(test(setup, 0.0), setup);
         }
-        reject(test(base, 1.0), way);
+        reject(test(base, 1.0), base);
     }
 }
 
@@ -138,61 +140,60 @@ fn short_batches_with_rare_candidates_have_the_law() {
         Clocks::of(&input, |id| class(id as usize)).test(setup, &given, 3000)
     };
     for setup in base.across(&[Every::Precision]) {
-        assert_goes(ScanWay::SkipLong, setup, |sampler| input.feed(setup, sampler, ..));
+        assert_goes(ScanWay::Skip, setup, |sampler| input.feed(setup, sampler, ..));
         accept(test(setup, 0.0), setup);
     }
     reject(test(base, 0.5), "the last item of each batch");
 }
 
-/// Batches of a span and a shorter one, with some candidates in each.
+/// Batches of six stretches and a shorter one, with some candidates in each.
 #[derive(Clone, Copy, Debug)]
-pub struct Spans {
-    way: ScanWay,
-    /// The weight of one item in the third long stretch of each span.
+pub struct Stretches {
+    /// The weight of one item in every fourth stretch.
     outlier: f64,
 }
 
-pub const SPANS: [Spans; 2] = [
-    Spans { way: ScanWay::ThinSpan, outlier: 2.0 },
-    // Each long stretch goes its own way, and the one with the outlier is searched.
-    Spans { way: ScanWay::Thin, outlier: 3000.0 },
+pub const STRETCHES: [Stretches; 2] = [
+    Stretches { outlier: 2.0 },
+    // The stretches with an outlier are searched.
+    Stretches { outlier: 3000.0 },
 ];
 
-impl Spans {
+impl Stretches {
     pub const K: u64 = 150;
-    const BATCH: usize = SPAN + 9 * STRETCH + 3;
-    const OUTLIER: usize = 8 * STRETCH + 100;
+    const BATCH: usize = 4 * STRETCH + 9 * QUARTER + 3;
+    const OUTLIER: usize = 8 * QUARTER + 100;
 
-    fn is_in_a_second_long_stretch(place: usize) -> bool {
-        place % SPAN / (4 * STRETCH) == 1
+    fn is_biased(place: usize) -> bool {
+        place % (4 * STRETCH) / STRETCH == 1
     }
 
     fn input(self, setup: Setup) -> Input {
-        let weight = |place| if place % SPAN == Self::OUTLIER { self.outlier } else { light(place) };
+        let weight = |place| if place % (4 * STRETCH) == Self::OUTLIER { self.outlier } else { light(place) };
         Input::repeated(setup, &Vec::from_iter((0..Self::BATCH).map(weight)), 3)
     }
 
-    /// The classes are the heavier and the lighter items of each long stretch, and the outliers.
+    /// The classes are the heavier and the lighter items of each stretch, and the outliers.
     pub fn test(self, setup: Setup, draws: u64, bias: f64) -> f64 {
         let input = self.input(setup);
-        let class = |place: usize| match place % SPAN {
+        let class = |place: usize| match place % (4 * STRETCH) {
             Self::OUTLIER => 0,
-            _ => 1 + place / (4 * STRETCH) * 2 + usize::from(light(place) > 1.0),
+            _ => 1 + place / STRETCH * 2 + usize::from(light(place) > 1.0),
         };
-        let given = input.biased(bias, |place| Self::is_in_a_second_long_stretch(place % Self::BATCH));
+        let given = input.biased(bias, |place| Self::is_biased(place % Self::BATCH));
         Clocks::of(&input, |id| class(id as usize % Self::BATCH)).test(setup, &given, draws / Self::K)
     }
 }
 
 #[test]
-fn spans_have_the_law_whole_and_in_parts() {
-    let base = Setup::new(1, Spans::K);
-    for spans in SPANS {
+fn long_batches_with_some_candidates_have_the_law() {
+    let base = Setup::new(1, Stretches::K);
+    for stretches in STRETCHES {
         for setup in base.across(&[Every::Precision]) {
-            let input = spans.input(setup);
-            assert_goes(spans.way, setup, |sampler| input.feed(setup, sampler, ..));
-            accept(spans.test(setup, 60_000, 0.0), (spans, setup));
+            let input = stretches.input(setup);
+            assert_goes(ScanWay::Rejection, setup, |sampler| input.feed(setup, sampler, ..));
+            accept(stretches.test(setup, 60_000, 0.0), (stretches, setup));
         }
-        reject(spans.test(base, 60_000, 0.15), spans);
+        reject(stretches.test(base, 60_000, 0.15), stretches);
     }
 }

@@ -10,9 +10,8 @@
 use super::hashes::{
     AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products, is_aligned_block, last_two_steps, least_of_pair,
 };
-use super::reading::Reading;
-use super::summary::{Summarize, Summary};
-use super::vector::{LANES, Task, Vector, total};
+use super::lanes::{Lanes, RoughSum};
+use super::vector::{LANES, Task, Vector, any_negative, largest_lane, total};
 use crate::base::float::power_of_two;
 use crate::base::random::MIX_LAST_SHIFT;
 use crate::input::column::Column;
@@ -22,7 +21,7 @@ use crate::law::rate::Rate;
 pub const LEADING_BITS_SLACK: f64 = power_of_two(1 - MIX_LAST_SHIFT as i32);
 
 #[derive(Clone, Copy)]
-pub enum FilterIds<'a> {
+pub enum BlockIds<'a> {
     From(u64),
     /// Must be packed.
     Listed(Column<'a, u64>),
@@ -37,14 +36,14 @@ pub enum NearItems {
     Some,
 }
 
-/// Sets a bit in `near` for each near item, and gives the [`Summary`] of the weights and whether any item is near.
+/// Sets a bit in `near` for each near item, and gives the [`RoughSum`] of the weights and whether any item is near.
 ///
 /// There is one mask for each row of [`LANES`] items, and those rows are read. If no item is near, the masks may be
 /// left as they were. An invalid weight spoils no bit but its own.
 pub struct MarkNear<'a> {
     /// Must be packed.
     pub weights: Column<'a, f64>,
-    pub ids: FilterIds<'a>,
+    pub ids: BlockIds<'a>,
     pub salt: u64,
     pub rate: Rate,
     /// Whether to try the quicker test first. It has no effect on the result.
@@ -53,20 +52,20 @@ pub struct MarkNear<'a> {
 }
 
 impl Task for MarkNear<'_> {
-    type Output = (Summary, NearItems);
+    type Output = (RoughSum, NearItems);
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (Summary, NearItems) {
+    fn run<V: Vector, const N: usize>(mut self, cpu: V) -> (RoughSum, NearItems) {
         let len = self.near.len() * LANES;
         assert!(self.weights.is_packed() && self.weights.len() >= len);
         match self.ids {
-            FilterIds::From(first) => {
+            BlockIds::From(first) => {
                 let first = first.wrapping_add(self.salt);
-                self.filter::<V, N, false>(cpu, first, core::ptr::null())
+                self.mark::<V, N, false>(cpu, first, core::ptr::null())
             }
-            FilterIds::Listed(ids) => {
+            BlockIds::Listed(ids) => {
                 assert!(ids.is_packed() && ids.len() >= len);
-                self.filter::<V, N, true>(cpu, self.salt, ids.address(0))
+                self.mark::<V, N, true>(cpu, self.salt, ids.address(0))
             }
         }
     }
@@ -75,21 +74,21 @@ impl Task for MarkNear<'_> {
 impl MarkNear<'_> {
     /// `salted` is the salt, plus the first ID unless they are listed.
     #[inline(always)]
-    fn filter<V: Vector, const N: usize, const LISTED: bool>(
+    fn mark<V: Vector, const N: usize, const LISTED: bool>(
         &mut self,
         cpu: V,
         salted: u64,
         ids: *const u8,
-    ) -> (Summary, NearItems) {
+    ) -> (RoughSum, NearItems) {
         let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
         if self.sparse {
-            let (least, summary) = if aligned {
+            let (least, sum) = if aligned {
                 self.least_hash::<V, N>(cpu, AlignedProducts::new(cpu, salted))
             } else {
                 self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
             };
-            if summary.is_valid() && near(cpu, least, cpu.splat(summary.largest.to_bits()), self.rate) == 0 {
-                return (summary, NearItems::NoneQuickly);
+            if sum.is_valid() && near(cpu, least, cpu.splat(sum.largest.to_bits()), self.rate) == 0 {
+                return (sum, NearItems::NoneQuickly);
             }
         }
         if aligned {
@@ -104,7 +103,7 @@ impl MarkNear<'_> {
         &mut self,
         cpu: V,
         mut rows: impl FirstStepByRows<V, N>,
-    ) -> (Summary, NearItems) {
+    ) -> (RoughSum, NearItems) {
         let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut any = 0;
         for row in self.near.iter_mut() {
@@ -123,56 +122,44 @@ impl MarkNear<'_> {
             *row = mask as u16;
             any |= mask;
         }
-        (weights.summary(), if any == 0 { NearItems::None } else { NearItems::Some })
+        (weights.finish(), if any == 0 { NearItems::None } else { NearItems::Some })
     }
 
-    /// The upper half of the least hash is that of some lane, and the largest weight is rounded up.
+    /// The upper half of the least hash is that of some lane. The total is NaN if a weight has a sign bit.
     #[inline(always)]
-    fn least_hash<V: Vector, const N: usize>(&self, cpu: V, mut products: impl FirstStep<V>) -> (V::Register, Summary) {
+    fn least_hash<V: Vector, const N: usize>(
+        &self,
+        cpu: V,
+        mut products: impl FirstStep<V>,
+    ) -> (V::Register, RoughSum) {
         let mut from = self.weights.address(0);
-        let mut sums = [cpu.splat(0); N];
-        let mut top = cpu.splat(0);
+        let mut lanes = Lanes::<V, N, false, true>::new(cpu, false);
         let mut least = cpu.splat(u64::MAX);
         for _ in 0..self.near.len() {
             for pair in 0..N / 2 {
-                for sum in &mut sums[2 * pair..][..2] {
-                    // SAFETY: `run` has checked that the weights are packed and cover the rows.
-                    let weights = unsafe { cpu.load(from) };
-                    from = from.wrapping_add(8 * V::WIDTH);
-                    *sum = cpu.add(*sum, weights);
-                    top = cpu.max_halves(top, weights);
-                }
+                // SAFETY: `run` has checked that the weights are packed and cover the rows.
+                unsafe { lanes.take(pair, cpu.load(from), cpu.load(from.add(8 * V::WIDTH))) };
+                from = from.wrapping_add(2 * 8 * V::WIDTH);
                 // SAFETY: likewise the IDs.
                 least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
             }
         }
-        let least = cpu.min_halves(least, cpu.shift_left(least, 32));
-
-        // The bits of valid weights are in their order, so one maximum both bounds and checks them, but for -0.
-        let top = cpu.or(top, cpu.splat(u32::MAX.into()));
-        let summary = if cpu.any_negative(top) {
-            Summarize::<f64, true>(self.weights.slice(0, self.near.len() * LANES), Reading::PLAIN).run::<V, N>(cpu)
-        } else {
-            Summary { total: total(cpu.to_row(sums), false), largest: cpu.largest(top) }
-        };
-        // Zeros must not be rounded up, or they would all be near while there is no threshold.
-        let summary = if summary.total == 0.0 { Summary::default() } else { summary };
-        (least, summary)
+        (cpu.min_halves(least, cpu.shift_left(least, 32)), lanes.finish())
     }
 }
 
 /// A bit for each lane where u may be at most τw.
 #[inline(always)]
-pub(super) fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: Rate) -> u32 {
+fn near<V: Vector>(cpu: V, hash: V::Register, weight: V::Register, rate: Rate) -> u32 {
     // The leading bits of the hash, as the mantissa of a double in [1, 2).
     let one_plus_u = cpu.or(cpu.shift_right(hash, 12), cpu.splat(1f64.to_bits()));
     let one_and_slack = cpu.splat((1.0 + LEADING_BITS_SLACK).to_bits());
     let [first, second] = rate.factors;
     let partly = cpu.mul(weight, cpu.splat(first.to_bits()));
-    cpu.at_most(one_plus_u, cpu.mul_add(partly, cpu.splat(second.to_bits()), one_and_slack))
+    cpu.at_most(one_plus_u, cpu.add(cpu.mul(partly, cpu.splat(second.to_bits())), one_and_slack))
 }
 
-/// Reads weights a register at a time, and keeps their summary.
+/// Reads weights a register at a time, and sums and checks them.
 struct WeightReader<V: Vector, const N: usize> {
     cpu: V,
     from: *const u8,
@@ -203,11 +190,11 @@ impl<V: Vector, const N: usize> WeightReader<V, N> {
     }
 
     #[inline(always)]
-    fn summary(self) -> Summary {
+    fn finish(self) -> RoughSum {
         let cpu = self.cpu;
-        Summary {
-            total: total(cpu.to_row(self.sums), cpu.any_negative(self.least)),
-            largest: cpu.largest(self.largest),
+        RoughSum {
+            total: total(cpu, self.sums, any_negative(cpu, self.least)),
+            largest: largest_lane(cpu, self.largest),
         }
     }
 }

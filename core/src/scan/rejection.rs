@@ -1,25 +1,24 @@
-//! Jumps without sums, for weights that are not far below their largest.
+//! Jumps by rejection, without partial sums, for weights that are not far below their largest.
 //!
 //! Give every item the length L of the heaviest one. A jump then finds its item by one division, as in uniform
 //! sampling, and the point's place inside that item is the item's exponential E. The item is a candidate only if E is
-//! below its true length τw. Otherwise the *trial* is wasted:
+//! below its true length τw. Otherwise the *trial* is rejected:
 //!
 //! ```text
 //!   │███████░░░│██░░░░░░░░│██████████│████░░░░░░│      █ true length   ░ padding
-//!                     ↑ wasted            ↑ candidate
+//!                     ↑ rejected          ↑ candidate
 //! ```
 //!
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
 use super::candidates::{Candidate, Findings};
-use super::jumps::{Jumps, SHORT, STOCK, short_exponential};
-use super::summarize::LONG_STRETCH;
+use super::jumps::{DRAWN_AT_ONCE, Jumps, SHORT, short_exponential};
 use super::ways::ScanWay;
 use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
-use crate::kernel::{KernelRunner, Summary, Task, Vector};
+use crate::kernel::{KernelRunner, RoughSum, Task, Vector};
 use crate::law::key::Key;
 use crate::law::rate::Rate;
 
@@ -29,29 +28,29 @@ const LONGEST: f64 = 64.0;
 /// Adding this rounds a smaller positive double to a whole number, which then stands in the low bits of the sum.
 const ROUNDER: f64 = 1.5 * power_of_two(52);
 
-/// A jump is counted up to this many items, which is more than are thinned at once.
+/// A jump is counted up to this many items, which is more than a stretch has.
 const FARTHEST: f64 = power_of_two(30);
 
-/// Takes the candidates from valid weights with this summary, the first of which has the index `start`, and tallies
+/// Takes the candidates from valid weights with this sum, the first of which has the index `start`, and tallies
 /// them.
 #[inline]
-pub fn thin<W: Real>(
+pub fn by_rejection<W: Real>(
     runner: KernelRunner,
     jumps: &mut Jumps,
     weights: &Array<'_, W>,
     start: usize,
-    Summary { total, largest }: Summary,
+    RoughSum { total, largest }: RoughSum,
     found: &mut Findings<'_>,
 ) -> Result<(), OutOfMemory> {
-    if weights.len() > LONG_STRETCH { ScanWay::ThinSpan } else { ScanWay::Thin }.count(weights.len());
+    ScanWay::Rejection.count(weights.len());
     found.tally.weight += total;
     if jumps.pass(found.rate.times(largest).min(LONGEST) * weights.len() as f64) {
         return Ok(());
     }
-    runner.run(Thin { jumps, weights, start, largest, found })
+    runner.run(Reject { jumps, weights, start, largest, found })
 }
 
-struct Thin<'a, 'f, W> {
+struct Reject<'a, 'f, W> {
     jumps: &'a mut Jumps,
     weights: &'a Array<'a, W>,
     start: usize,
@@ -59,15 +58,15 @@ struct Thin<'a, 'f, W> {
     found: &'a mut Findings<'f>,
 }
 
-impl<W: Real> Task for Thin<'_, '_, W> {
+impl<W: Real> Task for Reject<'_, '_, W> {
     type Output = Result<(), OutOfMemory>;
 
-    /// One stock of jumps a turn. Each step is a loop of its own, which the compiler vectorizes where it can.
+    /// A turn makes all the jumps that are drawn at once. Each step is a loop of its own, which the compiler vectorizes where it can.
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Self::Output {
         let Self { jumps, weights: all, start, largest, found } = self;
         let len = all.len();
-        let mut trials = Trials { indices: [0; STOCK], weights: [0.0; STOCK] };
+        let mut trials = Trials { indices: [0; DRAWN_AT_ONCE], weights: [0.0; DRAWN_AT_ONCE] };
         let mut next = 0;
         while next < len {
             let rate = found.rate;
@@ -82,7 +81,7 @@ impl<W: Real> Task for Thin<'_, '_, W> {
                 Array::Grid(_) => trials.find(&passed, first, &mut next, len, |index| all.get(index).into()),
             };
             jumps.resume_at(end);
-            if end < STOCK {
+            if end < DRAWN_AT_ONCE {
                 // This jump leads past the last item. Rounding can leave the rest of it just below 0.
                 jumps.ahead = (jumps.ahead - length * (len - next) as f64).abs();
                 next = len;
@@ -93,12 +92,12 @@ impl<W: Real> Task for Thin<'_, '_, W> {
 
             let made = ((1u64 << end) - (1 << first)) as u32;
             let mut hits = made & below_length(cpu, &exponentials, &trials.weights, rate);
-            let mut keys = [Key::ZERO; STOCK];
-            for trial in 0..STOCK {
+            let mut keys = [Key::ZERO; DRAWN_AT_ONCE];
+            for trial in 0..DRAWN_AT_ONCE {
                 keys[trial] = Key::new(exponentials[trial], trials.weights[trial]);
             }
             for place in found.places(hits.count_ones() as usize)? {
-                let trial = hits.trailing_zeros() as usize % STOCK;
+                let trial = hits.trailing_zeros() as usize % DRAWN_AT_ONCE;
                 hits &= hits - 1;
                 let index = (start + trials.indices[trial]) as u64;
                 *place = Candidate { index, key: keys[trial], weight: trials.weights[trial] };
@@ -108,10 +107,10 @@ impl<W: Real> Task for Thin<'_, '_, W> {
     }
 }
 
-/// The item that each jump of a stock has led to.
+/// The item that each jump of a turn has led to.
 struct Trials {
-    indices: [usize; STOCK],
-    weights: [f64; STOCK],
+    indices: [usize; DRAWN_AT_ONCE],
+    weights: [f64; DRAWN_AT_ONCE],
 }
 
 impl Trials {
@@ -119,7 +118,7 @@ impl Trials {
     #[inline(always)]
     fn find(
         &mut self,
-        passed: &[u64; STOCK],
+        passed: &[u64; DRAWN_AT_ONCE],
         first: usize,
         next: &mut usize,
         len: usize,
@@ -134,16 +133,21 @@ impl Trials {
             self.weights[trial] = weight_of(index);
             *next = index + 1;
         }
-        STOCK
+        DRAWN_AT_ONCE
     }
 }
 
 /// A bit for each trial whose exponential is below τw, where the weight is positive.
 #[inline(always)]
-fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; STOCK], rate: Rate) -> u32 {
+fn below_length<V: Vector>(
+    cpu: V,
+    exponentials: &[f64; DRAWN_AT_ONCE],
+    weights: &[f64; DRAWN_AT_ONCE],
+    rate: Rate,
+) -> u32 {
     let [first, second] = rate.factors;
-    let mut wasted = 0;
-    for start in (0..STOCK).step_by(V::WIDTH) {
+    let mut rejected = 0;
+    for start in (0..DRAWN_AT_ONCE).step_by(V::WIDTH) {
         let exponential = &exponentials[start..][..V::WIDTH];
         let weight = &weights[start..][..V::WIDTH];
         // SAFETY: the slice has the length of a register.
@@ -152,18 +156,18 @@ fn below_length<V: Vector>(cpu: V, exponentials: &[f64; STOCK], weights: &[f64; 
         let weight = unsafe { cpu.load(weight.as_ptr().cast()) };
         let length = cpu.mul(cpu.mul(weight, cpu.splat(first.to_bits())), cpu.splat(second.to_bits()));
         // With no threshold, the length of a zero weight is NaN.
-        wasted |= (cpu.at_most(length, exponential) | cpu.at_most(weight, cpu.splat(0))) << start;
+        rejected |= (cpu.at_most(length, exponential) | cpu.at_most(weight, cpu.splat(0))) << start;
     }
-    !wasted
+    !rejected
 }
 
 /// For each distance, the whole items of this length that it passes, and the rest.
 #[inline(always)]
-fn divide(distances: &[f64; STOCK], length: f64) -> ([u64; STOCK], [f64; STOCK]) {
+fn divide(distances: &[f64; DRAWN_AT_ONCE], length: f64) -> ([u64; DRAWN_AT_ONCE], [f64; DRAWN_AT_ONCE]) {
     let items_per_length = 1.0 / length;
-    let mut passed = [0; STOCK];
-    let mut rests = [0.0; STOCK];
-    for index in 0..STOCK {
+    let mut passed = [0; DRAWN_AT_ONCE];
+    let mut rests = [0.0; DRAWN_AT_ONCE];
+    for index in 0..DRAWN_AT_ONCE {
         let items = distances[index] * items_per_length;
         // The comparison also catches a NaN.
         let items = if items < FARTHEST { items } else { FARTHEST };
