@@ -1,5 +1,5 @@
 /**
- * A weighted sample of k items, with every other option at its default. Like the other two of its kind, this is inline
+ * A weighted sample of k items, with every other option at its default. Like the others of its kind, this is inline
  * so that `struct_size` is that of the program's header.
  */
 static inline tarn_config tarn_config_of(uint64_t k, uint64_t seed) {
@@ -92,4 +92,12 @@ static inline tarn_stats tarn_stats_of(void) {
     memset(&stats, 0, sizeof stats);
     stats.struct_size = sizeof stats;
     return stats;
+}
+
+/** A struct for tarn_get_summary to fill in. */
+static inline tarn_summary tarn_summary_of(void) {
+    tarn_summary summary;
+    memset(&summary, 0, sizeof summary);
+    summary.struct_size = sizeof summary;
+    return summary;
 }

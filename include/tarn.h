@@ -181,10 +181,15 @@ typedef struct tarn_config {
     uint32_t feeders;
     /** Must be 0. */
     uint32_t reserved_too;
+    /**
+     * Names the layout of the payloads; see `tarn_payload_tag`. A load or an absorb refuses a sample with another tag,
+     * unless either is 0.
+     */
+    uint64_t payload_tag;
 } tarn_config;
 
 /**
- * A weighted sample of k items, with every other option at its default. Like the other two of its kind, this is inline
+ * A weighted sample of k items, with every other option at its default. Like the others of its kind, this is inline
  * so that `struct_size` is that of the program's header.
  */
 static inline tarn_config tarn_config_of(uint64_t k, uint64_t seed) {
@@ -197,6 +202,12 @@ static inline tarn_config tarn_config_of(uint64_t k, uint64_t seed) {
 }
 
 /**
+ * A `payload_tag` for any text that names a layout, such as "position: double[3]". It is 0 only for null, and the same
+ * in every language and release: the 64-bit FNV-1a hash of the bytes, or 1 in place of 0.
+ */
+uint64_t tarn_payload_tag(const char *layout);
+
+/**
  * The `memory_size` that a sampler with these options needs on each rank, whatever the stream and the number of ranks.
  * 0 if the options are invalid, and then `tarn_last_error(NULL)` says why.
  */
@@ -206,6 +217,13 @@ size_t tarn_memory_required(const struct tarn_config *config);
 tarn_status tarn_init_local(const struct tarn_config *config, struct tarn_sampler **out);
 
 /* ---- 2. Feed it by batches, from threads, or item by item ---- */
+
+/**
+ * Collective: says which step is fed next. Checkpoints keep it, and files show it. A step that is not above the last
+ * one of this stream is TARN_ERR_STATE, so a job that replays steps after a restart is told. A reset begins a stream
+ * without a step. The time must be finite, and both must be the same on all ranks.
+ */
+tarn_status tarn_set_time(struct tarn_sampler *sampler, uint64_t step, double time);
 
 /** `weight_type`: double. */
 #define TARN_F64 0
@@ -249,7 +267,10 @@ typedef struct tarn_batch {
     uint32_t weight_type;
     /** TARN_U64 or TARN_U32. */
     uint32_t id_type;
-    /** Added to each ID of `ids`, as in step * atoms + atom. A sum past 2^64 - 1 wraps. */
+    /**
+     * Added to each ID of `ids`, such as the step times a number above the largest ID of the run.
+     * A sum past 2^64 - 1 wraps.
+     */
     uint64_t id_offset;
     /**
      * In place of `payloads`: writes the payload of item `index` to a zeroed place that is aligned to 16. It is called
@@ -444,6 +465,59 @@ tarn_status tarn_estimate_items(const struct tarn_item *items,
                                 size_t count,
                                 struct tarn_estimate *out);
 
+/**
+ * What it takes to understand a sample without its program. Start from `tarn_summary_of`. The totals are those of all
+ * ranks together.
+ */
+typedef struct tarn_summary {
+    /** `sizeof(tarn_summary)`. */
+    size_t struct_size;
+    /** The step of the last `tarn_set_time`, or 0 if there was none. */
+    uint64_t step;
+    /** Its time, or 0. */
+    double time;
+    /** The items of all batches and offers, whatever their weight. Saturates. */
+    uint64_t items_seen;
+    /** The sum of their valid weights. For floats it is good to about five digits. */
+    double weight_seen;
+    /** The size that was asked for. */
+    uint64_t k;
+    /** The size of the sample. */
+    uint64_t size;
+    /** The sampler's own seed. */
+    uint64_t seed;
+    /** That of the config, or else the one that came with a load or an absorb. 0 for none. */
+    uint64_t payload_tag;
+    /** TARN_WEIGHTED or TARN_UNIFORM. */
+    uint32_t sampling;
+    /** TARN_KEYS_*. */
+    uint32_t keys;
+    /** 1 if the stream has a step and a time, and otherwise 0. */
+    uint32_t has_time;
+    /**
+     * 1 if `weight_seen` is that of the whole stream. 0 after an overflow, and once a filter may have left items out,
+     * here or in a sample that was loaded or absorbed.
+     */
+    uint32_t weight_complete;
+} tarn_summary;
+
+/** A struct for tarn_get_summary to fill in. */
+static inline tarn_summary tarn_summary_of(void) {
+    tarn_summary summary;
+    memset(&summary, 0, sizeof summary);
+    summary.struct_size = sizeof summary;
+    return summary;
+}
+
+/** Collective: fills in the same summary on all ranks. TARN_ERR_STATE between insert and select. */
+tarn_status tarn_get_summary(struct tarn_sampler *sampler, struct tarn_summary *summary);
+
+/**
+ * Collective: counts the sampled items that repeat the ID and the weight of an earlier one, as ghost particles do that
+ * two ranks have fed. It costs a gather without payloads. TARN_ERR_ARGUMENT unless the keys are by ID.
+ */
+tarn_status tarn_count_repeats(struct tarn_sampler *sampler, uint64_t *repeats);
+
 /* ---- 4. Write it to a file ---- */
 
 /** A field's `type`: double. */
@@ -510,8 +584,8 @@ tarn_status tarn_checkpoint_save(const struct tarn_sampler *sampler, void *buffe
 /**
  * Collective: continues the stream of a checkpoint, or fails and changes nothing. Its parts are dealt out to any
  * number of ranks in any way, each part once; this rank gets `count` of them. The sampler must have the `k`, `k_max`,
- * `seed`, `sampling`, `keys` and `payload_size` of the saved one. If each rank loads the part that it saved, the run
- * continues bit for bit under the same release.
+ * `seed`, `sampling`, `keys` and `payload_size` of the saved one, and its `payload_tag` unless either is 0. If each
+ * rank loads the part that it saved, the run continues bit for bit under the same release.
  */
 tarn_status tarn_checkpoint_load(struct tarn_sampler *sampler,
                                  const void *const *parts,
@@ -532,7 +606,7 @@ void tarn_free(struct tarn_sampler *sampler);
 
 /**
  * Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
- * communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
+ * communicator. Samplers that share a transport may be freed in any order, and tsuccessor collective calls must not
  * overlap. Otherwise as `tarn_init_local`.
  */
 tarn_status tarn_init_beside(struct tarn_sampler *other, const struct tarn_config *config, struct tarn_sampler **out);
@@ -549,12 +623,12 @@ tarn_status tarn_select_many(struct tarn_sampler *const *samplers, size_t count)
 
 /**
  * Collective: makes `into` a sample of both streams, which must have no item in common. `from` is unchanged. It has
- * the same ranks, sampling, kind of keys and `payload_size`, and a k at least as large. With keys by ID the seeds are
- * equal. With jump keys they differ, unless `into` has seen nothing; all runs that end up in one sample need different
- * seeds. Otherwise TARN_ERR_MISMATCH, and no change.
+ * the same ranks, sampling, kind of keys and `payload_size`, a `payload_tag` that fits, and a k at least as large. With
+ * keys by ID the seeds are equal. With jump keys they differ, unless `into` has seen nothing, and all runs that end up
+ * in one sample need different seeds; the latest 256 are remembered. Otherwise TARN_ERR_MISMATCH, and no change.
  *
- * Neither may have had an insert since its last select. They need not share a transport. The text of an error goes to
- * `into`.
+ * Neither may have had an insert since its last select. They need not share a transport. `into` keeps its step and
+ * time, and takes those of `from` if it has none. The text of an error goes to `into`.
  */
 tarn_status tarn_absorb(struct tarn_sampler *into, const struct tarn_sampler *from);
 
@@ -566,7 +640,8 @@ struct tarn_filter;
 /**
  * Writes a filter with this rank's present threshold; see tarn_filter.h. It does not communicate, and is allowed
  * between inserts. TARN_ERR_ARGUMENT unless the keys are by ID. After an error the filter lets everything pass, so a
- * rank can go on to the next collective call.
+ * rank can go on to the next collective call. Items that it leaves out are not counted, so the summary no longer calls
+ * the weight complete.
  */
 tarn_status tarn_get_filter(const struct tarn_sampler *sampler, struct tarn_filter *out);
 

@@ -15,6 +15,36 @@ pub const MAX_PIVOTS: u32 = 256;
 /// The most feeders of a rank.
 pub const MAX_FEEDERS: u32 = 65_536;
 
+/// A [tag](Config::payload_tag) for any text that names a layout. It is never 0, and the same in every language and
+/// release: the 64-bit FNV-1a hash of the bytes, or 1 in place of 0.
+///
+/// ```
+/// use tarn_core::{Config, payload_tag};
+///
+/// const CONFIG: Config = Config::new(500, 42).payload_size(24).payload_tag(payload_tag("position: [f64; 3]"));
+/// assert_eq!(payload_tag("foobar"), 0x8594_4171_f739_67e8);
+/// ```
+pub const fn payload_tag(layout: &str) -> u64 {
+    tag_of_bytes(layout.as_bytes())
+}
+
+/// For the C library, whose texts need not be UTF-8.
+pub const fn tag_of_bytes(mut layout: &[u8]) -> u64 {
+    const FNV_OFFSET: u64 = 0xcbf2_9ce4_8422_2325;
+    const FNV_PRIME: u64 = 0x0100_0000_01b3;
+    let mut hash = FNV_OFFSET;
+    while let [byte, rest @ ..] = layout {
+        hash = (hash ^ *byte as u64).wrapping_mul(FNV_PRIME);
+        layout = rest;
+    }
+    if hash == 0 { 1 } else { hash }
+}
+
+/// Whether payloads with these tags may meet in one sample.
+pub(crate) fn tags_fit(a: u64, b: u64) -> bool {
+    a == b || a == 0 || b == 0
+}
+
 /// Whether items have weights.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -79,6 +109,7 @@ pub struct Config {
     pub(crate) payload_size: usize,
     pub(crate) kernel: Option<Kernel>,
     pub(crate) feeders: u32,
+    pub(crate) payload_tag: u64,
 }
 
 impl Config {
@@ -94,6 +125,7 @@ impl Config {
             payload_size: 0,
             kernel: None,
             feeders: 1,
+            payload_tag: 0,
         }
     }
 
@@ -121,6 +153,12 @@ impl Config {
     /// The bytes kept with each sampled item.
     pub const fn payload_size(self, payload_size: usize) -> Self {
         Self { payload_size, ..self }
+    }
+
+    /// Names the layout of the payloads, mostly by [`payload_tag`]. A load or an absorb refuses a sample with another
+    /// tag, unless either is 0.
+    pub const fn payload_tag(self, payload_tag: u64) -> Self {
+        Self { payload_tag, ..self }
     }
 
     /// Forces a kernel in place of the fastest one. The sample does not depend on it.
@@ -171,7 +209,7 @@ impl Config {
     }
 
     /// The other values that all ranks must share, by name.
-    pub(crate) fn protocol(&self) -> [(&'static str, u64); 2] {
+    pub(crate) fn protocol(&self) -> [(&'static str, u64); 3] {
         let (method, pivots) = match self.selection {
             Selection::Auto => (0, 0),
             Selection::Pivots(pivots) => (1, pivots),
@@ -179,6 +217,6 @@ impl Config {
             Selection::Sampled => (3, 0),
             Selection::Shuffled => (4, 0),
         };
-        [("selection", method), ("pivots", pivots.into())]
+        [("selection", method), ("pivots", pivots.into()), ("payload_tag", self.payload_tag)]
     }
 }

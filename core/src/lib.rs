@@ -72,7 +72,7 @@ pub use base::error::{Error, ErrorKind, InvalidWeights, Result};
 #[cfg(feature = "std")]
 pub use comm::Threads;
 pub use comm::{Collectives, Local, MAX_MESSAGE_WORDS, Share, Shared, TransportError, agree, merge, merge_bytes};
-pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection};
+pub use config::{Config, Keys, MAX_FEEDERS, MAX_K, MAX_PAYLOAD_SIZE, MAX_PIVOTS, Sampling, Selection, payload_tag};
 pub use feeder::Feeder;
 #[cfg(feature = "std")]
 pub use file::{Field, FieldType, Slab};
@@ -83,13 +83,14 @@ pub use law::filter::Filter;
 pub use law::inclusion::Item;
 #[cfg(feature = "alloc")]
 pub use sampler::Sample;
-pub use sampler::{Root, Sampler, Stats, select_many, select_many_with};
+pub use sampler::{Root, Sampler, Stats, Summary, select_many, select_many_with};
 #[cfg(feature = "alloc")]
 pub use tracker::{Match, Tracker};
 
 /// For the C library. No part of it is stable.
 #[doc(hidden)]
 pub mod for_ffi {
+    pub use crate::config::tag_of_bytes;
     pub use crate::feeder::{OfferHead, RawFeeder};
     pub use crate::input::array::Grid;
     pub use crate::sampler::Others;

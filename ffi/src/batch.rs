@@ -35,7 +35,8 @@ pub struct tarn_batch {
     pub weight_type: u32,
     /// TARN_U64 or TARN_U32.
     pub id_type: u32,
-    /// Added to each ID of `ids`, as in step * atoms + atom. A sum past 2^64 - 1 wraps.
+    /// Added to each ID of `ids`, such as the step times a number above the largest ID of the run.
+    /// A sum past 2^64 - 1 wraps.
     pub id_offset: u64,
     /// In place of `payloads`: writes the payload of item `index` to a zeroed place that is aligned to 16. It is called
     /// for candidates only, in no fixed order, on the inserting thread, in the default floating-point mode. It must

@@ -23,8 +23,8 @@ pub unsafe extern "C" fn tarn_checkpoint_save(
 
 /// Collective: continues the stream of a checkpoint, or fails and changes nothing. Its parts are dealt out to any
 /// number of ranks in any way, each part once; this rank gets `count` of them. The sampler must have the `k`, `k_max`,
-/// `seed`, `sampling`, `keys` and `payload_size` of the saved one. If each rank loads the part that it saved, the run
-/// continues bit for bit under the same release.
+/// `seed`, `sampling`, `keys` and `payload_size` of the saved one, and its `payload_tag` unless either is 0. If each
+/// rank loads the part that it saved, the run continues bit for bit under the same release.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_checkpoint_load(
     sampler: *mut tarn_sampler,

@@ -6,7 +6,8 @@ use crate::feeders::Feeders;
 use crate::place::FOOTPRINT;
 use crate::pointers::Versioned;
 use crate::status::error;
-use core::ffi::c_void;
+use core::ffi::{CStr, c_char, c_void};
+use tarn_core::for_ffi::tag_of_bytes;
 use tarn_core::{Config, Error, Kernel, Keys, Result, Sampling, Selection};
 
 /// The options of a sampler. Start from `tarn_config_of`: 0 is every default. All but `memory`, `memory_size`,
@@ -43,6 +44,9 @@ pub struct tarn_config {
     pub feeders: u32,
     /// Must be 0.
     pub reserved_too: u32,
+    /// Names the layout of the payloads; see `tarn_payload_tag`. A load or an absorb refuses a sample with another tag,
+    /// unless either is 0.
+    pub payload_tag: u64,
 }
 
 // SAFETY: integers and a raw pointer, after the size and without padding.
@@ -92,6 +96,7 @@ impl tarn_config {
             .keys(option("keys", self.keys, [(TARN_KEYS_JUMP, Keys::Jump), (TARN_KEYS_BY_ID, Keys::ById)])?)
             .selection(option("selection", self.selection, methods)?)
             .payload_size(self.payload_size)
+            .payload_tag(self.payload_tag)
             .feeders(self.feeders);
         if self.kernel != TARN_KERNEL_AUTO {
             config = config.kernel(option("kernel", self.kernel, KERNELS)?);
@@ -102,6 +107,14 @@ impl tarn_config {
     pub(crate) fn feeder_count(&self) -> u32 {
         self.feeders.max(1)
     }
+}
+
+/// A `payload_tag` for any text that names a layout, such as "position: double[3]". It is 0 only for null, and the same
+/// in every language and release: the 64-bit FNV-1a hash of the bytes, or 1 in place of 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn tarn_payload_tag(layout: *const c_char) -> u64 {
+    // SAFETY: the header's rule for pointers.
+    if layout.is_null() { 0 } else { tag_of_bytes(unsafe { CStr::from_ptr(layout) }.to_bytes()) }
 }
 
 /// The `memory_size` that a sampler with these options needs on each rank, whatever the stream and the number of ranks.

@@ -7,18 +7,16 @@
 //! takes it back on leaving.
 
 use crate::gate::Gate;
+use crate::null_feeders::{self, NullFeeders};
 use crate::status::{LastError, error};
 use core::cell::{Cell, UnsafeCell};
 use core::mem::MaybeUninit;
 use core::ptr::NonNull;
+use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::Relaxed;
-use core::sync::atomic::{AtomicBool, AtomicU64};
 use std::alloc::{Layout, alloc, dealloc};
 use tarn_core::for_ffi::{OfferHead, RawFeeder};
 use tarn_core::{Collectives, Error, Feeder, Result, Sampler};
-
-/// The calls of this process that were given a null feeder.
-static NULL_USES: AtomicU64 = AtomicU64::new(0);
 
 /// What `tarn_feeder` points to. Aligned so that no two share a pair of cache lines, which some CPUs fetch together.
 #[repr(C, align(128))]
@@ -36,7 +34,7 @@ pub fn overlap_error() -> Error {
 }
 
 pub fn null_feeder_error() -> Error {
-    NULL_USES.fetch_add(1, Relaxed);
+    null_feeders::count_use();
     error!(Argument, "feeder is null")
 }
 
@@ -108,10 +106,7 @@ impl FeederHandle {
 pub struct Feeders {
     handles: NonNull<[FeederHandle]>,
     on_heap: bool,
-    /// 1 + an index that `tarn_feeder_of` had no feeder for, or 0.
-    missing: AtomicU64,
-    /// [`NULL_USES`] when that happened, or was last reported.
-    null_uses: AtomicU64,
+    nulls: NullFeeders,
 }
 
 impl Feeders {
@@ -141,7 +136,7 @@ impl Feeders {
             unsafe { start.add(index).write(handle) };
         }
         let handles = NonNull::slice_from_raw_parts(start, count as usize);
-        Ok(Self { handles, on_heap, missing: 0.into(), null_uses: 0.into() })
+        Ok(Self { handles, on_heap, nulls: NullFeeders::default() })
     }
 
     fn layout(count: usize) -> Layout {
@@ -164,14 +159,8 @@ impl Feeders {
 
     /// Asking for a feeder that is not there is no error, but using the null pointer is: the next select reports it.
     pub fn get(&self, index: u32) -> Option<&FeederHandle> {
-        let found = self.all().get(index as usize);
-        if found.is_none() {
-            let uses = NULL_USES.load(Relaxed);
-            if self.missing.swap(u64::from(index) + 1, Relaxed) == 0 {
-                self.null_uses.store(uses, Relaxed);
-            }
-        }
-        found
+        self.nulls.note(index, self.all().len());
+        self.all().get(index as usize)
     }
 
     /// Enters all gates, after which this thread may borrow the sampler until it calls [`Self::leave`].
@@ -198,10 +187,8 @@ impl Feeders {
 
     #[inline]
     fn null_use(&self) -> Option<Error> {
-        let index = self.missing.load(Relaxed).checked_sub(1)?;
-        let (uses, count) = (NULL_USES.load(Relaxed), self.all().len());
-        let used = self.null_uses.swap(uses, Relaxed) != uses;
-        used.then(|| error!(Argument, "items were left out: there is no feeder {index}, as config.feeders is {count}"))
+        let (index, count) = (self.nulls.take_blame()?, self.all().len());
+        Some(error!(Argument, "items were left out: there is no feeder {index}, as config.feeders is {count}"))
     }
 
     /// # Safety

@@ -15,7 +15,8 @@ pub struct tarn_filter {
 
 /// Writes a filter with this rank's present threshold; see tarn_filter.h. It does not communicate, and is allowed
 /// between inserts. TARN_ERR_ARGUMENT unless the keys are by ID. After an error the filter lets everything pass, so a
-/// rank can go on to the next collective call.
+/// rank can go on to the next collective call. Items that it leaves out are not counted, so the summary no longer calls
+/// the weight complete.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_get_filter(sampler: *const tarn_sampler, out: *mut tarn_filter) -> tarn_status {
     // SAFETY: the header's rule for pointers.

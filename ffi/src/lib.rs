@@ -24,6 +24,7 @@ mod handle;
 mod info;
 mod init;
 mod many;
+mod null_feeders;
 /// cbindgen:ignore
 mod place;
 mod pointers;
@@ -34,5 +35,6 @@ mod siblings;
 mod stats;
 mod status;
 mod stream;
+mod summary;
 mod tracker;
 mod transport;

@@ -138,7 +138,7 @@ TEST(an_impossible_field_or_a_newer_version_is_refused, ON_FEW) {
     const uint64_t tiny_key = 1000ull << 52, nan = 0x7ff8ull << 48;
     stream target = open_target();
     check_impossible(target, 0, 0, "not a Tarn checkpoint");
-    check_impossible(target, VERSION_AT, 2, "newer");
+    check_impossible(target, VERSION_AT, 3, "newer");
     FOR_EACH(uint64_t, key, 0, tiny_key, UINT64_MAX - 1) check_impossible(target, THRESHOLD_AT, key, "threshold");
     FOR_EACH(uint64_t, count, 0, UINT64_MAX) check_impossible(target, PARTS_AT, count, "part number");
     check_impossible(target, PART_AT, (uint64_t)ranks, "part number");

@@ -120,6 +120,32 @@ TEST(id_offset_leaves_first_id_alone_and_fill_excludes_payloads, ON_1) {
     tarn_free(w.s.sampler);
 }
 
+static tarn_sampler *with_listed_feeders(void) {
+    tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, with_feeders(tarn_config_of(5, 1), FEEDERS));
+    uint32_t count = 0;
+    while (tarn_feeder_of(sampler, count)) count++;
+    CHECK(count == FEEDERS);
+    return sampler;
+}
+
+TEST(a_sampler_that_lists_its_feeders_is_not_blamed_for_the_null_of_another, ON_1) {
+    tarn_sampler *earlier = with_listed_feeders(), *culprit = open_sampler(MPI_COMM_NULL, tarn_config_of(5, 1));
+    tarn_feeder *missing = tarn_feeder_of(culprit, 1);
+    tarn_sampler *later = with_listed_feeders();
+    CHECK(!tarn_offer(missing, 1, 1));
+    RETURNS(TARN_ERR_ARGUMENT, tarn_select(culprit));
+    tarn_free(culprit);
+    OK(tarn_select(earlier));
+    OK(tarn_select(later));
+
+    /* Now the null can only be the end of a list. */
+    CHECK(!tarn_offer(missing, 1, 1));
+    RETURNS(TARN_ERR_ARGUMENT, tarn_select(earlier));
+    RETURNS(TARN_ERR_ARGUMENT, tarn_select(later));
+    tarn_free(earlier);
+    tarn_free(later);
+}
+
 TEST(items_for_a_missing_feeder_are_reported_on_all_ranks, ON_1 | ON_2) {
     tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, with_feeders(tarn_config_of(5, 1), FEEDERS));
     tarn_feeder *missing = tarn_feeder_of(sampler, FEEDERS);

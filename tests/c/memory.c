@@ -127,3 +127,43 @@ TEST(memory_follows_what_the_rank_holds, ON_FEW) {
     CHECK_THAT(reported <= held && reported >= held / 10 * 9, "%zu bytes reported and %zu held", reported, held);
     tarn_free(s.sampler);
 }
+
+static void fill_nothing(void *context, uint64_t index, void *payload) { (void)context, (void)index, (void)payload; }
+
+TEST(a_long_batch_of_few_positive_weights_takes_little_memory, ON_1 | ON_2 | NATIVE) {
+    enum { COUNT = 10000000 };
+    double *weights = test_alloc(COUNT, sizeof *weights);
+    for (int i = 0; i < COUNT; i++) weights[i] = i % (COUNT / 100) == 0;
+    tarn_batch batch = tarn_batch_of(weights, COUNT, 0);
+    batch.fill = fill_nothing;
+    heap_watch(0);
+    tarn_sampler *sampler = open_sampler(MPI_COMM_WORLD, with_payload(tarn_config_of(1000000, 1), 4096));
+    OK(tarn_process_batch(sampler, &batch));
+    CHECK_THAT(tarn_local_size(sampler) == 100 && heap.peak < 2 * MIB, "%zu bytes", (size_t)heap.peak);
+    tarn_free(sampler);
+    test_free(weights);
+}
+
+/* The mappings of this process that are marked for huge pages. */
+static int marked_for_huge_pages(void) {
+    FILE *mappings = fopen("/proc/self/smaps", "r");
+    CHECK(mappings);
+    int marked = 0;
+    for (char line[1024]; fgets(line, sizeof line, mappings);)
+        marked += strstr(line, "VmFlags:") && strstr(line, " hg");
+    fclose(mappings);
+    return marked;
+}
+
+/* Once glibc has freed a large block, it takes the next ones from the heap that the host uses too. */
+TEST(no_advice_on_huge_pages_outlives_a_sampler, ON_1 | NATIVE) {
+    test_free(test_alloc(30, MIB));
+    int before = marked_for_huge_pages();
+    stream s = stream_open(MPI_COMM_WORLD, tarn_config_of(100000, 1));
+    stream_feed(s, 0, 300000, 1);
+    void *keeps_the_heap_long = test_alloc(20, MIB);
+    report("%d mappings are marked for huge pages while it lives", marked_for_huge_pages() - before);
+    tarn_free(s.sampler);
+    CHECK(marked_for_huge_pages() == before);
+    test_free(keeps_the_heap_long);
+}

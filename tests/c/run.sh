@@ -34,7 +34,7 @@ build() (
     # shellcheck disable=SC2086
     "$MPICC" $flags -O3 -ffast-math -I"$prefix/include" -c -o fast_math.o "$here/fast_math/offers.c"
     "$MPICC" -o tests ./*.o "$prefix/lib/libtarn.a" -pthread -ldl -lm \
-        -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free
+        -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=posix_memalign,--wrap=free,--wrap=mmap,--wrap=munmap
     # shellcheck disable=SC2086
     "$MPICC" $flags -I"$prefix/include" -o outside_mpi "$here/programs/outside_mpi.c" check.o \
         -L"$prefix/lib" -Wl,-rpath,"$prefix/lib" -ltarn

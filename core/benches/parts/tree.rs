@@ -26,7 +26,7 @@ impl Smallest for Store<'static, Value> {
 
     fn with_room(entries: usize) -> Self {
         let mut store = Self::new(&mut Memory::Heap, entries);
-        store.reserve(entries).unwrap();
+        store.reserve(entries, None).unwrap();
         store
     }
 

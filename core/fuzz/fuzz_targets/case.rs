@@ -1,15 +1,27 @@
 //! What the fuzzers of checkpoints share: sound checkpoints to start from, and what must hold after a load.
 
+use crate::part::as_format_1;
 use std::sync::OnceLock;
-use tarn_core::{Batch, Collectives, Config, ErrorKind, Keys, Result, Root, Sampler, Sampling, Selection, Threads};
+use tarn_core::{Batch, Collectives, Config, ErrorKind, Keys, Result, Root, Sampler, Sampling, Selection};
+use tarn_core::{Share, Shared, Threads};
 
-pub const CASES: usize = 128;
+/// Each has three forms: as it is, with an origin, and in format 1.
+const OPTIONS: usize = 128;
+
+const CASES: usize = 3 * OPTIONS;
 
 /// Options and stream length, as the bits of a number.
 #[derive(Clone, Copy)]
 pub struct Case(pub usize);
 
 impl Case {
+    /// From the first two bytes of an input. Also tells whether the others are raw bytes, and gives those.
+    pub fn of(input: &[u8]) -> Option<(Self, bool, &[u8])> {
+        let (&[options, form], rest) = input.split_first_chunk()?;
+        let case = Self(usize::from(options) % OPTIONS + usize::from(form) % 3 * OPTIONS);
+        Some((case, usize::from(options) >= OPTIONS, rest))
+    }
+
     fn pick<T: Copy, const N: usize>(self, bit: usize, choices: [T; N]) -> T {
         choices[(self.0 >> bit) % N]
     }
@@ -37,9 +49,20 @@ impl Case {
         static SAVED: [OnceLock<Vec<Vec<u8>>>; CASES] = [const { OnceLock::new() }; CASES];
         let save = |rank: Threads| {
             let first_id = 100 * u64::from(rank.rank());
-            let mut sampler = Sampler::distributed(self.config(), rank).unwrap();
+            let shared = Shared::new(rank);
+            let make = |config| Sampler::distributed(config, Share::new(&shared)).unwrap();
+            let mut sampler = make(self.config());
             self.feed(&mut sampler, first_id, self.pick(6, [20, 1]));
-            sampler.save().unwrap()
+            match self.0 / OPTIONS {
+                0 => sampler.save().unwrap(),
+                1 => {
+                    let mut other = make(self.config().payload_tag(9));
+                    other.reset(self.pick(2, [2, 1])).and_then(|()| other.set_time(5, 0.5)).unwrap();
+                    self.feed(&mut other, first_id + 50, 1);
+                    sampler.absorb(&other).and_then(|()| sampler.save()).unwrap()
+                }
+                _ => as_format_1(&sampler.save().unwrap()),
+            }
         };
         SAVED[self.0].get_or_init(|| Threads::run(2, save)).clone()
     }
@@ -62,6 +85,7 @@ pub fn check_load(case: Case, load: impl FnOnce(&mut Sampler) -> Result<()>) {
         let mut copy = Sampler::new(case.config()).unwrap();
         copy.load([sampler.save().unwrap()]).unwrap();
         assert_eq!(copy.gather(Root::All).unwrap(), sample);
+        assert_eq!(copy.summary().unwrap(), sampler.summary().unwrap());
         case.feed(&mut sampler, first_id, 80);
         assert!((4..=case.pick(3, [4, 9])).contains(&sampler.size()));
     }

@@ -1,7 +1,7 @@
 //! Any parts are either refused and change nothing, or give a sampler that works.
 //!
-//! The first byte picks the options. The others are edits to a sound checkpoint, or with its top bit set one whole
-//! part. Checksums are repaired, so that the checks behind them are reached.
+//! The first byte picks the options, and the second the format. The others are edits to a sound checkpoint, or with
+//! the top bit of the first one whole part. Checksums are repaired, so that the checks behind them are reached.
 
 #![no_main]
 
@@ -11,7 +11,7 @@ mod part;
 
 mod case;
 
-use case::{CASES, Case, check_load};
+use case::{Case, check_load};
 
 fn edit(parts: &mut Vec<Vec<u8>>, [kind, place, value @ ..]: [u8; 10]) {
     let (place, value) = (usize::from(place), u64::from_le_bytes(value));
@@ -35,10 +35,9 @@ fn edit(parts: &mut Vec<Vec<u8>>, [kind, place, value @ ..]: [u8; 10]) {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&first, rest)) = input.split_first() else { return };
-    let case = Case(usize::from(first) % CASES);
+    let Some((case, is_raw, rest)) = Case::of(input) else { return };
     let mut parts = vec![rest.to_vec()];
-    if usize::from(first) < CASES {
+    if !is_raw {
         parts = case.checkpoint();
         rest.as_chunks().0.iter().take(16).for_each(|&bytes| edit(&mut parts, bytes));
     }

@@ -1,7 +1,8 @@
 //! Any checkpoint file is either refused and changes nothing, or gives a sampler that works.
 //!
-//! The first byte picks the options. The others are edits to a sound file, or with its top bit set the whole file. The
-//! checksum of the header is repaired, so that the checks behind it are reached.
+//! The first byte picks the options, and the second the format of the parts. The others are edits to a sound file, or
+//! with the top bit of the first the whole file. The checksum of the header is repaired, so that the checks behind it
+//! are reached.
 
 #![no_main]
 
@@ -12,7 +13,7 @@ mod container;
 #[path = "../../tests/suite/support/part.rs"]
 mod part;
 
-use case::{CASES, Case, check_load};
+use case::{Case, check_load};
 
 fn edit(file: &mut Vec<u8>, [kind, low, high, value @ ..]: [u8; 11]) {
     let value = u64::from_le_bytes(value);
@@ -33,10 +34,9 @@ fn edit(file: &mut Vec<u8>, [kind, low, high, value @ ..]: [u8; 11]) {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let Some((&first, rest)) = input.split_first() else { return };
-    let case = Case(usize::from(first) % CASES);
+    let Some((case, is_raw, rest)) = Case::of(input) else { return };
     let mut file = rest.to_vec();
-    if usize::from(first) < CASES {
+    if !is_raw {
         file = container::of(&case.checkpoint());
         rest.as_chunks().0.iter().take(16).for_each(|&bytes| edit(&mut file, bytes));
     }

@@ -1,12 +1,12 @@
 //! Arrays that live either in the caller's buffer or on the heap.
 
 use super::error::{Error, error};
-#[cfg(feature = "alloc")]
-use core::alloc::Layout;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 use core::ptr::NonNull;
+#[cfg(feature = "alloc")]
+use {super::heap, core::alloc::Layout};
 
 /// An allocation failed, or a fixed buffer is full.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,47 +66,17 @@ impl<'m> Memory<'m> {
     }
 }
 
-/// The capacity to grow to for `needed` elements, of at most `limit`.
+/// The capacity to grow to for `needed` elements, of at most `limit`, and of at least `smallest` if the limit allows.
 ///
 /// Each step doubles, but the last multiplies by `last_step`. The old and the new block are held at once,
 /// and a long last step keeps that moment within the memory bound.
-pub(crate) fn growth(needed: usize, limit: usize, last_step: usize) -> usize {
-    const SMALLEST: usize = 256;
+pub(crate) fn growth(needed: usize, smallest: usize, limit: usize, last_step: usize) -> usize {
     let mut capacity = limit;
     let mut smaller = limit / last_step;
-    while smaller >= needed.max(SMALLEST) {
+    while smaller >= needed.max(smallest).max(1) {
         (capacity, smaller) = (smaller, smaller / 2);
     }
     capacity
-}
-
-/// The usual size of a huge page on Linux.
-#[cfg(feature = "alloc")]
-const HUGE_PAGE: usize = 2 << 20;
-
-/// The layout of a block on the heap, unless it is too large.
-///
-/// A reservoir is written at random places, and with small pages most of those writes miss the CPU's table of pages.
-/// Its first use also takes a fault for each page. So a large block starts at a huge page.
-#[cfg(feature = "alloc")]
-fn layout_of<T>(capacity: usize) -> Option<Layout> {
-    let layout = Layout::array::<T>(capacity).ok()?;
-    let has_huge_pages = cfg!(all(feature = "std", target_os = "linux")) && layout.size() >= HUGE_PAGE;
-    if has_huge_pages { layout.align_to(HUGE_PAGE).ok() } else { Some(layout) }
-}
-
-/// A block of a [layout](layout_of) whose size is not 0.
-#[cfg(feature = "alloc")]
-fn allocate(layout: Layout) -> Option<NonNull<u8>> {
-    assert!(layout.size() > 0);
-    // SAFETY: the size has just been checked.
-    let start = NonNull::new(unsafe { alloc::alloc::alloc(layout) })?;
-    #[cfg(all(feature = "std", target_os = "linux"))]
-    if layout.align() == HUGE_PAGE {
-        // SAFETY: this advice changes no contents, and it is fine if it is refused.
-        unsafe { libc::madvise(start.as_ptr().cast(), layout.size() / HUGE_PAGE * HUGE_PAGE, libc::MADV_HUGEPAGE) };
-    }
-    Some(start)
 }
 
 /// A vector that never grows by itself, so that every allocation can be reported when it fails.
@@ -159,8 +129,7 @@ impl<T> Buffer<'_, T> {
         #[cfg(feature = "alloc")]
         {
             const { assert!(size_of::<T>() > 0) };
-            // Not by `realloc`, which would write to the new pages before the advice.
-            let larger = layout_of::<T>(capacity).and_then(allocate).ok_or(OutOfMemory)?.cast();
+            let larger = Layout::array::<T>(capacity).ok().and_then(heap::allocate).ok_or(OutOfMemory)?.cast();
             // SAFETY: the new block has room for the elements. They move there, and the old block is not used again.
             unsafe {
                 self.start.copy_to_nonoverlapping(larger, self.len);
@@ -179,9 +148,9 @@ impl<T> Buffer<'_, T> {
     #[cfg(feature = "alloc")]
     unsafe fn free_block(&mut self) {
         if self.heap && self.capacity > 0 {
-            let layout = layout_of::<T>(self.capacity).expect("the block was made with it");
+            let layout = Layout::array::<T>(self.capacity).expect("the block was made with it");
             // SAFETY: the invariant of `heap`.
-            unsafe { alloc::alloc::dealloc(self.start.as_ptr().cast(), layout) };
+            unsafe { heap::free(self.start.cast(), layout) };
         }
     }
 

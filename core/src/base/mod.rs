@@ -3,5 +3,7 @@
 pub mod cpu;
 pub mod error;
 pub mod float;
+#[cfg(feature = "alloc")]
+mod heap;
 pub mod memory;
 pub mod random;

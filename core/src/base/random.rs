@@ -22,6 +22,12 @@ pub fn mix(value: u64) -> u64 {
     value ^ value >> MIX_LAST_SHIFT
 }
 
+/// A hash of words in their order.
+pub fn hash_of(words: impl IntoIterator<Item = u64>) -> u64 {
+    // Not from 0, which `mix` leaves as it is.
+    words.into_iter().fold(GOLDEN_RATIO, |hash, word| mix(hash ^ word))
+}
+
 /// [`mix`] without its last step, so right in the leading [`MIX_LAST_SHIFT`] bits.
 #[inline(always)]
 pub fn mix_leading_bits(value: u64) -> u64 {

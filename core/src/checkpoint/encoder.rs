@@ -1,17 +1,18 @@
 //! Produces the bytes of a part in pieces of any length, so that no one needs room for all of it.
 
 use super::checksum::Checksum;
-use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_head, size};
+use super::format::{CHECKSUM_BYTES, HEADER_BYTES, Header, RECORD_BYTES, record_fields};
 use crate::config::Config;
 use crate::reservoir::Records;
-use crate::sample::RankSample;
+use crate::sample::{RankSample, Words};
 
 /// The checksum reads this many bytes at a time, while they are still in the nearest cache.
 const PIECE_BYTES: usize = 16 << 10;
 
 pub struct Encoder<'a> {
     records: Records<'a>,
-    /// The fields of the header or of the present record lie at its end. Those from `next` on are still to come.
+    origin: Words<'a>,
+    /// The fields of the header, of the present record or of the origin lie at its end. Those from `next` on are still to come.
     fields: [u8; HEADER_BYTES],
     next: usize,
     /// What is still to come of the present record's payload.
@@ -24,10 +25,16 @@ pub struct Encoder<'a> {
 impl<'a> Encoder<'a> {
     /// For the part of this rank. The sample must be that of all items so far.
     pub fn new(config: &Config, sample: &'a RankSample<'_>, rank: u32, ranks: u32) -> Self {
-        let RankSample { settled, local_size: count, seen, .. } = *sample;
-        let fields = Header { parts: ranks.into(), settled, part: rank.into(), count, seen }.to_bytes(config);
-        let left = size(count, config.payload_size);
-        Self { records: sample.reservoir().records(), fields, next: 0, payload: &[], checksum: Checksum::new(), left }
+        let header = Header::new(sample, rank, ranks);
+        Self {
+            records: sample.reservoir().records(),
+            origin: sample.origin.words(),
+            fields: header.to_bytes(config),
+            next: 0,
+            payload: &[],
+            checksum: Checksum::new(),
+            left: header.size(config.payload_size),
+        }
     }
 
     /// Writes the next bytes of the part. Panics if it has too few left.
@@ -46,6 +53,11 @@ impl<'a> Encoder<'a> {
         }
     }
 
+    fn hold(&mut self, fields: &[u8]) {
+        self.next = HEADER_BYTES - fields.len();
+        self.fields[self.next..].copy_from_slice(fields);
+    }
+
     fn fill_body(&mut self, mut out: &mut [u8]) {
         loop {
             self.next += pour(&self.fields[self.next..], &mut out);
@@ -55,14 +67,17 @@ impl<'a> Encoder<'a> {
                 if out.is_empty() {
                     return;
                 }
-                let record = self.records.next().expect("there are as many records as the header says");
+                let Some(record) = self.records.next() else {
+                    let word = self.origin.next().expect("the part has as many bytes as its header says");
+                    self.hold(&word.to_le_bytes());
+                    break;
+                };
                 let Some(place) = out.split_off_mut(..RECORD_BYTES + record.payload.len()) else {
-                    self.next = HEADER_BYTES - RECORD_BYTES;
-                    self.fields[self.next..].copy_from_slice(&record_head(&record));
+                    self.hold(&record_fields(&record));
                     self.payload = record.payload;
                     break;
                 };
-                place[..RECORD_BYTES].copy_from_slice(&record_head(&record));
+                place[..RECORD_BYTES].copy_from_slice(&record_fields(&record));
                 place[RECORD_BYTES..].copy_from_slice(record.payload);
             }
         }

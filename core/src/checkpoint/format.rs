@@ -1,33 +1,41 @@
-//! One rank's part of a checkpoint, format version 1. Every field has 8 bytes and is little-endian.
+//! The header of one rank's part of a checkpoint. Fields are little-endian, and have 8 bytes unless two share them.
 //!
 //! ```text
 //!   0 "TARNCKPT"   8 version
-//!  16 k           24 k_max        32 seed         40 sampling     48 keys   56 payload size    the options
-//!  64 parts       72 epoch        80 threshold    88 sample size  96 run digest                the run
-//! 104 part       112 count       120 digest      128 items seen  136 weight seen  144 insertions
+//!  16 k           24 k_max        32 seed         40 sampling, flags   48 keys, seeds   56 payload size
+//!  64 parts       72 epoch        80 threshold    88 sample size       96 run digest
+//! 104 part       112 count       120 digest      128 items seen       136 weight seen  144 insertions
 //! 152 `count` records in draw order: key, ID, weight, then the payload without padding
+//!     the origin: step and time, and the payload tag, if the flags say so; then the seeds
 //! end CRC-64/XZ of all bytes before it
 //! ```
 //!
-//! docs/checkpoints.md explains the fields. Every later release must read this version.
+//! That is version 2. Version 1 has no flags, seeds or origin. A sample with no origin to tell of has the same size in
+//! both, on which programs may rely. docs/checkpoints.md explains the fields. Every later release must read both.
 
-use super::checksum::Checksum;
 use crate::base::error::{Result, ensure};
-use crate::config::{Config, Sampling};
+use crate::config::{Config, Keys};
 use crate::law::key::Key;
-use crate::law::rate::Rate;
 use crate::reservoir::Record;
-use crate::sample::{Seen, Settled};
+use crate::sample::{MAX_SEEDS, RankSample, Seen, Settled};
 
 pub const MAGIC: [u8; 8] = *b"TARNCKPT";
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
 pub const HEADER_BYTES: usize = 152;
 pub const RECORD_BYTES: usize = 24;
 pub const CHECKSUM_BYTES: usize = 8;
 
-/// The fields after the options.
+/// The flags. The first two are the same in all parts, and the others are those of the rank's origin.
+pub const HAS_MOMENT: u32 = 1;
+pub const HAS_TAG: u32 = 2;
+pub const WAS_FED: u32 = 4;
+pub const UNCOUNTED: u32 = 8;
+
+/// The fields besides the options.
 #[derive(Clone, Copy)]
 pub struct Header {
+    pub flags: u32,
+    pub seeds: u32,
     pub parts: u64,
     pub settled: Settled,
     pub part: u64,
@@ -35,8 +43,35 @@ pub struct Header {
     pub seen: Seen,
 }
 
+fn flag_if(holds: bool, flag: u32) -> u32 {
+    if holds { flag } else { 0 }
+}
+
 impl Header {
-    /// The fields that all parts of one checkpoint share.
+    /// For the part of this rank.
+    pub fn new(sample: &RankSample<'_>, rank: u32, ranks: u32) -> Self {
+        let RankSample { settled, local_size: count, seen, ref origin, .. } = *sample;
+        let flags = flag_if(origin.moment.is_some(), HAS_MOMENT)
+            | flag_if(origin.payload_tag != 0, HAS_TAG)
+            | flag_if(origin.was_fed, WAS_FED)
+            | flag_if(origin.has_uncounted_items(), UNCOUNTED);
+        Self { flags, seeds: origin.seeds.len() as u32, parts: ranks.into(), settled, part: rank.into(), count, seen }
+    }
+
+    pub fn has(&self, flag: u32) -> bool {
+        self.flags & flag != 0
+    }
+
+    pub fn origin_bytes(&self) -> u64 {
+        8 * (2 * u64::from(self.has(HAS_MOMENT)) + u64::from(self.has(HAS_TAG)) + u64::from(self.seeds))
+    }
+
+    /// The bytes of the whole part. Saturates.
+    pub fn size(&self, payload_size: usize) -> u64 {
+        size(self.count, payload_size).saturating_add(self.origin_bytes())
+    }
+
+    /// The fields from offset 64 on that all parts of one checkpoint share.
     pub fn run(&self) -> [u64; 5] {
         let Settled { epoch, threshold, size, digest } = self.settled;
         [self.parts, epoch, threshold.to_bits(), size, digest]
@@ -49,9 +84,10 @@ impl Header {
 
     /// The start of a part.
     pub fn to_bytes(self, config: &Config) -> [u8; HEADER_BYTES] {
-        let Self { part, count, seen, .. } = self;
+        let Self { flags, seeds, part, count, seen, .. } = self;
         let format = [u64::from_le_bytes(MAGIC), VERSION];
-        let options = config.identity().map(|(_, value)| value);
+        let [k, k_max, seed, sampling, keys, payload_size] = config.identity().map(|(_, value)| value);
+        let options = [k, k_max, seed, sampling | u64::from(flags) << 32, keys | u64::from(seeds) << 32, payload_size];
         let own = [part, count, seen.digest, seen.items, seen.weight.to_bits(), seen.insertions];
         let fields = format.into_iter().chain(options).chain(self.run()).chain(own);
         let mut bytes = [0; HEADER_BYTES];
@@ -63,30 +99,37 @@ impl Header {
     pub fn read(bytes: &[u8], len: u64) -> Result<Self> {
         ensure!(len >= 16, Checkpoint, "a part is cut short: it has {len} bytes");
         let [magic, version] = get(bytes, 0);
-        ensure!(
-            magic.to_le_bytes() == MAGIC,
-            Checkpoint,
-            "a part is not a Tarn checkpoint: it has the wrong magic number"
-        );
-        ensure!(
-            version <= VERSION,
-            Checkpoint,
-            "a part has format version {version}, newer than this library's {VERSION}"
-        );
-        ensure!(version == VERSION, Checkpoint, "a part has the unknown format version {version}");
+        let ours = magic.to_le_bytes() == MAGIC;
+        ensure!(ours, Checkpoint, "a part is not a Tarn checkpoint: it has the wrong magic number");
+        let known = version <= VERSION;
+        ensure!(known, Checkpoint, "a part has format version {version}, newer than this library's {VERSION}");
+        ensure!(version > 0, Checkpoint, "a part has the unknown format version {version}");
         ensure!(len >= HEADER_BYTES as u64, Checkpoint, "a part is cut short: it has {len} bytes");
 
         let (parts, settled) = Header::parts_and_settled(get(bytes, 64));
         let [part, count, digest, items, weight, insertions] = get(bytes, 104);
-        let expected = size(count, payload_size(bytes));
+        let [sampling, keys] = get(bytes, 40);
+        let (flags, seeds) = if version == 1 {
+            // It does not say whether a filter was in use, which takes keys by ID and a threshold.
+            let uncounted = keys == Keys::ById as u64 && settled.threshold != Key::INFINITE;
+            (flag_if(items > 0, WAS_FED) | flag_if(uncounted, UNCOUNTED), 0)
+        } else {
+            ((sampling >> 32) as u32, (keys >> 32) as u32)
+        };
+        let seen = Seen { items, weight: f64::from_bits(weight), insertions, digest };
+        let header = Self { flags, seeds, parts, settled, part, count, seen };
+
+        let expected = header.size(payload_size(bytes));
         ensure!(len >= expected, Checkpoint, "a part is cut short or damaged: it has {len} bytes of {expected}");
         ensure!(len == expected, Checkpoint, "a part is too long or damaged: it has {len} bytes, not {expected}");
-        let seen = Seen { items, weight: f64::from_bits(weight), insertions, digest };
-        Ok(Self { parts, settled, part, count, seen })
+        let known = flags & !(HAS_MOMENT | HAS_TAG | WAS_FED | UNCOUNTED) == 0;
+        ensure!(known, Checkpoint, "a part is damaged: it has the unknown flags {flags:#x}");
+        ensure!(seeds as usize <= MAX_SEEDS, Checkpoint, "a part is damaged: it has {seeds} seeds");
+        Ok(header)
     }
 }
 
-/// The bytes of a part with `count` items. Saturates.
+/// The bytes of a part with `count` items and no origin. Saturates.
 pub fn size(count: u64, payload_size: usize) -> u64 {
     let record = (RECORD_BYTES as u64).saturating_add(payload_size as u64);
     count.saturating_mul(record).saturating_add((HEADER_BYTES + CHECKSUM_BYTES) as u64)
@@ -94,78 +137,28 @@ pub fn size(count: u64, payload_size: usize) -> u64 {
 
 /// What goes before a record's payload.
 #[inline]
-pub fn record_head(record: &Record<'_>) -> [u8; RECORD_BYTES] {
+pub fn record_fields(record: &Record<'_>) -> [u8; RECORD_BYTES] {
     bytemuck::cast([record.key.to_bits(), record.id, record.weight.to_bits()].map(u64::to_le))
 }
 
 /// Of the part that begins with this header.
-fn payload_size(header: &[u8]) -> usize {
+pub fn payload_size(header: &[u8]) -> usize {
     usize::try_from(get::<1>(header, 56)[0]).unwrap_or(usize::MAX)
 }
 
 /// Fails unless the part that begins with this header was saved with these options.
 pub fn check_options(header: &[u8], config: &Config) -> Result<()> {
     let [part] = get(header, 104);
-    for ((name, own), saved) in config.identity().into_iter().zip(get::<6>(header, 16)) {
+    let [_, version, k, k_max, seed, sampling, keys, payload_size] = get(header, 0);
+    let [sampling, keys] = [sampling, keys].map(|word| if version == 1 { word } else { word % (1 << 32) });
+    for ((name, own), saved) in config.identity().into_iter().zip([k, k_max, seed, sampling, keys, payload_size]) {
         ensure!(own == saved, Checkpoint, "part {part} is from another run: its {name} is {saved}, not {own}");
     }
     Ok(())
 }
 
 /// `N` fields from a byte offset on.
-fn get<const N: usize>(bytes: &[u8], offset: usize) -> [u64; N] {
+pub fn get<const N: usize>(bytes: &[u8], offset: usize) -> [u64; N] {
     let fields = bytes[offset..].as_chunks().0;
     core::array::from_fn(|index| u64::from_le_bytes(fields[index]))
-}
-
-/// A part whose length fits its header.
-pub struct Part<'a> {
-    pub header: Header,
-    payload_size: usize,
-    bytes: &'a [u8],
-}
-
-impl<'a> Part<'a> {
-    pub fn open(bytes: &'a [u8]) -> Result<Self> {
-        Ok(Self { header: Header::read(bytes, bytes.len() as u64)?, payload_size: payload_size(bytes), bytes })
-    }
-
-    pub fn records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
-        let records = &self.bytes[HEADER_BYTES..self.bytes.len() - CHECKSUM_BYTES];
-        records.chunks_exact(RECORD_BYTES.saturating_add(self.payload_size)).map(|bytes| {
-            let [key, id, weight] = get(bytes, 0);
-            Record { key: Key::from_bits(key), id, weight: f64::from_bits(weight), payload: &bytes[RECORD_BYTES..] }
-        })
-    }
-
-    /// Fails unless a sampler with these options could have written the part.
-    pub fn check(&self, config: &Config) -> Result<()> {
-        let end = self.bytes.len() - CHECKSUM_BYTES;
-        let intact = get(self.bytes, end) == [Checksum::of(&self.bytes[..end])];
-        ensure!(intact, Checkpoint, "a part is damaged: its checksum is wrong");
-
-        let Header { parts, settled: Settled { threshold, size, .. }, part, count, seen, .. } = self.header;
-        check_options(self.bytes, config)?;
-        ensure!(part < parts && parts <= i32::MAX as u64, Checkpoint, "impossible part number {part} of {parts}");
-        ensure!(
-            count <= size && size <= config.k_max,
-            Checkpoint,
-            "part {part} has an impossible size: {count} of {size}"
-        );
-        ensure!(seen.weight >= 0.0, Checkpoint, "part {part} has an impossible total weight");
-        let possible = threshold == Key::INFINITE || (Key::POSSIBLE.contains(&threshold) && size >= config.k);
-        ensure!(possible, Checkpoint, "part {part} has an impossible threshold");
-
-        let mut previous = (Key::ZERO, 0);
-        for (index, Record { key, id, weight, .. }) in self.records().enumerate() {
-            ensure!(key <= threshold, Checkpoint, "part {part} has an impossible threshold: key {index} is above it");
-            let ordered = Key::POSSIBLE.contains(&key) && previous <= (key, id);
-            ensure!(ordered, Checkpoint, "part {part} has an impossible key at index {index}");
-            let fits = weight.is_finite() && Rate::new(key).times(weight) > 0.0;
-            let allowed = config.sampling == Sampling::Weighted || weight == 1.0;
-            ensure!(fits && allowed, Checkpoint, "part {part} has an impossible weight at index {index}");
-            previous = (key, id);
-        }
-        Ok(())
-    }
 }

@@ -3,12 +3,14 @@
 mod checksum;
 mod encoder;
 mod format;
+mod part;
 mod verify;
 
 #[cfg(feature = "std")]
 pub use checksum::Checksum;
 pub use encoder::Encoder;
 #[cfg(feature = "std")]
-pub use format::{HEADER_BYTES, MAGIC, check_options};
-pub use format::{Header, Part, size};
-pub use verify::{Parts, verify};
+pub use format::{HEADER_BYTES, MAGIC, check_options, size};
+pub use format::{Header, UNCOUNTED, WAS_FED};
+pub use part::Part;
+pub use verify::{Parts, Run, verify};

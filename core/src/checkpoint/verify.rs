@@ -1,47 +1,92 @@
 //! Checks that the parts on all ranks together are exactly one checkpoint.
 
-use super::format::{Header, Part};
+use super::format::{HAS_MOMENT, Header};
+use super::part::Part;
 use crate::base::error::{Result, ensure};
+use crate::base::random::hash_of;
 use crate::comm::{Layout, Peers};
 use crate::config::Config;
-use crate::sample::Settled;
+use crate::sample::{MAX_SEEDS, Moment, Settled};
 
 /// Shows each of this rank's parts to a visitor, as often as it is called.
 pub type Parts<'a> = dyn Fn(&mut dyn FnMut(&[u8]) -> Result<()>) -> Result<()> + 'a;
 
-/// Collective: the state of the checkpoint's run, and the number of items in this rank's parts.
-pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Result<(Settled, usize)> {
+/// What all parts of a checkpoint share. A rank that is given no part learns it too.
+pub struct Run {
+    pub settled: Settled,
+    pub moment: Option<Moment>,
+    pub payload_tag: u64,
+    pub seed_count: usize,
+    pub seeds: [u64; MAX_SEEDS],
+}
+
+/// The fields of a [`Run`], where a hash stands for the seeds.
+fn shared_fields(part: &Part<'_>) -> [u64; 11] {
+    let [parts, epoch, threshold, size, digest] = part.header.run();
+    let (moment, tag, seeds) = part.origin();
+    let Moment { step, time } = moment.unwrap_or(Moment { step: 0, time: 0.0 });
+    let has_moment = part.header.has(HAS_MOMENT).into();
+    [
+        parts,
+        epoch,
+        threshold,
+        size,
+        digest,
+        has_moment,
+        step,
+        time.to_bits(),
+        tag,
+        part.header.seeds.into(),
+        hash_of(seeds),
+    ]
+}
+
+/// Collective: the checkpoint's run, and the number of items in this rank's parts.
+pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Result<(Run, usize)> {
     let mut given = 0u64;
     let mut count = 0u64;
     let mut digest = 0u64;
     // The least of each shared field, and the least of its complement.
-    let mut run = [[u64::MAX; 2]; 5];
+    let mut ranges = [[u64::MAX; 2]; 11];
+    let mut seeds = [u64::MAX; MAX_SEEDS];
     let checked = parts(&mut |bytes| {
         let part = Part::open(bytes)?;
         part.check(config)?;
         given += 1;
         count += part.header.count;
         digest = digest.wrapping_add(part.header.seen.digest);
-        for ([low, not_high], field) in run.iter_mut().zip(part.header.run()) {
+        for ([low, not_high], field) in ranges.iter_mut().zip(shared_fields(&part)) {
             *low = field.min(*low);
             *not_high = (!field).min(*not_high);
         }
+        seeds.iter_mut().zip(part.origin().2).for_each(|(place, seed)| *place = seed);
         Ok(())
     });
     let [given, total, digest] = peers.sum(checked, [given, count, digest])?;
     ensure!(given > 0, Checkpoint, "all parts are missing: no rank was given one");
 
-    let own = run.as_flattened_mut();
-    let reply = peers.all_reduce(Layout::of(0, own.len()), |message| message.minima.copy_from_slice(own))?;
-    own.copy_from_slice(reply.minima);
-    let same = run.iter().all(|&[low, not_high]| low == !not_high);
+    take_minima(peers, ranges.as_flattened_mut())?;
+    let same = ranges.iter().all(|&[low, not_high]| low == !not_high);
     ensure!(same, Checkpoint, "a part is from another run, or from another moment of this one");
-    let (expected, settled) = Header::parts_and_settled(run.map(|[field, _]| field));
+    let [of_header @ .., has_moment, step, time, payload_tag, seed_count, _] = ranges.map(|[field, _]| field);
+    let (expected, settled) = Header::parts_and_settled(of_header);
+    let moment = (has_moment != 0).then_some(Moment { step, time: f64::from_bits(time) });
+    let seed_count = seed_count as usize;
+    if seed_count > 0 {
+        take_minima(peers, &mut seeds[..seed_count])?;
+    }
 
     check_each_once(peers, expected, parts)?;
     let whole = (total, digest) == (settled.size, settled.digest);
     ensure!(whole, Checkpoint, "a part is from another run: the parts do not add up to the sample");
-    Ok((settled, count as usize))
+    Ok((Run { settled, moment, payload_tag, seed_count, seeds }, count as usize))
+}
+
+/// Collective: replaces each value by its least on any rank.
+fn take_minima(peers: &mut Peers<'_>, values: &mut [u64]) -> Result<()> {
+    let reply = peers.all_reduce(Layout::of(0, values.len()), |message| message.minima.copy_from_slice(values))?;
+    values.copy_from_slice(reply.minima);
+    Ok(())
 }
 
 /// Counts the copies of as many part numbers at a time as fit a message.

@@ -52,6 +52,21 @@ impl Scaled {
     }
 }
 
+/// A sum of counts that saturates. Each is sent in halves, so that the sums of the message cannot wrap.
+pub struct ExactCount;
+
+impl ExactCount {
+    pub const WORDS: usize = 2;
+
+    pub fn write(count: u64, sums: &mut [u64]) {
+        sums.copy_from_slice(&[count >> LIMB_BITS, count % (1 << LIMB_BITS)]);
+    }
+
+    pub fn read(sums: &[u64]) -> u64 {
+        sums[0].saturating_mul(1 << LIMB_BITS).saturating_add(sums[1])
+    }
+}
+
 /// A fixed-point format.
 #[derive(Clone, Copy)]
 pub struct ExactSum {

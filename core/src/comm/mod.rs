@@ -17,7 +17,7 @@ mod transfer;
 pub use buffers::MessageBuffers;
 pub use chain::{Requests, answer_all};
 pub use collectives::{Collectives, Local, TransportError};
-pub use exact::{ExactSum, Scaled};
+pub use exact::{ExactCount, ExactSum, Scaled};
 pub use link::Link;
 pub use message::{Layout, Message, merge_smallest};
 pub use message::{MAX_MESSAGE_WORDS, merge, merge_bytes};

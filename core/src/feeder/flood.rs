@@ -41,11 +41,10 @@ pub fn would_flood(batch: &Batch<'_>, keep: u64, rate: Option<Rate>) -> bool {
     (sum - largest) * batch.count as f64 > flood * (PROBE - 1) as f64
 }
 
-/// Prepares a reservoir with no threshold for a batch, all of whose items get in. Growing step by step would move them
-/// again and again.
+/// Tells an empty reservoir with no threshold what to expect of a batch, all of whose items get in.
 #[cold]
-pub fn make_room(reservoir: &mut Reservoir<'_>, batch: &Batch<'_>, keep: u64) -> Result<(), OutOfMemory> {
-    if batch.count <= SMALL {
+pub fn foresee(reservoir: &mut Reservoir<'_>, batch: &Batch<'_>, keep: u64) -> Result<(), OutOfMemory> {
+    if batch.count <= SMALL || reservoir.len() > 0 {
         return Ok(());
     }
     let probed = (0..PROBE).map(|index| batch.weights.get(index));
@@ -54,6 +53,5 @@ pub fn make_room(reservoir: &mut Reservoir<'_>, batch: &Batch<'_>, keep: u64) ->
     // Without the first, as one weight says nothing of the others.
     let (count, largest) = positive.fold((0, typical), |(count, largest), weight| (count + 1, weight.max(largest)));
     let expected = (batch.count / (PROBE - 1)).saturating_mul(count).min(keep);
-    reservoir.reserve(reservoir.len() + expected as usize)?;
-    if reservoir.len() == 0 { reservoir.expect(Key::new(RARE_EXPONENTIAL, largest)) } else { Ok(()) }
+    reservoir.expect(expected as usize, Key::new(RARE_EXPONENTIAL, largest))
 }

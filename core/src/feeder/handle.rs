@@ -1,7 +1,7 @@
 //! A feeder together with its reservoir, which is all that it takes to insert and to offer.
 
 use super::batch_sink::BatchSink;
-use super::flood::{make_room, would_flood};
+use super::flood::{foresee, would_flood};
 use super::head::OfferHead;
 use super::state::{FeederState, Stage};
 use crate::base::error::{Error, InvalidWeights, Result, error};
@@ -139,7 +139,7 @@ impl<'m> Feeder<'_, 'm> {
                 |layers: &Layers<'_>, missing| layers.next_ceiling(layers.quick_survey(keep), layers.wanted(missing));
             self.scan_in_layers(batch, guess)
         } else {
-            let room = if has_threshold { Ok(()) } else { make_room(self.reservoir, batch, keep) };
+            let room = if has_threshold { Ok(()) } else { foresee(self.reservoir, batch, keep) };
             room.and_then(|()| self.scan(batch, |scanner, sink| scanner.scan(batch, 0..batch.count, sink)))
         };
         self.conclude(batch, tally)
@@ -188,8 +188,7 @@ impl<'m> Feeder<'_, 'm> {
     /// Takes in the keys of the next layer, of which about `expected` will stay.
     pub(crate) fn scan_layer(&mut self, layers: &mut Layers<'_>, ceiling: Key, expected: u64) -> Scanned<()> {
         if ceiling < self.reservoir.threshold() {
-            self.reservoir.reserve(expected as usize)?;
-            self.reservoir.expect(ceiling)?;
+            self.reservoir.expect(expected as usize, ceiling)?;
         }
         let before = self.state.seen.insertions;
         self.scan(layers.batch, |scanner, sink| layers.scan(scanner, sink, ceiling))?;

@@ -10,7 +10,7 @@
 use super::hashes::{
     AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products, is_aligned_block, last_two_steps, least_of_pair,
 };
-use super::lanes::{Lanes, RoughSum};
+use super::lanes::RoughSum;
 use super::vector::{LANES, Task, Vector, any_negative, largest_lane, total};
 use crate::base::float::power_of_two;
 use crate::base::random::MIX_LAST_SHIFT;
@@ -125,26 +125,24 @@ impl MarkNear<'_> {
         (weights.finish(), if any == 0 { NearItems::None } else { NearItems::Some })
     }
 
-    /// The upper half of the least hash is that of some lane. The total is NaN if a weight has a sign bit.
+    /// The upper half of the least hash is that of some lane.
     #[inline(always)]
     fn least_hash<V: Vector, const N: usize>(
         &self,
         cpu: V,
         mut products: impl FirstStep<V>,
     ) -> (V::Register, RoughSum) {
-        let mut from = self.weights.address(0);
-        let mut lanes = Lanes::<V, N, false, true>::new(cpu, false);
+        let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut least = cpu.splat(u64::MAX);
         for _ in 0..self.near.len() {
             for pair in 0..N / 2 {
                 // SAFETY: `run` has checked that the weights are packed and cover the rows.
-                unsafe { lanes.take(pair, cpu.load(from), cpu.load(from.add(8 * V::WIDTH))) };
-                from = from.wrapping_add(2 * 8 * V::WIDTH);
+                unsafe { (weights.next(2 * pair), weights.next(2 * pair + 1)) };
                 // SAFETY: likewise the IDs.
                 least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
             }
         }
-        (cpu.min_halves(least, cpu.shift_left(least, 32)), lanes.finish())
+        (cpu.min_halves(least, cpu.shift_left(least, 32)), weights.finish())
     }
 }
 

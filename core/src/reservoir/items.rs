@@ -23,8 +23,11 @@ pub struct Reservoir<'m> {
     pub(super) payloads: Payloads<'m>,
     /// The largest sample size. Nobody ever needs more than their `keep` smallest items.
     keep: usize,
-    /// The items that there is memory for.
+    /// The items that there is memory for in the store, and in both the store and the payloads.
+    entry_room: usize,
     room: usize,
+    /// What [`Self::expect`] was told, until the threshold falls.
+    expected: Option<(usize, Key)>,
     /// The smallest key known to have been left out. No key held is above it.
     threshold: Key,
     rate: Rate,
@@ -38,6 +41,13 @@ pub struct Reservoir<'m> {
 fn limit(keep: usize) -> usize {
     keep + (keep / 16).max((keep / 8).min(32))
 }
+
+/// The fewest items that a reservoir makes room for. Smaller steps would save next to nothing.
+const FIRST_ROOM: usize = 256;
+
+/// The store leaps to the size that is expected once it holds this part of it. The moves before that then cost little,
+/// and a batch with few positive weights takes little memory.
+const LONGEST_LEAP: usize = 32;
 
 /// The last step of [`growth`]. While it is taken, the old block adds a third to the 70 bytes of an item, which stays
 /// within the bound of 96.
@@ -53,7 +63,9 @@ impl<'m> Reservoir<'m> {
             copies: with_copies.then(|| KeyPool::new(memory, keep)),
             payloads: Payloads::new(memory, payload_size, limit(keep)),
             keep,
+            entry_room: 0,
             room: 0,
+            expected: None,
             threshold: Key::INFINITE,
             rate: Rate::new(Key::INFINITE),
             least: Key::INFINITE,
@@ -100,18 +112,26 @@ impl<'m> Reservoir<'m> {
 
     fn set_threshold(&mut self, threshold: Key) {
         self.threshold = threshold;
+        self.expected = None;
         self.rate = Rate::new(threshold);
     }
 
     /// After this, holding up to `items` items needs no allocation. Their copies are not included.
     #[cold]
-    pub fn reserve(&mut self, items: usize) -> Result<(), OutOfMemory> {
-        if items.min(limit(self.keep)) > self.room {
+    fn reserve(&mut self, items: usize) -> Result<(), OutOfMemory> {
+        let items = items.min(limit(self.keep));
+        self.reserve_entries(items)?;
+        self.payloads.reserve(items, limit(self.keep))?;
+        self.room = self.entry_room.min(self.payloads.room());
+        Ok(())
+    }
+
+    fn reserve_entries(&mut self, items: usize) -> Result<(), OutOfMemory> {
+        if items > self.entry_room {
             let last_step = if self.copies.is_some() { LAST_STEP_WITH_COPIES } else { LAST_STEP };
-            let room = growth(items, limit(self.keep), last_step);
-            self.store.reserve(room)?;
-            self.payloads.reserve(room)?;
-            self.room = room;
+            let room = growth(items, FIRST_ROOM, limit(self.keep), last_step);
+            self.store.reserve(room, self.expected.map(|(_, top)| top.to_bits()))?;
+            self.entry_room = room;
         }
         Ok(())
     }
@@ -133,9 +153,14 @@ impl<'m> Reservoir<'m> {
         self.store.count_through(key.to_bits())
     }
 
-    /// Tells the reservoir that keys up to `top` will come. It has an effect on the speed only.
-    pub fn expect(&mut self, top: Key) -> Result<(), OutOfMemory> {
-        if top == Key::INFINITE { Ok(()) } else { self.store.expect(top.to_bits()) }
+    /// Tells the reservoir that it will soon hold about so many items, mostly with keys up to `top`. It has an effect on
+    /// the speed only, and takes no memory until a good part of them has come.
+    pub fn expect(&mut self, items: usize, top: Key) -> Result<(), OutOfMemory> {
+        if top == Key::INFINITE {
+            return Ok(());
+        }
+        self.expected = Some((items.min(limit(self.keep)), top));
+        self.store.expect(top.to_bits())
     }
 
     /// Whether an item gets in, which it does unless `keep` better ones are known. If so, there is now room for it.
@@ -199,6 +224,10 @@ impl<'m> Reservoir<'m> {
     #[cold]
     fn make_room(&mut self, key: Key, id: u64) -> Result<bool, OutOfMemory> {
         if self.room < limit(self.keep) {
+            // Growing step by step moves all entries again and again. If a leap fails, a step may still do.
+            if let Some((items, _)) = self.expected.filter(|&(items, _)| self.len() >= items / LONGEST_LEAP) {
+                let _may_fail = self.reserve_entries(items);
+            }
             return self.reserve(self.room + 1).map(|()| true);
         }
         let last = *self.store.entry_at(self.keep - 1);

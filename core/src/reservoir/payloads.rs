@@ -1,6 +1,6 @@
 //! The payloads of the items that a rank holds. They never move while their item does.
 
-use crate::base::memory::{Buffer, Memory, OutOfMemory};
+use crate::base::memory::{Buffer, Memory, OutOfMemory, growth};
 use bytemuck::{Pod, Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
 /// The number of a slot, or a payload itself if it fits.
@@ -13,6 +13,12 @@ const ALIGNMENT: usize = 16;
 
 /// Longer payloads are padded to the alignment, which costs them at most 3%. Shorter ones pass through a draft.
 const DRAFT: usize = 512;
+
+/// The first block has about this size, if the payloads are shorter. Smaller steps would save next to nothing.
+const FIRST_BYTES: usize = 4096;
+
+/// The last step of [`growth`]. While it is taken, the old block adds a third, which stays within the bound of a half.
+const LAST_STEP: usize = 3;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
@@ -57,8 +63,18 @@ impl<'m> Payloads<'m> {
         self.slots.bytes()
     }
 
-    pub fn reserve(&mut self, payloads: usize) -> Result<(), OutOfMemory> {
-        self.slots.reserve(payloads.checked_mul(self.stride).ok_or(OutOfMemory)?.div_ceil(ALIGNMENT))
+    /// The payloads that there is memory for.
+    pub fn room(&self) -> usize {
+        self.slots.bytes().checked_div(self.stride).unwrap_or(usize::MAX)
+    }
+
+    /// Makes room for so many payloads, of at most `limit`.
+    pub fn reserve(&mut self, payloads: usize, limit: usize) -> Result<(), OutOfMemory> {
+        if payloads <= self.room() {
+            return Ok(());
+        }
+        let room = growth(payloads, FIRST_BYTES / self.stride, limit, LAST_STEP);
+        self.slots.reserve(room.checked_mul(self.stride).ok_or(OutOfMemory)?.div_ceil(ALIGNMENT))
     }
 
     pub fn clear(&mut self) {

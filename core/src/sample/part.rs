@@ -1,6 +1,7 @@
 //! The items that a rank holds.
 
 use super::health::Health;
+use super::origin::Origin;
 use super::totals::{Seen, Settled};
 use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use crate::config::Config;
@@ -19,16 +20,25 @@ pub struct RankSample<'m> {
     pub local_size: u64,
     /// Without what the feeders have yet to hand over.
     pub seen: Seen,
+    pub origin: Origin<'m>,
     pub health: Health,
 }
 
 impl<'m> RankSample<'m> {
     /// `with_copies` is for the [selection methods](Reservoir::copies) that need them.
     pub fn new(memory: &mut Memory<'m>, config: &Config, with_copies: bool) -> Result<Self, OutOfMemory> {
+        let origin = Origin::new(memory, config.payload_tag);
         let reservoirs = memory.filled(config.feeders, |memory, index| {
             Reservoir::new(memory, config.k_max as usize, config.payload_size, with_copies && index == 0)
         })?;
-        Ok(Self { reservoirs, settled: Settled::EMPTY, local_size: 0, seen: Seen::default(), health: Health::Sound })
+        Ok(Self {
+            reservoirs,
+            settled: Settled::EMPTY,
+            local_size: 0,
+            seen: Seen::default(),
+            origin,
+            health: Health::Sound,
+        })
     }
 
     /// The one that holds the rank's part.
@@ -54,7 +64,9 @@ impl<'m> RankSample<'m> {
     }
 
     pub fn bytes(&self) -> usize {
-        self.reservoirs.bytes() + self.reservoirs.iter().map(Reservoir::bytes).sum::<usize>()
+        self.origin.seeds.bytes()
+            + self.reservoirs.bytes()
+            + self.reservoirs.iter().map(Reservoir::bytes).sum::<usize>()
     }
 
     /// Takes over what the feeder with this index has collected. Its reservoir is empty afterwards, unless it is the
@@ -62,6 +74,7 @@ impl<'m> RankSample<'m> {
     #[inline]
     pub fn take_in(&mut self, feeder: usize, seen: Seen) -> Result<(), OutOfMemory> {
         self.seen.add(seen);
+        self.origin.was_fed |= seen.items > 0;
         let Ok([own, other]) = self.reservoirs.get_disjoint_mut([0, feeder]) else { return Ok(()) };
         own.unite(other)?;
         other.restart(other.threshold());
@@ -77,9 +90,10 @@ impl<'m> RankSample<'m> {
     }
 
     /// Drops the stream and its errors, and keeps the memory.
-    pub fn forget(&mut self, threshold: Key) {
+    pub fn forget(&mut self, threshold: Key, payload_tag: u64) {
         self.reservoir_mut().restart(threshold);
         self.seen = Seen::default();
+        self.origin.forget(payload_tag);
         self.health = Health::Sound;
     }
 }

@@ -7,9 +7,9 @@ use super::driver::select_all;
 use super::handle::Sampler;
 use super::state::State;
 use crate::base::error::{Result, ensure, error};
-use crate::base::random::mix;
+use crate::base::random::hash_of;
 use crate::comm::{Collectives, Peers};
-use crate::config::{Config, Keys};
+use crate::config::{Config, Keys, tags_fit};
 use crate::sample::Settled;
 
 /// How far a sampler moves its epoch away from one with the same seed. The other may go on for this many selects before
@@ -19,10 +19,11 @@ const LEAP: u64 = 1 << 32;
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: makes this a sample of both streams, which must have no item in common.
     ///
-    /// `from` has the same ranks, sampling, kind of keys and payload size, and a k at least as large. With keys by ID
-    /// the seeds are equal. With jump keys they differ, unless this sampler has seen nothing; all runs that end up in
-    /// one sample need different seeds. Otherwise the error is a [`Mismatch`](crate::ErrorKind::Mismatch), and nothing
-    /// changes. Neither sampler may have had an insert since its last select.
+    /// `from` has the same ranks, sampling, kind of keys and payload size, a payload tag that fits, and a k at least as
+    /// large. With keys by ID the seeds are equal. With jump keys they differ, unless this sampler has seen nothing, and
+    /// all runs that end up in one sample need different seeds; the latest 256 are remembered. Otherwise the error is a
+    /// [`Mismatch`](crate::ErrorKind::Mismatch), and nothing changes. Neither sampler may have had an insert since its
+    /// last select. This sampler keeps its step and time, and takes those of `from` if it has none.
     ///
     /// ```
     /// use tarn_core::{Batch, Config, Sampler};
@@ -74,21 +75,42 @@ fn absorb(state: &mut State<'_>, peers: &mut Peers<'_>, from: &State<'_>, check:
         Err(_) => error!(State, "the absorbed sampler has lost its stream: {error}"),
     });
     let Settled { epoch, threshold, size, digest } = from.sample.settled;
-    let fingerprint =
-        [epoch, threshold.to_bits(), size, digest, from.config.k].iter().fold(0, |hash, word| mix(hash ^ word));
+    let fingerprint = hash_of([epoch, threshold.to_bits(), size, digest, from.config.k, from.sample.origin.digest()]);
     let shared = [("the absorbed seed", from.config.seed), ("the absorbed sample", fingerprint)];
     state.open_reading(peers, check.and(readable), shared)?;
 
-    let room = state.sample.reservoir_mut().reserve_more(from.sample.local_size as usize);
-    let [ranks_with_items] = peers.sum(room.map_err(Into::into), [(state.sample.seen.items > 0).into()])?;
-    let seed = state.config.seed;
-    let same_random_numbers = state.config.keys == Keys::Jump && seed == from.config.seed;
+    let (origin, other) = (&mut state.sample.origin, &from.sample.origin);
     ensure!(
-        !same_random_numbers || ranks_with_items == 0,
+        tags_fit(origin.payload_tag, other.payload_tag),
+        Mismatch,
+        "the absorbed sampler has the payload_tag {:#x}, not {:#x}",
+        other.payload_tag,
+        origin.payload_tag
+    );
+    let jumps = state.config.keys == Keys::Jump;
+    let flags = [state.sample.seen.items > 0, origin.was_fed, other.was_fed].map(u64::from);
+    let room = if jumps { origin.reserve_seeds() } else { Ok(()) };
+    let room = room.and_then(|()| state.sample.reservoir_mut().reserve_more(from.sample.local_size as usize));
+    let [has_items, was_fed, other_was_fed] = peers.sum(room.map_err(Into::into), flags)?.map(|ranks| ranks > 0);
+
+    let seed = state.config.seed;
+    let same_random_numbers = jumps && seed == from.config.seed;
+    ensure!(
+        !(same_random_numbers && has_items),
         Mismatch,
         "both samplers have the seed {seed}, so their jump keys are not independent"
     );
+    let origin = &mut state.sample.origin;
+    let new_seeds = other.seeds.iter().copied().chain((jumps && other_was_fed).then_some(from.config.seed));
+    for new in new_seeds.clone() {
+        let is_used = origin.seeds.contains(&new) || (was_fed && new == seed);
+        ensure!(!is_used, Mismatch, "both samples hold a run with the seed {new}, so they are not independent");
+    }
 
+    // Nothing is refused from here on.
+    new_seeds.for_each(|new| origin.remember(new));
+    origin.inherit(other.moment, other.payload_tag);
+    origin.note_uncounted_items(other.has_uncounted_items());
     // No item of either sample has drawn from this epoch or a later one, whatever seeds they have absorbed.
     let unused_epoch = state.sample.settled.epoch.max(epoch);
     state.sample.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });

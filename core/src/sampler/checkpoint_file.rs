@@ -52,7 +52,7 @@ fn add_up(peers: &mut Peers<'_>, values: &mut [u64]) -> Result<()> {
 
 fn save_file(state: &mut State<'_>, peers: &mut Peers<'_>, path: &Path) -> Result<()> {
     state.open_reading(peers, Ok(()), [])?;
-    let own_len = checkpoint::size(state.sample.local_size, state.config.payload_size);
+    let own_len = checkpoint::Header::new(&state.sample, peers.rank, peers.ranks).size(state.config.payload_size);
     let [part_bytes] = peers.sum(Ok(()), [own_len])?;
     let mut file = OnRoot::open(peers.rank, || PartsOut::create(path, peers.ranks.into(), part_bytes));
 

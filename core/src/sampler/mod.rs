@@ -14,6 +14,7 @@ mod restart;
 mod state;
 mod stats;
 mod stream;
+mod summary;
 mod survey;
 #[cfg(feature = "std")]
 mod table_file;
@@ -24,3 +25,4 @@ pub use gather::Sample;
 pub use handle::Sampler;
 pub use many::{Others, select_many, select_many_with};
 pub use stats::Stats;
+pub use summary::Summary;

@@ -3,7 +3,7 @@
 use super::handle::Sampler;
 use super::state::State;
 use crate::base::error::{Result, ensure};
-use crate::checkpoint::{self, Encoder, Part};
+use crate::checkpoint::{self, Encoder, Header, Part, Run, UNCOUNTED, WAS_FED};
 use crate::comm::{Collectives, Peers};
 use crate::sample::Settled;
 
@@ -21,10 +21,10 @@ impl<C: Collectives> Sampler<'_, C> {
         Ok(())
     }
 
-    /// The bytes of this rank's part of a checkpoint, as of the last select.
+    /// The bytes of this rank's part of a checkpoint, as of the last collective call.
     pub fn checkpoint_size(&self) -> usize {
         // The reservoir holds more than this in memory, so it fits.
-        checkpoint::size(self.state.sample.local_size, self.payload_size()) as usize
+        Header::new(&self.state.sample, self.rank(), self.ranks()).size(self.payload_size()) as usize
     }
 
     /// Writes this rank's part of a checkpoint to the start of `buffer`, and returns its size. All ranks must save
@@ -73,17 +73,23 @@ impl<C: Collectives> Sampler<'_, C> {
 }
 
 fn load(state: &mut State<'_>, peers: &mut Peers<'_>, parts: &checkpoint::Parts<'_>) -> Result<()> {
-    let (settled, count) = checkpoint::verify(peers, &state.config, parts)?;
-    let room = state.sample.reservoir_mut().reserve_anew(count);
+    let (Run { settled, moment, payload_tag, seed_count, seeds }, count) =
+        checkpoint::verify(peers, &state.config, parts)?;
+    let room = if seed_count > 0 { state.sample.origin.reserve_seeds() } else { Ok(()) };
+    let room = room.and_then(|()| state.sample.reservoir_mut().reserve_anew(count));
     peers.agree(room.map_err(Into::into))?;
 
     // Nothing can fail from here on.
     state.forget(settled.threshold);
     let sample = &mut state.sample;
-    sample.reservoir_mut().expect(settled.threshold)?;
+    sample.origin.inherit(moment, payload_tag);
+    seeds[..seed_count].iter().for_each(|&seed| sample.origin.remember(seed));
+    sample.reservoir_mut().expect(count, settled.threshold)?;
     parts(&mut |bytes| {
         let part = Part::open(bytes)?;
         sample.seen.add(part.header.seen);
+        sample.origin.was_fed |= part.header.has(WAS_FED);
+        sample.origin.note_uncounted_items(part.header.has(UNCOUNTED));
         Ok(sample.reservoir_mut().extend(part.records())?)
     })?;
     debug_assert_eq!(sample.reservoir().len(), count);

@@ -221,7 +221,7 @@ impl<'m> State<'m> {
     /// Drops the stream and its errors. [`Self::settle`] must follow.
     pub fn forget(&mut self, threshold: Key) {
         self.feeders.iter_mut().for_each(|feeder| feeder.forget(self.config.seed));
-        self.sample.forget(threshold);
+        self.sample.forget(threshold, self.config.payload_tag);
         self.selector.restart();
         self.counters = Counters::default();
     }

@@ -8,6 +8,7 @@ use crate::config::Keys;
 use crate::feeder::{Feeder, RawFeeder};
 use crate::input::batch::Batch;
 use crate::law::filter::Filter;
+use crate::law::key::Key;
 
 impl<'m, C: Collectives> Sampler<'m, C> {
     /// Takes in a batch without communication. Call it any number of times between selects.
@@ -57,7 +58,8 @@ impl<'m, C: Collectives> Sampler<'m, C> {
     }
 
     /// A filter with this rank's present threshold, for [`Keys::ById`] only. It does not communicate, and is allowed
-    /// between inserts. The [`stats`](Self::stats) do not count the items that you leave out.
+    /// between inserts. The [`stats`](Self::stats) do not count the items that you leave out, so the
+    /// [`summary`](Self::summary) no longer calls the weight complete.
     ///
     /// ```
     /// use tarn_core::{Batch, Config, Keys, Sampler};
@@ -74,7 +76,10 @@ impl<'m, C: Collectives> Sampler<'m, C> {
         let state = &self.state;
         ensure!(state.config.keys == Keys::ById, Argument, "a filter needs keys by ID, but this sampler has jump keys");
         state.intact()?;
-        Ok(Filter::new(state.config.seed, state.config.is_uniform(), state.sample.reservoir().threshold()))
+        let threshold = state.sample.reservoir().threshold();
+        // Without a threshold the filter lets everything pass.
+        state.sample.origin.note_uncounted_items(threshold != Key::INFINITE);
+        Ok(Filter::new(state.config.seed, state.config.is_uniform(), threshold))
     }
 }
 

@@ -5,7 +5,7 @@
 //! next layer. A rank that has inserted its items already counts them with the others.
 
 use crate::base::error::Result;
-use crate::comm::{ExactSum, Layout, Peers, Scaled};
+use crate::comm::{ExactCount, ExactSum, Layout, Peers, Scaled};
 use crate::feeder::Feeder;
 use crate::input::batch::Batch;
 use crate::law::key::{Key, TotalWeight};
@@ -116,19 +116,15 @@ pub fn insert_together(
 
 /// Collective: the survey of all ranks' batches, with the same bits on every rank.
 fn add_up(peers: &mut Peers<'_>, own: Survey) -> Result<Survey> {
-    let reply = peers.all_reduce(Layout::of(2 + WEIGHT.words(), 0), |message| {
-        // In halves, so that the sums cannot wrap.
-        let (items, weight) = message.sums.split_at_mut(2);
-        items.copy_from_slice(&[own.items >> 32, own.items % (1 << 32)]);
+    let reply = peers.all_reduce(Layout::of(ExactCount::WORDS + WEIGHT.words(), 0), |message| {
+        let (items, weight) = message.sums.split_at_mut(ExactCount::WORDS);
+        ExactCount::write(own.items, items);
         if own.weight > TotalWeight::ZERO {
             let (fraction, exponent) = own.weight.parts();
             WEIGHT.write(Scaled { fraction, exponent }, weight);
         }
     })?;
-    let (items, weight) = reply.sums.split_at(2);
+    let (items, weight) = reply.sums.split_at(ExactCount::WORDS);
     let Scaled { fraction, exponent } = WEIGHT.read(weight);
-    Ok(Survey {
-        items: items[0].saturating_mul(1 << 32).saturating_add(items[1]),
-        weight: TotalWeight::scaled(fraction, exponent),
-    })
+    Ok(Survey { items: ExactCount::read(items), weight: TotalWeight::scaled(fraction, exponent) })
 }

@@ -56,13 +56,14 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         }
     }
 
-    /// Makes room for `entries`, which is more than before. A failure changes nothing.
-    pub fn reserve(&mut self, entries: usize) -> Result<(), OutOfMemory> {
+    /// Makes room for `entries`, which is more than before. A failure changes nothing. For `top` see
+    /// [`Self::expect`].
+    pub fn reserve(&mut self, entries: usize, top: Option<u64>) -> Result<(), OutOfMemory> {
         let spacing = Spacing::for_room(entries);
         self.arena.reserve(nodes_for(entries))?;
         self.buckets.reserve(spacing.buckets)?;
         if spacing != self.spacing {
-            self.lay_out(spacing, None)?;
+            self.lay_out(spacing, top)?;
         }
         Ok(())
     }

@@ -30,7 +30,7 @@ impl<'m> KeyPool<'m> {
     /// Makes room for `keys` keys or as many as a pool holds, and returns how many that is.
     pub fn reserve(&mut self, keys: usize) -> Result<usize, OutOfMemory> {
         if keys > self.keys.capacity() {
-            self.keys.reserve(growth(keys, self.limit, LAST_STEP))?;
+            self.keys.reserve(growth(keys, SLACK_KEYS, self.limit, LAST_STEP))?;
         }
         Ok(keys.min(self.limit))
     }

@@ -12,6 +12,7 @@ mod law;
 mod long;
 mod memory;
 mod model;
+mod origin;
 mod selection;
 mod snapshots;
 mod store;

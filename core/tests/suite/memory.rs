@@ -130,3 +130,26 @@ fn the_heap_follows_what_a_rank_holds() {
     });
     assert!(bytes[0] < 256 * 1024 && (24 * setup.k..=bound(setup)).contains(&bytes[1]), "{bytes:?}");
 }
+
+/// Such a batch seems to bring k items, whether it is scanned under a guessed threshold or not.
+#[test]
+fn a_long_batch_of_few_positive_weights_takes_little_memory() {
+    for (ranks, count) in [(1, 3_000_000), (2, 3_000_000), (1, 1_000_000)] {
+        for setup in (Setup { payload_size: 4096, ..Setup::new(ranks, 1_000_000) }).across(&[Every::Keys]) {
+            let weights = Vec::from_iter((0..count).map(|index| if index < 100 { 1.0f32 } else { 0.0 }));
+            let bytes = setup.run(1, |rank| {
+                rank.process_batch(&Batch::weighted(&weights).fill(&|_, payload| payload.fill(7))).unwrap();
+                assert_eq!(rank.local_size(), 100);
+                rank.stats().memory_bytes
+            });
+            assert!(bytes.iter().all(|&bytes| bytes < 1_500_000), "{bytes:?}: {setup:?}");
+        }
+    }
+}
+
+#[test]
+fn a_few_huge_payloads_take_room_for_a_few() {
+    let mut sampler = Sampler::new(Config::new(10_000, 1).payload_size(1 << 20)).unwrap();
+    sampler.process_batch(&Batch::weighted(&[1.0; 3]).fill(&|_, _| ())).unwrap();
+    assert!(sampler.stats().memory_bytes < 8 << 20);
+}

@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <malloc.h>
+#include <sys/mman.h>
 
 #include "check.h"
 
@@ -12,6 +13,8 @@ void *__real_calloc(size_t count, size_t size);
 void *__real_realloc(void *block, size_t size);
 int __real_posix_memalign(void **block, size_t alignment, size_t size);
 void __real_free(void *block);
+void *__real_mmap(void *address, size_t size, int access, int kind, int file, off_t offset);
+int __real_munmap(void *block, size_t size);
 
 void heap_watch(long failing_call) {
     heap.peak = heap.held;
@@ -21,9 +24,13 @@ void heap_watch(long failing_call) {
 
 static int granted(void) { return ++heap.calls != heap.failing_call; }
 
-static void *counted(void *block) {
-    size_t held = heap.held += malloc_usable_size(block);
+static void hold(size_t size) {
+    size_t held = heap.held += size;
     if (held > heap.peak) heap.peak = held;
+}
+
+static void *counted(void *block) {
+    hold(malloc_usable_size(block));
     return block;
 }
 
@@ -47,6 +54,17 @@ int __wrap_posix_memalign(void **block, size_t alignment, size_t size) {
 void __wrap_free(void *block) {
     heap.held -= malloc_usable_size(block);
     __real_free(block);
+}
+
+void *__wrap_mmap(void *address, size_t size, int access, int kind, int file, off_t offset) {
+    void *block = granted() ? __real_mmap(address, size, access, kind, file, offset) : MAP_FAILED;
+    if (block != MAP_FAILED) hold(size);
+    return block;
+}
+
+int __wrap_munmap(void *block, size_t size) {
+    heap.held -= size;
+    return __real_munmap(block, size);
 }
 
 /* Not zeroed, so that Valgrind sees output that Tarn failed to write. */

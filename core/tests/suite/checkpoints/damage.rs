@@ -80,7 +80,9 @@ fn every_impossible_field_behind_a_right_checksum() {
         };
         let mut cases = vec![
             one(Field::Magic, 0, "not a Tarn checkpoint"),
-            one(Field::Version, 2, "newer"),
+            one(Field::Version, 3, "newer"),
+            one(Field::Sampling, old(Field::Sampling) | 16 << 32, "unknown flags"),
+            one(Field::Keys, old(Field::Keys) | 1 << 32, "damaged"),
             one(Field::Version, 0, "unknown format"),
             one(Field::K, 11, "its k is 11"),
             one(Field::KMax, 13, "its k_max is 13"),

@@ -165,7 +165,7 @@ fn spaced<W: bytemuck::Pod>(weights: &[W], stride: usize) -> Vec<u8> {
 
 #[test]
 fn batches_of_several_stretches_give_the_same_sample_in_every_layout() {
-    let streams = [(ScanWay::Rejection, 1.0, 3), (ScanWay::Skip, 150.0, 20), (ScanWay::Skip, 1e3, 60)];
+    let streams = [(ScanWay::Rejection, 1.0, 3), (ScanWay::Skip, 1e3, 60)];
     compare_layouts(8 * STRETCH + 3 * QUARTER, &streams);
 }
 

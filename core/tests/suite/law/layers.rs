@@ -88,7 +88,7 @@ pub fn long_batch(setup: Setup, shape: Shape, trials: u64, bias: f64) -> f64 {
 #[test]
 fn keys_have_their_law_in_every_layer_and_block() {
     let short = Shape { count: 600, ..ALIKE };
-    let rare = Shape { way: ScanWay::Skip, count: 200_000, heavy: 0 };
+    let rare = Shape { way: ScanWay::Skip, count: 600_000, heavy: 0 };
     for (k, shape, trials, bias) in
         [(300, short, 200, 0.15), (8000, ALIKE, 8, 0.15), (500, UNEVEN, 100, 0.15), (2, rare, 1000, 0.5)]
     {

@@ -20,7 +20,7 @@ impl<'m> Model<'m> {
     /// The store gets room for `room` entries, and may grow to `limit`.
     pub fn new(memory: &mut Memory<'m>, room: usize, limit: usize) -> Self {
         let mut store = Store::new(memory, limit);
-        store.reserve(room).unwrap();
+        store.reserve(room, None).unwrap();
         Self { store, entries: Vec::new(), room, limit, top: 1.0, arrivals: 0 }
     }
 
@@ -40,7 +40,7 @@ impl<'m> Model<'m> {
             14 => self.top = (self.top * 2f64.powi(i32::from(shape % 16) - 9)).clamp(1e-20, 1e20),
             _ if self.room < self.limit => {
                 self.room = self.limit.min(2 * self.room);
-                self.store.reserve(self.room).unwrap();
+                self.store.reserve(self.room, None).unwrap();
             }
             _ => {
                 self.store.clear();

@@ -28,9 +28,11 @@ pub struct Keyed {
 
 impl Keyed {
     /// From all parts of a checkpoint, by rank.
-    pub fn of(parts: &[Vec<u8>]) -> Self {
+    pub fn of<'p>(parts: &'p [Vec<u8>]) -> Self {
         let size = 24 + Field::PayloadSize.of(&parts[0]) as usize;
-        let bytes = parts.iter().flat_map(|part| part[Field::Records.offset()..part.len() - 8].chunks(size));
+        let records_of =
+            |part: &'p Vec<u8>| part[Field::Records.offset()..].chunks(size).take(Field::Count.of(part) as usize);
+        let bytes = parts.iter().flat_map(records_of);
         let records = bytes.map(|bytes| {
             let [key, id, weight] = [0, 8, 16].map(|offset| word(bytes, offset));
             Record { key, id, weight: f64::from_bits(weight), payload: bytes[24..].to_vec() }

@@ -40,6 +40,18 @@ pub fn word(part: &[u8], offset: usize) -> u64 {
     u64::from_le_bytes(*part[offset..].first_chunk().unwrap())
 }
 
+/// The flags of format 2, which lie in the upper half of [`Field::Sampling`].
+pub const WAS_FED: u64 = 4 << 32;
+pub const UNCOUNTED: u64 = 8 << 32;
+
+/// A part of format 2 without an origin, as format 1 has it.
+pub fn as_format_1(part: &[u8]) -> Vec<u8> {
+    let mut old = part.to_vec();
+    forge(&mut old, Field::Version.offset(), 1);
+    forge(&mut old, Field::Sampling.offset(), Field::Sampling.of(part) & !(WAS_FED | UNCOUNTED));
+    old
+}
+
 /// Overwrites 8 bytes and repairs the checksum.
 pub fn forge(part: &mut [u8], offset: usize, value: u64) {
     part[offset..][..8].copy_from_slice(&value.to_le_bytes());
