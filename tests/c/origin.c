@@ -1,5 +1,5 @@
 /* What a sample knows of itself: its step, its payload's tag, the seeds in it, its totals and its repeats. */
-#include <math.h>
+#include <tarn_filter.h>
 
 #include "support/suite.h"
 
