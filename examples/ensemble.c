@@ -24,7 +24,7 @@ static const char *path_of(int run) {
 }
 
 static void simulate(tarn_sampler *sampler, int run, int cycles) {
-    const uint64_t first = (uint64_t)run * MOST_CYCLES + histories_seen(sampler) / HISTORIES;
+    const uint64_t first = (uint64_t)run * MOST_CYCLES + summary_of(sampler).items_seen / HISTORIES;
     for (int cycle = 0; cycle < cycles; cycle++) {
         insert_cycle(sampler, first + cycle);
         require(tarn_select(sampler), sampler);

@@ -20,7 +20,7 @@ static int restart(tarn_sampler *sampler) {
     MPI_Bcast(&found, 1, MPI_INT, 0, MPI_COMM_WORLD);
     if (!found) return 0;
     require(tarn_load(sampler, checkpoint), sampler);
-    return (int)(histories_seen(sampler) / HISTORIES); /* so the cycle needs no file of its own */
+    return (int)summary_of(sampler).step; /* so the cycle needs no file of its own */
 }
 
 int main(int argc, char **argv) {
@@ -38,6 +38,7 @@ int main(int argc, char **argv) {
     int done = restart(sampler);
     if (done && rank == 0) printf("restarting after cycle %d\n", done);
     for (int cycle = done + 1; cycle <= CYCLES; cycle++) {
+        require(tarn_set_time(sampler, (uint64_t)cycle, cycle), sampler);
         insert_cycle(sampler, (uint64_t)cycle);
         if (cycle == fatal_cycle && rank == ranks - 1) raise(SIGKILL);
         require(tarn_select(sampler), sampler);

@@ -47,12 +47,11 @@ static inline void insert_cycle(tarn_sampler *sampler, uint64_t cycle) {
     tarn_insert(sampler, &batch); /* select repeats any error, on all ranks */
 }
 
-/* Collective. The count includes the histories behind a checkpoint or an absorbed sample. */
-static inline uint64_t histories_seen(const tarn_sampler *sampler) {
-    tarn_stats stats = tarn_stats_of();
-    require(tarn_get_stats(sampler, &stats), sampler);
-    MPI_Allreduce(MPI_IN_PLACE, &stats.items_seen, 1, MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD);
-    return stats.items_seen;
+/* Collective. Its `items_seen` includes the histories behind a checkpoint or an absorbed sample. */
+static inline tarn_summary summary_of(tarn_sampler *sampler) {
+    tarn_summary summary = tarn_summary_of();
+    require(tarn_get_summary(sampler, &summary), sampler);
+    return summary;
 }
 
 /* Collective: prints the estimated reflection and transmission beside their closed forms. */
@@ -65,7 +64,7 @@ static inline void report(tarn_sampler *sampler) {
     const double exact[] = {survival / 2 * growth / divisor, decay / divisor};
 
     size_t count;
-    const uint64_t histories = histories_seen(sampler);
+    const uint64_t histories = summary_of(sampler).items_seen;
     require(tarn_local_sample(sampler, items, records, K, &count), sampler);
     if (tarn_rank(sampler) == 0) printf("%" PRIu64 " of %" PRIu64 " crossings kept\n", tarn_size(sampler), histories);
     for (int side = 0; side < 2; side++) {

@@ -51,7 +51,10 @@ int main(int argc, char **argv) {
 
     int first = argc > 2 ? atoi(argv[1]) : 0, last = argc > 2 ? atoi(argv[2]) : 99;
     if (first > 0) require(tarn_load(sampler, "sparks.tarn"), sampler);
-    for (int step = first; step <= last; step++) sample_step(sampler, step, begin, end);
+    for (int step = first; step <= last; step++) {
+        require(tarn_set_time(sampler, step, step * time_step), sampler);
+        sample_step(sampler, step, begin, end);
+    }
     require(tarn_save(sampler, "sparks.tarn"), sampler);
     report(sampler);
     const tarn_field fields[] = {{"x", offsetof(spark, x), TARN_FIELD_F64, 1},

@@ -67,6 +67,17 @@ test_stage_4_restarts_on_other_ranks() {
     mpi_run 3 ./sparks 60 99 | diff - <(code_block "$page" console)
 }
 
+test_stage_4_refuses_a_second_restart_and_loses_nothing() {
+    build_stage 4
+    mpi_run 2 ./sparks 0 59
+    mpi_run 2 ./sparks 60 99
+    cp sparks.tarn before.tarn
+    refuses 'step 60 is not above step 99' mpi_run 2 ./sparks 60 99
+    cmp sparks.tarn before.tarn
+    # A job without steps reports what the checkpoint holds.
+    mpi_run 2 ./sparks 100 99 | diff - <(code_block "$page" console)
+}
+
 test_stage_5_is_the_stored_program_and_gives_a_picture() {
     build_stage 5
     diff sparks.c "$here/sparks.c"
