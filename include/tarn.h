@@ -556,9 +556,21 @@ typedef struct tarn_field {
 /**
  * Collective: writes the sample in draw order, with the columns id, weight, inclusion and the `count` fields. Rank 0
  * writes it, to its `path` and with its `fields`. The ending picks the format, in any letter case: .csv, .npy for a
- * structured array, or .vtp for points, which lie at the first field of three reals. For HDF5 see tarn_hdf5.h.
+ * structured array, or .vtp for points. Those lie at the first field of three reals. But if no such field has a
+ * position's name, as "pos" is one, then two reals with such a name come first, and so do the reals "x", "y" and
+ * perhaps "z". For HDF5 see tarn_hdf5.h.
  */
 tarn_status tarn_write(struct tarn_sampler *sampler, const char *path, const struct tarn_field *fields, size_t count);
+
+/**
+ * Collective: as `tarn_write`, where `position` names the field or the fields of the points: "pos", "x,y" or "x,y,z".
+ * They have two or three numbers in all; with two, z is 0.
+ */
+tarn_status tarn_write_points(struct tarn_sampler *sampler,
+                              const char *path,
+                              const struct tarn_field *fields,
+                              size_t count,
+                              const char *position);
 
 /* ---- 5. Restart ---- */
 
@@ -862,18 +874,32 @@ typedef struct tarn_private_grid {
     int64_t strides[15];
 } tarn_private_grid;
 
+/**
+ * For tarn_hdf5.h, so it never changes. The steps around the writing of the rows, in their order. Rank 0 takes them,
+ * and so do all other ranks if they have its file open too.
+ */
+typedef struct tarn_private_group {
+    /** Holds the cause when a step has failed. */
+    const char *cause;
+    /** Checks the group, and counts the ranks that have opened its file together. */
+    tarn_status (*inspect)(void *context, uint64_t *ranks);
+    /** A hash of all that those ranks must have in common. */
+    uint64_t (*digest)(void *context);
+    /** Makes the datasets. */
+    tarn_status (*create)(void *context);
+    /** Closes them. */
+    tarn_status (*finish)(void *context);
+    /** Sets an attribute, or removes it for a null `value`. TARN_FIELD_U8 stands for a string. */
+    tarn_status (*describe)(void *context, const char *name, uint32_t kind, const void *value);
+} tarn_private_group;
+
 /** Not for programs. As `tarn_feeder_insert`, where a grid that is not null replaces the batch's stride. */
 tarn_status tarn_private_insert_grids(struct tarn_feeder *feeder,
                                       const struct tarn_batch *batch,
                                       const struct tarn_private_grid *weights,
                                       const struct tarn_private_grid *ids);
 
-/**
- * For tarn_hdf5.h, which programs keep inline, so it never changes. Collective: on rank 0, `take` gets the packed
- * values of each column for one block of rows after another, or for no rows if the sample is empty. The columns are
- * id, weight, inclusion and the fields. It returns TARN_OK, or sets `*cause` and returns TARN_ERR_ARGUMENT or
- * TARN_ERR_FILE.
- */
+/** For the tarn_hdf5.h of 0.2.0, which programs keep inline. As `tarn_private_write_group` with no `group`. */
 tarn_status tarn_private_write_slabs(struct tarn_sampler *sampler,
                                      const struct tarn_field *fields,
                                      size_t count,
@@ -883,6 +909,23 @@ tarn_status tarn_private_write_slabs(struct tarn_sampler *sampler,
                                                          uint64_t rows,
                                                          const void *values,
                                                          const char **cause),
+                                     void *context);
+
+/**
+ * For tarn_hdf5.h, so it never changes. Collective: between the steps `create` and `finish`, `take` gets on rank 0 the
+ * packed values of each column for one block of rows after another, or for no rows if the sample is empty. The columns
+ * are id, weight, inclusion and the fields. It returns TARN_OK, or sets `*cause` and returns another status.
+ */
+tarn_status tarn_private_write_group(struct tarn_sampler *sampler,
+                                     const struct tarn_field *fields,
+                                     size_t count,
+                                     tarn_status (*take)(void *context,
+                                                         size_t column,
+                                                         uint64_t first,
+                                                         uint64_t rows,
+                                                         const void *values,
+                                                         const char **cause),
+                                     const struct tarn_private_group *group,
                                      void *context);
 
 /**

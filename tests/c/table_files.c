@@ -55,6 +55,43 @@ TEST(bad_fields_are_refused_before_a_file_is_touched, ON_FEW) {
     tarn_free(s.sampler);
 }
 
+TEST(a_bad_position_is_refused_before_a_file_is_touched, ON_FEW) {
+    const tarn_field fields[] = {position, {"a", 0, TARN_FIELD_F64, 1}, {"b", 8, TARN_FIELD_F64, 1}};
+    const text cases[][2] = {
+        {NULL, "position is null"}, {"", "not a field"},  {"a,", "not a field"},    {"a,c", "\"c\", which is not"},
+        {"a\xff", "not ASCII"},     {"a,b,a", "a twice"}, {"a", "there is one in"}, {"a,x", "there are more in"},
+    };
+    files_clear();
+    stream s = full_stream(10, 16);
+    FOR_EACH_FORMAT(path)
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        const text named = rank == ranks - 1 ? cases[i][0] : "a,b";
+        RETURNS(TARN_ERR_ARGUMENT, tarn_write_points(s.sampler, path, fields, 3, named));
+        SAYS(s.sampler, "%s", cases[i][1]);
+    }
+    CHECK(files_count() == 0);
+    FOR_EACH_FORMAT(path) OK(tarn_write_points(s.sampler, path, fields, 3, "a,b"));
+    CHECK(files_count() == 3);
+    tarn_free(s.sampler);
+}
+
+/* Only a .vtp has a summary, which takes all ranks. */
+TEST(the_format_of_rank_0_is_the_one_written, ON_SEVERAL) {
+    files_clear();
+    tarn_config config = with_payload(tarn_config_of(100, 1), 12);
+    config.keys = TARN_KEYS_BY_ID;
+    stream s = stream_open(MPI_COMM_WORLD, config);
+    stream_feed(s, 0, 200, 1);
+    FOR_EACH_FORMAT(path) {
+        OK(tarn_write(s.sampler, path, &position, 1));
+        const uint64_t alike = file_digest(path);
+        files_clear();
+        FOR_EACH_FORMAT(other) OK(tarn_write(s.sampler, rank == 0 ? path : other, &position, 1));
+        CHECK(file_digest(path) == alike && files_count() == 1);
+    }
+    tarn_free(s.sampler);
+}
+
 TEST(the_fields_of_rank_0_are_the_ones_written, ON_SEVERAL) {
     files_clear();
     stream s = full_stream(100, 12);

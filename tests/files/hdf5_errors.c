@@ -2,38 +2,10 @@
 #define _POSIX_C_SOURCE 200809L
 #include <signal.h>
 #include <sys/resource.h>
-#include <tarn_hdf5.h>
 
-#include "support.h"
+#include "hdf5_support.h"
 
 enum { K = 10000 };
-
-static void check_refused(tarn_sampler *sampler, hid_t group, const tarn_field *some, size_t count, tarn_status status,
-                          const char *cause) {
-    CHECK(tarn_write_hdf5(sampler, group, some, count) == status);
-    CHECK(strstr(tarn_last_error(sampler), cause));
-}
-
-static hsize_t links_in(hid_t group) {
-    H5G_info_t info;
-    CHECK(H5Gget_info(group, &info) >= 0);
-    return info.nlinks;
-}
-
-static void check_a_shared_file_is_refused(tarn_sampler *sampler) {
-#ifdef H5_HAVE_PARALLEL
-    const hid_t access = H5Pcreate(H5P_FILE_ACCESS);
-    CHECK(H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL) >= 0);
-    const hid_t file = H5Fcreate("shared.h5", H5F_ACC_TRUNC, H5P_DEFAULT, access);
-    check_refused(sampler, file, fields, FIELDS, TARN_ERR_ARGUMENT, "open on several ranks");
-    CHECK(H5Fclose(file) >= 0 && H5Pset_fapl_mpio(access, MPI_COMM_SELF, MPI_INFO_NULL) >= 0);
-    const hid_t own = tarn_rank(sampler) == 0 ? H5Fcreate("own.h5", H5F_ACC_TRUNC, H5P_DEFAULT, access) : -1;
-    CHECK(tarn_write_hdf5(sampler, own, fields, FIELDS) == TARN_OK);
-    CHECK((own < 0 || H5Fclose(own) >= 0) && H5Pclose(access) >= 0);
-#else
-    (void)sampler;
-#endif
-}
 
 /* The file has room for the first datasets only. */
 static void check_a_failed_write_is_undone(tarn_sampler *sampler) {
@@ -73,7 +45,6 @@ int main(void) {
     if (root) CHECK(links_in(file) == 4 && H5Fclose(file) >= 0);
 
     check_a_failed_write_is_undone(sampler);
-    check_a_shared_file_is_refused(sampler);
     H5Eget_auto2(H5E_DEFAULT, &handlers[1], NULL);
     CHECK(handlers[0] == handlers[1] && H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL) == 0);
     tarn_free(sampler);

@@ -1,5 +1,6 @@
 /* one_item PATH FIELD...: stores a sample of one item, with no MPI. A field is NAME:TYPE:COUNT, with the type d for
- * double, f for float or i for int32_t. The numbers of all fields are 1, 2, 3 and so on. */
+ * double, f for float or i for int32_t. The numbers of all fields are 1, 2, 3 and so on. If POSITION is set in the
+ * environment, it names the points. */
 #include "support.h"
 
 enum { MOST_FIELDS = 1000, MOST_NUMBERS = 1000, LONGEST_NAME = 63 };
@@ -49,8 +50,10 @@ int main(int argc, char **argv) {
     batch.payloads = payload;
     CHECK(tarn_init_local(&config, &sampler) == TARN_OK && tarn_process_batch(sampler, &batch) == TARN_OK);
 
-    const tarn_status status =
-        ends_in(path, ".tarn") ? tarn_save(sampler, path) : tarn_write(sampler, path, given, count);
+    const char *position = getenv("POSITION");
+    const tarn_status status = ends_in(path, ".tarn") ? tarn_save(sampler, path)
+                               : position             ? tarn_write_points(sampler, path, given, count, position)
+                                                      : tarn_write(sampler, path, given, count);
     puts(tarn_last_error(sampler));
     tarn_free(sampler);
     return status;

@@ -1,4 +1,4 @@
-"""readers.py NAME...: reads NAME.csv, .npy, .vtp and .h5 as their users would, and compares each with NAME.raw."""
+"""readers.py NAME...: reads NAME.csv, .npy, .vtp, .h5 and .shared.h5 as users would, and compares with NAME.raw."""
 
 # h5py and parts of VTK have no types, and the linter need not have them installed.
 # mypy: disable-error-code="import-untyped, import-not-found, no-untyped-call"
@@ -94,6 +94,7 @@ def check(stem: Path) -> None:
     expected = read_raw(stem.with_suffix(".raw"))
     check_csv(stem.with_suffix(".csv"), expected)
     readers: dict[str, Callable[[Path], Columns]] = {".npy": read_npy, ".vtp": read_vtp, ".h5": read_hdf5}
+    readers[".shared.h5"] = read_hdf5
     for suffix, read in readers.items():
         columns = read(stem.with_suffix(suffix))
         assert columns.keys() == expected.keys(), suffix

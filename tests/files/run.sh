@@ -12,7 +12,7 @@ build writer "${hdf5[@]}" && build one_item && build killed -Wl,--wrap=write,--w
 before_test() { rm -rf work && mkdir work && cd work; }
 
 # write RANKS K ITEMS NAME
-write() { mpi_run "$1" ../writer "$2" "$3" "$4".{raw,csv,npy,vtp,h5}; }
+write() { mpi_run "$1" ../writer "$2" "$3" "$4".{raw,csv,npy,vtp,h5,shared.h5}; }
 read_back() { python_with numpy pandas h5py vtk -- "$here/readers.py" "$@"; }
 
 # The large sample fills several blocks of rows.
@@ -68,6 +68,33 @@ test_the_first_field_of_three_reals_wins_unless_another_is_a_position() {
     lie_at '3 4 5 double' x:i:1 y:i:1 site:d:3
     lie_at '2 3 4 double' x:d:1 site:d:3
     check_points
+}
+
+test_points_lie_at_the_fields_that_are_named() {
+    POSITION=position lie_at '4 5 6 float' velocity:d:3 position:f:3
+    POSITION=site lie_at '4 5 0 double' x:d:3 site:d:2
+    POSITION=b,a lie_at '2 1 0 double' a:f:1 b:d:1
+    POSITION='plane, depth' lie_at '2 3 1 float' depth:f:1 plane:f:2
+    POSITION=i,j,k lie_at '1 2 3 double' i:i:1 j:i:1 k:i:1
+    check_points
+}
+
+# summary_is NAME 'FACT=VALUE...' ATTRIBUTE...: in both formats. The HDF5 file also has those attributes.
+summary_is() {
+    local facts
+    read -ra facts <<<"$2"
+    printf '%s\n' "${facts[@]/#time=/TimeValue=}" "${facts[@]/#/tarn_}" "${@:3}" | sort >expected
+    python_with h5py vtk -- "$here/summaries.py" "$1".{vtp,h5} >found
+    sort found | diff - expected
+}
+
+test_a_file_carries_the_summary() {
+    build summaries "${hdf5[@]}"
+    mpi_run 2 ./summaries
+    local by_id='sampling=weighted keys=by_id items_seen=20 weight_seen=30.0'
+    summary_is ghosts "step=70 time=0.1 k=50 seed=18446744073709551615 $by_id weight_complete=1 repeats=3"
+    summary_is filtered "k=1 seed=3 $by_id weight_complete=0 repeats=0"
+    summary_is timeless 'k=50 seed=2 sampling=uniform keys=jump items_seen=20 weight_seen=20.0 weight_complete=1' time=5
 }
 
 # With NumPy's usual spaces, 400 of these names would not fit. The two files lie on both sides of the limit.
@@ -159,6 +186,21 @@ test_hdf5_refuses_and_prints_nothing() {
     { mpi_run 2 ./hdf5_errors || echo "status $?"; } 2>&1 | diff - /dev/null
 }
 
+test_hdf5_writes_a_shared_file_or_refuses_on_all_ranks() {
+    build hdf5_shared "${hdf5[@]}"
+    { mpi_run 3 ./hdf5_shared || echo "status $?"; } 2>&1 | diff - /dev/null
+}
+
+test_the_hdf5_header_of_0_2_0_works_also_beside_todays() {
+    compile "$MPICC" -I "$root/tests/compat/0.2.0" -o old "$here/writer.c" "$TARN_PREFIX/lib/libtarn.a" "${hdf5[@]}" \
+        -lpthread -ldl -lm
+    local all=(10 99 sample.{raw,csv,npy,vtp,h5}) two=(10 99 new.h5 refused.shared.h5)
+    mpi_run 1 ./old "${all[@]}" : -n 1 ../writer "${all[@]}"
+    says 'rank 1: .* all must pass it' mpi_run 1 ../writer "${two[@]}" : -n 1 ./old "${two[@]}"
+    mv new.h5 sample.shared.h5 # so that it is compared too
+    read_back sample
+}
+
 test_the_hdf5_header_is_c99_and_cpp_and_the_library_links_no_hdf5() {
     local flags=("${strict[@]}" -Wshadow -O2 -I "$TARN_PREFIX/include" "${hdf5[@]}" -DOMPI_SKIP_MPICXX -fsyntax-only)
     echo '#include <tarn_hdf5.h>' | "$MPICC" -xc -std=c99 -Wconversion "${flags[@]}" -
@@ -195,10 +237,13 @@ test_a_full_disk_leaves_the_old_files() {
         cp -r disk before
         mpi_run 2 ../writer 50000 50000 disk/file.{tarn,csv,npy,vtp} >output
         diff -r disk before
+        mpi_run 2 ../writer 50000 50000 disk/file.shared.h5 >>output
+        rm disk/file.shared.h5
         mpi_run 2 ../writer 50000 50000 disk/file.h5 >>output' - "${mount[@]}"
     for ending in tarn csv npy vtp h5; do
         [[ $(grep -cx "status 9: rank 0: cannot write disk/file.$ending: No space left on device" output) == 2 ]]
     done
+    [[ $(grep -c "^status 9: rank 0: cannot write disk/file.shared.h5: " output) == 2 ]]
 }
 
 run_tests

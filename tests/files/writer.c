@@ -1,9 +1,9 @@
 /* writer K ITEMS PATH...: writes one sample to each path, in the locale of the environment. A path that ends in .raw
- * gets the items and then the payloads as tarn_gather_sample gives them. Prints any error on each rank, and goes on. */
+ * gets the items and then the payloads as tarn_gather_sample gives them. All ranks open one that ends in .shared.h5.
+ * Prints any error on each rank, and goes on. */
 #include <locale.h>
-#include <tarn_hdf5.h>
 
-#include "support.h"
+#include "hdf5_support.h"
 
 static tarn_status write_raw(tarn_sampler *sampler, const char *path) {
     const size_t size = tarn_size(sampler), bytes = size * (sizeof(tarn_item) + PAYLOAD_SIZE);
@@ -19,11 +19,13 @@ static tarn_status write_raw(tarn_sampler *sampler, const char *path) {
 }
 
 static tarn_status write_hdf5(tarn_sampler *sampler, const char *path) {
-    if (tarn_rank(sampler) != 0) return tarn_write_hdf5(sampler, -1, fields, FIELDS);
-    const hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    const int shared = ends_in(path, ".shared.h5");
+    if (!shared && tarn_rank(sampler) != 0) return tarn_write_hdf5(sampler, -1, fields, FIELDS);
+    const hid_t file =
+        shared ? create_shared(path, MPI_COMM_WORLD) : H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
     const hid_t group = H5Gcreate2(file, "sample", H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
     const tarn_status status = tarn_write_hdf5(sampler, group, fields, FIELDS);
-    if (status == TARN_OK) CHECK(H5Gclose(group) >= 0 && H5Fclose(file) >= 0);
+    if (status == TARN_OK || shared) CHECK(H5Gclose(group) >= 0 && H5Fclose(file) >= 0);
     return status;
 }
 

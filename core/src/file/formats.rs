@@ -1,6 +1,7 @@
 //! A table as a file in one of the formats.
 
 use super::block::Block;
+use super::facts::Fact;
 use super::points::Points;
 use super::replacement::Replacement;
 use super::table::Table;
@@ -19,7 +20,8 @@ pub enum Format<'a> {
 
 impl<'a> Format<'a> {
     /// The format that the path's ending names, if it can hold the table.
-    pub fn choose(path: &Path, table: &Table<'a>) -> Result<Self> {
+    pub fn choose(path: &Path, table: &Table<'a>, position: Option<&str>) -> Result<Self> {
+        let named = position.map(|position| Points::named(table, position)).transpose()?;
         let name = path.as_os_str().as_encoded_bytes();
         let ends_in = |ending: &[u8; 4]| name.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(ending));
         if ends_in(b".csv") {
@@ -27,7 +29,7 @@ impl<'a> Format<'a> {
         } else if ends_in(b".npy") {
             npy::Header::new(table).map(Self::Npy)
         } else if ends_in(b".vtp") {
-            Points::guess(table).map(Self::Vtp)
+            named.map_or_else(|| Points::guess(table), Ok).map(Self::Vtp)
         } else {
             Err(error!(Argument, "the path must end in .csv, .npy or .vtp, but is {}", path.display()))
         }
@@ -48,14 +50,14 @@ enum Writer<'a> {
 }
 
 impl<'a> TableFile<'a> {
-    pub fn create(path: &'a Path, format: Format<'a>, table: Table<'a>) -> Result<Self> {
+    pub fn create(path: &'a Path, format: Format<'a>, table: Table<'a>, facts: &[Fact]) -> Result<Self> {
         let mut out = Replacement::create(path)?;
         let (written, writer) = match format {
             Format::Csv => (csv::write_head(&mut out, &table), Writer::Csv),
             Format::Npy(header) => (header.write(&mut out, &table), Writer::Npy),
             Format::Vtp(points) => {
                 let mut vtp = Vtp::new(&table, points)?;
-                (vtp.write_frame(&mut out, &table), Writer::Vtp(vtp))
+                (vtp.write_frame(&mut out, &table, facts), Writer::Vtp(vtp))
             }
         };
         out.explain(written)?;

@@ -14,6 +14,7 @@ mod container;
 mod block;
 mod csv;
 mod encoder;
+mod facts;
 mod formats;
 mod npy;
 mod points;
@@ -22,6 +23,7 @@ mod vtp;
 
 pub use block::{Block, Slab};
 pub use container::{PartsIn, PartsOut};
+pub use facts::{Facts, facts_of};
 pub use formats::{Format, TableFile};
 pub use on_root::OnRoot;
 pub use room::room_for;

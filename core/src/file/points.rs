@@ -13,7 +13,6 @@ pub struct Points<'a>([Option<&'a Field<'a>>; 3]);
 
 impl<'a> Points<'a> {
     /// The fields in a list such as "x,y".
-    #[expect(dead_code, reason = "write_points will call it")]
     pub fn named(table: &Table<'a>, position: &str) -> Result<Self> {
         let mut fields = [None; 3];
         let mut numbers = 0;

@@ -6,6 +6,7 @@
 
 use super::block::Block;
 use super::encoder::{Encoder, Gap};
+use super::facts::Fact;
 use super::points::Points;
 use super::replacement::Replacement;
 use super::room::room_for;
@@ -30,12 +31,13 @@ impl<'a> Vtp<'a> {
     }
 
     /// Writes all but the values of the arrays.
-    pub fn write_frame(&mut self, out: &mut Replacement<'_>, table: &Table<'_>) -> io::Result<()> {
+    pub fn write_frame(&mut self, out: &mut Replacement<'_>, table: &Table<'_>, facts: &[Fact]) -> io::Result<()> {
         let order = if cfg!(target_endian = "little") { "LittleEndian" } else { "BigEndian" };
         let rows = table.rows;
         writeln!(out, r#"<?xml version="1.0"?>"#)?;
         writeln!(out, r#"<VTKFile type="PolyData" version="1.0" byte_order="{order}" header_type="UInt64">"#)?;
         writeln!(out, "<PolyData>")?;
+        write_facts(out, facts)?;
         writeln!(out, r#"<Piece NumberOfPoints="{rows}" NumberOfVerts="{rows}">"#)?;
         self.write_section(out, "PointData", rows, table.columns())?;
         self.write_section(out, "Points", rows, &[Field::new("Points", 0, self.points.kind(), 3)])?;
@@ -76,6 +78,21 @@ impl<'a> Vtp<'a> {
         }
         Ok(())
     }
+}
+
+fn write_facts(out: &mut Replacement<'_>, facts: &[Fact]) -> io::Result<()> {
+    writeln!(out, "<FieldData>")?;
+    for &(name, value) in facts {
+        let Some(value) = value else { continue };
+        // ParaView takes a file's time from this name.
+        let name = if name == c"time" { c"TimeValue" } else { name }.to_string_lossy();
+        let (kind, bytes) = value.typed_bytes();
+        let (tag, kind) = if kind == FieldType::U8 { ("Array", "String") } else { ("DataArray", type_name(kind)) };
+        write!(out, r#"  <{tag} Name="{name}" type="{kind}" NumberOfTuples="1" format="binary">"#)?;
+        begin_array(out, bytes.len() as u64)?.fill(out, |text| text.push(bytes))?;
+        writeln!(out, "</{tag}>")?;
+    }
+    writeln!(out, "</FieldData>")
 }
 
 /// Writes the length of an array, and moves on to where its values will end.

@@ -4,7 +4,8 @@ use super::handle::Sampler;
 use super::state::State;
 use crate::base::error::Result;
 use crate::comm::{Collectives, Peers};
-use crate::file::{Block, Field, Format, OnRoot, Slab, Table, TableFile};
+use crate::config::Keys;
+use crate::file::{Block, Facts, Field, Format, OnRoot, Slab, Table, TableFile, facts_of};
 use crate::gather::{Sink, stream_to};
 use crate::law::inclusion::Item;
 use std::path::Path;
@@ -13,8 +14,9 @@ impl<C: Collectives> Sampler<'_, C> {
     /// Collective: writes the sample in draw order, with the columns `id`, `weight`, `inclusion` and the fields. Rank 0
     /// writes it, to its `path` and with its `fields`. After an error any old file is still there.
     ///
-    /// The ending picks the format, in any letter case: `.csv`, `.npy` for a structured array, or `.vtp` for points,
-    /// which lie at the first field of three reals.
+    /// The ending picks the format, in any letter case: `.csv`, `.npy` for a structured array, or `.vtp` for points.
+    /// Those lie at the first field of three reals. But if no such field has a position's name, as `pos` is one, then
+    /// two reals with such a name come first, and so do the reals `x`, `y` and perhaps `z`.
     ///
     /// ```
     /// use tarn_core::{Batch, Config, Field, FieldType, Sampler};
@@ -28,26 +30,71 @@ impl<C: Collectives> Sampler<'_, C> {
     /// # Ok::<(), tarn_core::Error>(())
     /// ```
     pub fn write_file(&mut self, path: impl AsRef<Path>, fields: &[Field<'_>]) -> Result<()> {
-        let path = path.as_ref();
+        self.write_table(path.as_ref(), fields, None)
+    }
+
+    /// Collective: as [`write_file`](Self::write_file), where `position` names the field or the fields of the points,
+    /// as in `"pos"`, `"x,y"` or `"x,y,z"`. They have two or three numbers in all; with two, z is 0.
+    ///
+    /// ```
+    /// use tarn_core::{Batch, Config, Field, FieldType, Sampler};
+    ///
+    /// let mut sampler = Sampler::new(Config::new(5, 1).payload_size(2))?;
+    /// sampler.process_batch(&Batch::weighted(&[2.5]).payloads(&[3, 4]))?;
+    /// let fields = [Field::new("row", 0, FieldType::U8, 1), Field::new("column", 1, FieldType::U8, 1)];
+    /// let path = std::env::temp_dir().join(format!("sample-{}.vtp", std::process::id()));
+    /// sampler.write_points(&path, &fields, "column,row")?;
+    /// assert!(sampler.write_points(&path, &fields, "row").is_err());
+    /// # std::fs::remove_file(path).unwrap();
+    /// # Ok::<(), tarn_core::Error>(())
+    /// ```
+    pub fn write_points(&mut self, path: impl AsRef<Path>, fields: &[Field<'_>], position: &str) -> Result<()> {
+        self.write_table(path.as_ref(), fields, Some(position))
+    }
+
+    fn write_table(&mut self, path: &Path, fields: &[Field<'_>], position: Option<&str>) -> Result<()> {
         let table = Table::new(fields, self.payload_size(), self.size());
-        let plan = table.and_then(|table| Ok((table, Format::choose(path, &table)?)));
+        let plan = table.and_then(|table| Ok((table, Format::choose(path, &table, position)?)));
+        self.collective(|state, peers| state.open_reading(peers, plan.map(drop), []))?;
+        let (table, format) = plan?;
+
+        // Counting repeats takes a pass over the sample, which only a format with facts is worth.
+        let has_facts = self.rank() == 0 && matches!(format, Format::Vtp(_));
+        let facts = if self.sum_over_ranks(Ok(()), has_facts.into())? > 0 { &self.facts()?[..] } else { &[] };
         self.collective(|state, peers| {
-            state.open_reading(peers, plan.map(drop), [])?;
-            let (table, format) = plan?;
-            let file =
-                write_blocks(state, peers, &table, |_| TableFile::create(path, format, table), TableFile::append)?;
+            let create = |_: &Block| TableFile::create(path, format, table, facts);
+            let file = write_blocks(state, peers, &table, create, TableFile::append)?;
             peers.agree(file.finish(|(_, file)| file.finish()))
         })
     }
 
+    /// Collective: what a file says of the sample. For `tarn_hdf5.h`. Not stable.
+    #[doc(hidden)]
+    pub fn facts(&mut self) -> Result<Facts> {
+        let summary = self.summary()?;
+        let repeats = (summary.keys == Keys::ById).then(|| self.count_repeats()).transpose()?;
+        Ok(facts_of(&summary, repeats))
+    }
+
+    /// Collective: the sum of the ranks' values, unless one has an error. For `tarn_hdf5.h`. Not stable.
+    #[doc(hidden)]
+    pub fn sum_over_ranks(&mut self, result: Result<()>, value: u64) -> Result<u64> {
+        self.collective(|_, peers| peers.sum(result, [value])).map(|[sum]| sum)
+    }
+
+    /// Collective: whether the sample can be written with these fields now. For `tarn_hdf5.h`. Not stable.
+    #[doc(hidden)]
+    pub fn check_fields(&mut self, fields: &[Field<'_>]) -> Result<()> {
+        let table = Table::new(fields, self.payload_size(), self.size());
+        self.collective(|state, peers| state.open_reading(peers, table.map(drop), []))
+    }
+
     /// Collective: shows `take` on rank 0 all columns of one block of rows after another, and of an empty one if the
-    /// sample is empty. For `tarn_hdf5.h`. Not stable.
+    /// sample is empty. The fields must have passed `check_fields`. For `tarn_hdf5.h`. Not stable.
     #[doc(hidden)]
     pub fn write_slabs(&mut self, fields: &[Field<'_>], take: &mut dyn FnMut(Slab<'_>) -> Result<()>) -> Result<()> {
-        let table = Table::new(fields, self.payload_size(), self.size());
+        let table = Table::new(fields, self.payload_size(), self.size())?;
         self.collective(|state, peers| {
-            state.open_reading(peers, table.map(drop), [])?;
-            let table = table?;
             write_blocks(state, peers, &table, Block::room_for_a_column, |room, block| {
                 block.slabs(&table, room, take)
             })?;
