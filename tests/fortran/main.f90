@@ -6,6 +6,7 @@ program main
     use life_cycle
     use sections
     use several
+    use summaries
     use tracking
     use world, only: begin_tests, end_tests
     implicit none
@@ -20,6 +21,7 @@ program main
     call test_tracking()
     call test_several()
     call test_files()
+    call test_summaries()
     call estimates_and_counters()
     call restart()
     call end_tests()

@@ -152,6 +152,30 @@ interface
         integer(c_size_t), value :: count
     end function
 
+    integer(c_int64_t) function c_payload_tag(layout) bind(c, name="tarn_payload_tag")
+        import
+        character(kind=c_char), intent(in) :: layout(*)
+    end function
+
+    integer(c_int32_t) function c_set_time(sampler, step, time) bind(c, name="tarn_set_time")
+        import
+        type(c_ptr), value :: sampler
+        integer(c_int64_t), value :: step
+        real(c_double), value :: time
+    end function
+
+    integer(c_int32_t) function c_get_summary(sampler, summary) bind(c, name="tarn_get_summary")
+        import
+        type(c_ptr), value :: sampler
+        type(tarn_summary), intent(inout) :: summary
+    end function
+
+    integer(c_int32_t) function c_count_repeats(sampler, repeats) bind(c, name="tarn_count_repeats")
+        import
+        type(c_ptr), value :: sampler
+        integer(c_int64_t), intent(inout) :: repeats
+    end function
+
     integer(c_int32_t) function c_get_stats(sampler, stats) bind(c, name="tarn_get_stats")
         import
         type(c_ptr), value :: sampler

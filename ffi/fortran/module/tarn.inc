@@ -9,7 +9,7 @@ implicit none
 private
 
 public :: tarn_memory_required, tarn_free, tarn_size, tarn_local_size, tarn_last_error, tarn_version
-public :: tarn_tracker_size, tarn_tracker_free
+public :: tarn_payload_tag, tarn_tracker_size, tarn_tracker_free
 
 !#include header.inc
 
@@ -75,6 +75,7 @@ contains
 !#include feeders.inc
 !#include filter.inc
 !#include results.inc
+!#include summary.inc
 !#include tracker.inc
 !#include several.inc
 !#include files.inc

@@ -9,13 +9,14 @@ fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
 # compile_fortran_suite COMPILER OPTION...: makes the objects of `main`, `hard_inputs` and `empty_ranks`.
 compile_fortran_suite() {
     "$MPICC" -std=c99 "${strict[@]}" -c "$fortran_tests/world.c" -o world_c.o
-    "$@" -c "$fortran_tests"/{checks,world,arrays,sections,feeders,tracking,several,files,life_cycle}.f90 \
+    "$@" -c "$fortran_tests"/{checks,world,arrays,sections,feeders,tracking,several,files,summaries,life_cycle}.f90 \
         "$fortran_tests"/{main.f90,hard_inputs.f90,empty_ranks.F90}
 }
 
 # run_fortran_suite LINKER ARGUMENT...: the arguments name the libraries.
 run_fortran_suite() {
-    "$1" {world_c,checks,world,arrays,sections,feeders,tracking,several,files,life_cycle,main}.o "${@:2}" -o main
+    "$1" {world_c,checks,world,arrays,sections,feeders,tracking,several,files,summaries,life_cycle,main}.o \
+        "${@:2}" -o main
     says "^all checks passed" mpi_run 2 ./main
     local program
     for program in hard_inputs empty_ranks; do
@@ -175,7 +176,7 @@ test_fortran_types_lie_like_the_c_structs() {
     gfortran -fsyntax-only -fc-prototypes types.f90 >prototypes.h
     cc -E -P prototypes.h | same_layouts "$prefix/include/tarn.h" exact
     local name
-    for name in config batch item estimate stats match; do grep "sizeof(tarn_$name) ==" layouts.c; done
+    for name in config batch item estimate stats match summary; do grep "sizeof(tarn_$name) ==" layouts.c; done
 }
 
 test_fortran_manual_example() {
