@@ -17,6 +17,7 @@ contains
         items = gathered(sampler)
         call save_and_load()
         call tables()
+        call points()
     end subroutine
 
     subroutine save_and_load()
@@ -48,6 +49,36 @@ contains
         call tarn_write(sampler, "sample.csv", status, [tarn_field("before", TARN_FIELD_U8, offset=-2)])
         call refused("before")
     end subroutine
+
+    ! Of two fields of three reals, tarn_write takes the first for the points.
+    subroutine points()
+        type(tarn_field), parameter :: fields(2) = [tarn_field("v", TARN_FIELD_F64, count=3, offset=5), &
+            tarn_field("p", TARN_FIELD_F64, count=3, offset=13)]
+        character(16), parameter :: first = "v", second = "p"
+        call tarn_write(sampler, "plain.vtp", status, fields)
+        call succeeded()
+        call tarn_write_points(sampler, "first.vtp  ", status, fields, first)
+        call succeeded()
+        call tarn_write_points(sampler, "second.vtp", status, fields, position=second)
+        call succeeded()
+        if (my_rank == 0) then
+            call check(text_of("first.vtp") == text_of("plain.vtp"), "points at the first field")
+            call check(text_of("second.vtp") /= text_of("plain.vtp"), "points at the second field")
+        end if
+        call tarn_write_points(sampler, "none.vtp", status, fields, "velocity")
+        call refused("velocity")
+    end subroutine
+
+    function text_of(path) result(text)
+        character(*), intent(in) :: path
+        character(:), allocatable :: text
+        integer :: unit, length
+        open (newunit=unit, file=path, access="stream", action="read", status="old")
+        inquire (unit, size=length)
+        allocate (character(length) :: text)
+        read (unit) text
+        close (unit)
+    end function
 
     ! Each column of the fields is the ID times its factor.
     subroutine check_columns(factors, names)

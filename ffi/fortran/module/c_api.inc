@@ -152,6 +152,14 @@ interface
         integer(c_size_t), value :: count
     end function
 
+    integer(c_int32_t) function c_write_points(sampler, path, fields, count, position) bind(c, name="tarn_write_points")
+        import
+        type(c_ptr), value :: sampler
+        character(kind=c_char), intent(in) :: path(*), position(*)
+        type(c_field), intent(in) :: fields(*)
+        integer(c_size_t), value :: count
+    end function
+
     integer(c_int64_t) function c_payload_tag(layout) bind(c, name="tarn_payload_tag")
         import
         character(kind=c_char), intent(in) :: layout(*)

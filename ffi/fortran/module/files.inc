@@ -25,11 +25,21 @@ subroutine write_@STATUS@(sampler, path, status, fields)
     end if
 end subroutine
 
+!#generic tarn_write_points
+subroutine write_points_@STATUS@(sampler, path, status, fields, position)
+    type(tarn_sampler), intent(inout) :: sampler
+    character(*), intent(in) :: path, position
+    integer(@STATUS@), intent(out) :: status
+    type(tarn_field), intent(in) :: fields(:)
+    status = write_fields(sampler, path, fields, position)
+end subroutine
+
 !#end
-integer(c_int32_t) function write_fields(sampler, path, fields) result(status)
+integer(c_int32_t) function write_fields(sampler, path, fields, position) result(status)
     type(tarn_sampler), intent(inout) :: sampler
     character(*), intent(in) :: path
     type(tarn_field), intent(in) :: fields(:)
+    character(*), intent(in), optional :: position
     character(len(fields%name) + 1, c_char), target :: names(size(fields))
     type(c_field) :: converted(size(fields))
     integer(c_int64_t) :: offset
@@ -41,7 +51,12 @@ integer(c_int32_t) function write_fields(sampler, path, fields) result(status)
         converted(i) = c_field(c_loc(names(i)(1:1)), offset, fields(i)%type, fields(i)%count)
         offset = offset + fields(i)%count * bytes_of_one(fields(i)%type)
     end do
-    status = c_write(sampler%handle, trim(path)//c_null_char, converted, size(fields, kind=c_size_t))
+    if (present(position)) then
+        status = c_write_points(sampler%handle, trim(path)//c_null_char, converted, size(fields, kind=c_size_t), &
+            trim(position)//c_null_char)
+    else
+        status = c_write(sampler%handle, trim(path)//c_null_char, converted, size(fields, kind=c_size_t))
+    end if
 end function
 
 ! The library refuses an unknown type, so its size does not matter.

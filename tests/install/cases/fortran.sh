@@ -188,16 +188,26 @@ test_fortran_manual_example() {
 
 test_fortran_manual_writes_hdf5() {
     use openmpi
-    local manual=$root/docs/fortran.md hdf5
+    local manual=$root/docs/fortran.md hdf5 save
     read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
     code_block "$manual" c >write_sample.c
     code_block "$manual" f90 >save_sample.f90
     code_block "$manual" fortran |
         sed 's/call tarn_free/call save_sample(sampler, rank); call check_file(rank, items, kept); &/' >example.f90
     "$MPICC" -std=c99 "${strict[@]}" -I"$prefix/include" "${hdf5[@]}" -c write_sample.c
-    "$MPIFC" "${fortran_checks[@]}" example.f90 save_sample.f90 "$fortran_tests/check_hdf5.f90" write_sample.o \
-        -lhdf5_fortran "${hdf5[@]}" "${tarn_fortran[@]}" -o program
-    says "the file holds the sample" mpi_run 2 ./program
+    # The same, with a file that all ranks have open.
+    sed -e 's/if (rank == 0) call/call/' -e 's/^    use hdf5/&\n    use mpi/' -e 's/(hid_t) :: file/&, access/' \
+        -e 's/ file, error)$/ file, error, access_prp=access)/' -e 's/file = -1/file = rank/' \
+        -e '/h5open_f/a call h5pcreate_f(H5P_FILE_ACCESS_F, access, error)' \
+        -e '/h5open_f/a call h5pset_fapl_mpio_f(access, MPI_COMM_WORLD, MPI_INFO_NULL, error)' \
+        save_sample.f90 >save_together.f90
+    grep access_prp save_together.f90
+    for save in save_sample save_together; do
+        "$MPIFC" "${fortran_checks[@]}" example.f90 "$save.f90" "$fortran_tests/check_hdf5.f90" write_sample.o \
+            -lhdf5_fortran "${hdf5[@]}" "${tarn_fortran[@]}" -o program
+        rm -f run.h5
+        says "the file holds the sample" mpi_run 2 ./program
+    done
 }
 
 # Environment modules set CPATH. pkg-config then drops the -I of that directory, as it does for /usr/include.
