@@ -38,12 +38,33 @@
 
 namespace tarn {
 
+namespace detail {
+
+/// A C string, from either kind of string. Making a std::string could fail on one rank before a collective call.
+struct c_string {
+    c_string(const char *given) noexcept : text(given) {}
+    c_string(const std::string &given) noexcept : text(given.c_str()) {}
+    /// A std::filesystem::path.
+    template <class Path, class = decltype(std::declval<Path>().native())>
+    c_string(const Path &given) noexcept : text(given.c_str()) {}
+    const char *text;
+};
+
+} // namespace detail
+
 inline namespace v0_3 {
 
 /// The options of tarn_config, with their defaults. The sampler sets payload_size.
 struct config : tarn_config {
     config(std::uint64_t sample_size, std::uint64_t random_seed)
         : tarn_config(tarn_config_of(sample_size, random_seed)) {}
+
+    /// With the payload_tag of any text that names the payload's layout, such as "position:f64[3] mass:f32". A load or
+    /// an absorb then refuses payloads of another tag.
+    config(std::uint64_t sample_size, std::uint64_t random_seed, detail::c_string payload_layout)
+        : config(sample_size, random_seed) {
+        payload_tag = tarn_payload_tag(payload_layout.text);
+    }
 };
 
 } // namespace v0_3
@@ -67,16 +88,6 @@ template <> inline constexpr std::size_t payload_size<void> = 0;
 template <class Comm, class Choice = decltype(tarn_private_mpi_choice(std::declval<Comm>(), &some<tarn_config>()))>
 Choice transport_choice(int);
 template <class Comm> void transport_choice(long);
-
-/// A C string, from either kind of string. Making a std::string could fail on one rank before a collective call.
-struct c_string {
-    c_string(const char *given) noexcept : text(given) {}
-    c_string(const std::string &given) noexcept : text(given.c_str()) {}
-    /// A std::filesystem::path.
-    template <class Path, class = decltype(std::declval<Path>().native())>
-    c_string(const Path &given) noexcept : text(given.c_str()) {}
-    const char *text;
-};
 
 /// The fields of a file, from a list in braces or from a vector.
 template <class Payload> struct field_list {
@@ -143,6 +154,9 @@ public:
         return tarn_memory_required(&full);
     }
 
+    /// Collective: says which step is fed next. Throws TARN_ERR_STATE unless it is above the last step of this stream.
+    void set_time(std::uint64_t step, double time) { check(tarn_set_time(get(), step, time)); }
+
     /// Local, and so it does not throw: select() throws the error on all ranks.
     tarn_status insert(const batch<Payload> &input) noexcept { return feeder().insert(input); }
 
@@ -202,6 +216,20 @@ public:
         return estimate;
     }
 
+    /// Collective: the step, the options, and the totals of all ranks.
+    TARN_PRIVATE_RELEASE tarn_summary summary() {
+        tarn_summary out = tarn_summary_of();
+        check(tarn_get_summary(get(), &out));
+        return out;
+    }
+
+    /// Collective: the sampled items that repeat the ID and weight of an earlier one. The keys must be by ID.
+    std::uint64_t count_repeats() {
+        std::uint64_t repeats = 0;
+        check(tarn_count_repeats(get(), &repeats));
+        return repeats;
+    }
+
     checkpoint checkpoint_save() const {
         checkpoint part(tarn_checkpoint_size(get()));
         check(tarn_checkpoint_save(get(), part.data(), part.size()));
@@ -230,7 +258,12 @@ public:
         check(tarn_write(get(), path.text, fields.first, fields.count));
     }
 
-    /// Collective: the sample as datasets in a group that rank 0 has open. Include <tarn_hdf5.h> to use it.
+    /// As write(), where `position` names the field or the fields of the points: "position", "x,y" or "x,y,z".
+    void write_points(detail::c_string path, detail::field_list<Payload> fields, detail::c_string position) {
+        check(tarn_write_points(get(), path.text, fields.first, fields.count, position.text));
+    }
+
+    /// Collective: the sample as datasets in an HDF5 group. Include <tarn_hdf5.h> to use it.
     template <class Group> void write_hdf5(Group group, detail::field_list<Payload> fields = {}) {
         check(tarn_write_hdf5(get(), group, fields.first, fields.count));
     }

@@ -73,6 +73,25 @@ TEST(members_become_columns) {
     CHECK(throws(TARN_ERR_FILE, "missing/a.npy", [&] { sampler.write("missing/a.npy"); }));
 }
 
+std::string text_of(const char *path) {
+    std::ostringstream text;
+    text << std::ifstream(path).rdbuf();
+    return text.str();
+}
+
+TEST(points_lie_at_the_fields_that_are_named) {
+    struct ray {
+        double direction[3], x, y;
+    };
+    auto sampler = sampler_with(ray{{1, 2, 3}, 4, 5});
+    const std::vector<tarn::field<ray>> fields{{"v", &ray::direction}, {"x", &ray::x}, {"y", &ray::y}};
+    sampler.write_points("named.vtp", {{"v", &ray::direction}, {"x", &ray::x}, {"y", &ray::y}}, "x,y");
+    sampler.write_points("other.vtp", fields, std::string("v"));
+    CHECK(tarn_write_points(sampler.get(), "in_c.vtp", fields.data(), fields.size(), "x,y") == TARN_OK);
+    CHECK(rank != 0 || (text_of("named.vtp") == text_of("in_c.vtp") && text_of("named.vtp") != text_of("other.vtp")));
+    CHECK(throws(TARN_ERR_ARGUMENT, "depth", [&] { sampler.write_points("bad.vtp", fields, "x,y,depth"); }));
+}
+
 TEST(members_become_hdf5_datasets) {
     const hid_t file = rank == 0 ? H5Fcreate("sample.h5", H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT) : H5I_INVALID_HID;
     sampler_with(one).write_hdf5(file, {{"x", &particle::position}});

@@ -32,6 +32,7 @@ void select_range(std::vector<sampler> &all) { tarn::select_many(all); }
 void select_pointers(const std::vector<std::unique_ptr<sampler>> &all) { tarn::select_many(all); }
 
 void write_members(sampler &from) { from.write("a.csv", {{"e", &particle::energy}, {"x", &particle::position}}); }
+void write_points(sampler &from) { from.write_points("a.vtp", {{"x", &particle::position}}, "x"); }
 void write_whole(tarn::sampler<float> &from) { from.write("a.csv", {{"value"}}); }
 
 tarn_estimate estimate(sampler &from) {

@@ -32,7 +32,7 @@ test_cpp_api_with_one_build() {
     use openmpi
     local hdf5
     read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
-    compile_cpp_tests "main empty feeders files law several tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
+    compile_cpp_tests "main empty feeders files law several summary tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
     cc -c "$root/tests/c/support/statistics.c"
     link_and_run_cpp statistics.o "${hdf5[@]}"
 }
@@ -69,12 +69,12 @@ test_cpp_before_17_gives_one_error() {
     done
 }
 
-# both_link_orders_say TEXT: for a program of first.o and second.o.
+# both_link_orders_say TEXT [OPTION...]: for a program of first.o and second.o.
 both_link_orders_say() {
     local objects
     for objects in "first.o second.o" "second.o first.o"; do
         # shellcheck disable=SC2086 # a list
-        "$MPICXX" $objects -Wl,--wrap=tarn_init_transport "${tarn[@]}" -o program
+        "$MPICXX" $objects "${@:2}" "${tarn[@]}" -o program
         says "$1" mpi_run 1 ./program
     done
 }
@@ -83,11 +83,20 @@ both_link_orders_say() {
 test_cpp_files_of_a_program_may_differ() {
     use openmpi
     local compile=("$MPICXX" "${cpp17[@]}" -fstack-protector-all -c "$root/tests/cpp/one_file.cpp")
+    local counting=-Wl,--wrap=tarn_init_transport
     "${compile[@]}" -I"$prefix/include" -o first.o
     "${compile[@]}" -I"$prefix/include" -DSECOND -DTARN_MPI_CALLBACKS -o second.o
-    both_link_orders_say "^2 items by the library; 2 items by callbacks;"
+    both_link_orders_say "^2 items by the library; 2 items by callbacks;" "$counting"
     "${compile[@]}" -I"$root/tests/compat/0.1.0" -DSECOND -o second.o
-    both_link_orders_say "^2 items by the library; 2 items by the library;"
+    both_link_orders_say "^2 items by the library; 2 items by the library;" "$counting"
+}
+
+test_cpp_files_of_a_program_may_have_configs_of_different_lengths() {
+    use openmpi
+    local compile=("$MPICXX" "${cpp17[@]}" -fstack-protector-all -c "$root/tests/cpp/two_releases.cpp")
+    "${compile[@]}" -I"$prefix/include" -o first.o
+    "${compile[@]}" -I"$root/tests/compat/0.2.0" -DEARLIER -o second.o
+    both_link_orders_say "^3 with the tag, 3 with none"
 }
 
 test_cpp_stored_programs_keep_working() {
