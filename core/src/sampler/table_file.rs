@@ -105,6 +105,7 @@ impl<C: Collectives> Sampler<'_, C> {
 
 /// Collective: on rank 0, opens an output and appends the whole sample to it, block by block. There is at least
 /// one block. If this succeeds, it has on all ranks.
+#[inline(never)] // or its frame would also lie under the counting of repeats, and exceed the limit on the stack
 fn write_blocks<Out>(
     state: &State<'_>,
     peers: &mut Peers<'_>,
