@@ -27,7 +27,7 @@ impl<'a> Encoder<'a> {
     pub fn new(config: &Config, sample: &'a RankSample<'_>, rank: u32, ranks: u32) -> Self {
         let header = Header::new(sample, rank, ranks);
         Self {
-            records: sample.reservoir().records(),
+            records: sample.reservoir().records(true),
             origin: sample.origin.words(),
             fields: header.to_bytes(config),
             next: 0,

@@ -18,11 +18,11 @@ pub fn stream_to(
     sink: &mut impl Sink,
 ) -> Result<()> {
     if peers.can_send_receive() || peers.ranks == 1 {
-        merge_to(peers, root, shape, own.record_blocks(), sink)
+        merge_to(peers, root, shape, own.records(false), sink)
     } else if peers.rank == root {
-        merge_everywhere(peers, shape, &mut own.records(), sink)
+        merge_everywhere(peers, shape, &mut own.records(true), sink)
     } else {
-        merge_everywhere(peers, shape, &mut own.records(), &mut Ignored)
+        merge_everywhere(peers, shape, &mut own.records(true), &mut Ignored)
     }
 }
 

@@ -20,20 +20,14 @@ use super::rows::{AHEAD, END, FIELDS, Fields, Rows, item_of};
 use super::stream::{Shape, Sink};
 use crate::base::error::Result;
 use crate::comm::{Link, Peers, out_of_step};
-use crate::reservoir::RecordBlocks;
+use crate::reservoir::Records;
 use bytemuck::cast_slice;
 use core::hint::select_unpredictable;
 
 /// Collective: shows the sink of `root` the `own` items of all ranks. It needs `send_receive`, unless there is one
 /// rank.
 #[inline(never)] // So that the other path does not pay for its stack.
-pub fn merge_to(
-    peers: &mut Peers<'_>,
-    root: u32,
-    shape: Shape,
-    own: RecordBlocks<'_>,
-    sink: &mut impl Sink,
-) -> Result<()> {
+pub fn merge_to(peers: &mut Peers<'_>, root: u32, shape: Shape, own: Records<'_>, sink: &mut impl Sink) -> Result<()> {
     let rank = peers.rank;
     let route = Route::new(rank, peers.ranks, root);
     // There is room for two messages. Parcels are as long as the rank with the most neighbours can afford.

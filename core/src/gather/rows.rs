@@ -5,7 +5,7 @@ use crate::base::cpu::prefetch_far;
 use crate::kernel::{INCLUSION_BLOCK as BLOCK, Inclusions};
 use crate::law::inclusion::Item;
 use crate::law::key::Key;
-use crate::reservoir::{Record, RecordBlocks};
+use crate::reservoir::{Record, Records};
 
 /// An item without its payload: its key, its ID, and the bits of its weight and its inclusion. The root could work out
 /// the last, but all other ranks have more time for that.
@@ -46,7 +46,7 @@ impl Row<'_> {
 /// Turns records into rows, a block at a time, so that their inclusions can be worked out in vectors. Rows with the
 /// fields [`END`] follow the last record without end.
 pub struct Rows<'a> {
-    records: RecordBlocks<'a>,
+    records: Records<'a>,
     shape: Shape,
     /// What was left of the last block, and a new one.
     rows: [Row<'a>; AHEAD + BLOCK],
@@ -54,7 +54,7 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
-    pub fn new(records: RecordBlocks<'a>, shape: Shape) -> Self {
+    pub fn new(records: Records<'a>, shape: Shape) -> Self {
         let mut rows = Self { records, shape, rows: [Row::END; _], next: 0 };
         rows.read_block();
         rows.next = AHEAD;
@@ -102,11 +102,13 @@ impl<'a> Rows<'a> {
         let block = &mut self.rows[AHEAD..];
         let payload_size = self.shape.payload_size;
         let mut weights = [1.0; BLOCK];
-        let len = self.records.read(BLOCK, |index, Record { key, id, weight, payload }| {
-            block[index % BLOCK] =
-                Row { fields: [key.to_bits(), id, weight.to_bits(), 0], payload: &payload[..payload_size] };
-            weights[index % BLOCK] = weight;
-        });
+        let mut len = 0;
+        for ((row, own_weight), record) in block.iter_mut().zip(&mut weights).zip(&mut self.records) {
+            let Record { key, id, weight, payload } = record;
+            *row = Row { fields: [key.to_bits(), id, weight.to_bits(), 0], payload: &payload[..payload_size] };
+            *own_weight = weight;
+            len += 1;
+        }
         self.shape.runner.run(Inclusions { rate: self.shape.rate, weights: &mut weights });
         for (Row { fields: [.., bits], .. }, inclusion) in block.iter_mut().zip(weights) {
             *bits = inclusion.to_bits();

@@ -29,6 +29,7 @@ impl Avx2 {
 impl Vector for Avx2 {
     type Register = Register;
     const WIDTH: usize = 4;
+    const HAS_MASKS: bool = true;
 
     #[inline(always)]
     unsafe fn load(self, from: *const u8) -> Register {
@@ -49,6 +50,12 @@ impl Vector for Avx2 {
             let offsets = _mm256_setr_epi32(0, 4, 8, 12, 16, 20, 24, 28);
             _mm256_maskload_epi32(from.cast(), _mm256_cmpgt_epi32(_mm256_set1_epi32(bytes as i32), offsets))
         }
+    }
+
+    #[inline(always)]
+    unsafe fn load_even_lanes(self, from: *const u8) -> Register {
+        // SAFETY: as in `load_first`.
+        unsafe { _mm256_maskload_epi64(from.cast(), _mm256_setr_epi64x(-1, 0, -1, 0)) }
     }
 
     #[inline(always)]

@@ -18,6 +18,9 @@ const PLACES: usize = 4;
 /// The bytes by which [`Reading::FarAhead`] asks ahead. A third as many are up to a sixth slower.
 const FAR_AHEAD: usize = 12 << 10;
 
+/// Masked loads ask this far ahead. Left to the CPU, they read main memory at a third of the speed with AVX2 on Zen.
+const MASKED_AHEAD: usize = 8 * CACHE_LINE;
+
 /// A column that starts with a float above this is shrunk at once, as a lane of 256 such floats is near overflow.
 const HUGE_FLOAT: f64 = power_of_two(119);
 
@@ -44,7 +47,7 @@ impl<W: Real, const LARGEST: bool> Task for SumColumn<'_, W, LARGEST> {
             (8, 8) => whole_turns(doubles, weights, Load::Packed, reading),
             (8, 16) if V::HAS_MASKS => whole_turns(doubles, weights, Load::Masked, reading),
             (4, 4) => floats::<V, N, W, LARGEST>(cpu, weights, reading),
-            _ => return one_by_one::<W, LARGEST>(weights, reading),
+            _ => whole_turns(doubles, weights, Load::Single, reading),
         };
         let rest = weights.slice(done, weights.len() - done);
         if rest.is_empty() { sum } else { sum.and(one_by_one::<W, LARGEST>(rest, Reading::Plain)) }
@@ -125,6 +128,9 @@ fn whole_turns<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LAR
             let [a, b, c, d] = loaded;
             lanes.take(2 * index, a, c);
             lanes.take(2 * index + 1, b, d);
+        }
+        if how == Load::Masked && reading != Reading::FarAhead {
+            (0..PLACES).for_each(|index| prefetch(start.wrapping_add(index * apart + MASKED_AHEAD)));
         }
         if reading == Reading::FarAhead {
             let bytes = place.wrapping_mul(PLACES);

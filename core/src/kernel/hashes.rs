@@ -6,17 +6,11 @@ use crate::base::random::{MIX_MULTIPLIER, MIX_SHIFTS};
 /// The most items that are tested at once. A power of two.
 pub const HASH_BLOCK: usize = 1024;
 
-/// Finishes the hashes of the next two registers, as far as their least upper half needs it.
-///
-/// # Safety
-/// Listed IDs must be packed and have two registers' worth left.
+/// Finishes the hashes of two registers, as far as their least upper half needs it.
 #[inline(always)]
-pub unsafe fn least_of_pair<V: Vector>(cpu: V, products: &mut impl FirstStep<V>) -> V::Register {
+pub fn least_of_pair<V: Vector>(cpu: V, a: V::Register, b: V::Register) -> V::Register {
     const { assert!(MIX_SHIFTS[2] == 32) };
-    // SAFETY: the caller vouches for it.
-    let (a, b) = unsafe { (products.next(), products.next()) };
-    let (a, b) = (fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]));
-    cpu.least_of_two_products(a, b, cpu.splat(MIX_MULTIPLIER))
+    cpu.least_of_two_products(fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
 }
 
 /// `first`, `first + 1` and so on.
@@ -32,11 +26,6 @@ fn fold<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
     cpu.xor(value, cpu.shift_right(value, shift))
 }
 
-#[inline(always)]
-fn mix_step<V: Vector>(cpu: V, value: V::Register, shift: u32) -> V::Register {
-    cpu.wrapping_mul(fold(cpu, value, shift), cpu.splat(MIX_MULTIPLIER))
-}
-
 /// Finishes the hashes of two registers. Only their upper halves are right, which is more than
 /// [`LEADING_BITS_SLACK`](super::LEADING_BITS_SLACK) asks for.
 #[inline(always)]
@@ -45,54 +34,23 @@ pub fn last_two_steps<V: Vector>(cpu: V, a: V::Register, b: V::Register) -> [V::
     cpu.two_products(fold(cpu, a, MIX_SHIFTS[1]), fold(cpu, b, MIX_SHIFTS[1]), cpu.splat(MIX_MULTIPLIER))
 }
 
-/// The results of the first step of the hash, a register at a time.
-pub trait FirstStep<V: Vector> {
-    /// # Safety
-    /// Listed IDs must be packed and have a register's worth left.
-    unsafe fn next(&mut self) -> V::Register;
-}
-
-/// The same a row of [`LANES`] at a time, and in the order of the IDs.
-pub trait FirstStepByRows<V: Vector, const N: usize> {
+/// The results of the first step of the hash, a row of [`LANES`] at a time.
+pub trait FirstStep<V: Vector, const N: usize> {
     /// # Safety
     /// Listed IDs must be packed and have a row left.
     unsafe fn next_row(&mut self) -> [V::Register; N];
 }
 
-/// Whether [`AlignedProducts`] and [`AlignedRows`] serve for `len` consecutive values from `salted` on.
+/// Whether [`AlignedRows`] serves for `len` consecutive values from `salted` on.
 #[inline(always)]
 pub fn is_aligned_block(salted: u64, len: usize) -> bool {
     len == HASH_BLOCK && salted.is_multiple_of(HASH_BLOCK as u64)
 }
 
-/// For a whole block of consecutive values that starts at a multiple of its length, in another order than theirs.
+/// For a whole block of consecutive values that starts at a multiple of its length.
 ///
-/// The first step flips the same low bits in all of them, so it maps the block onto another such block. Multiplying
-/// consecutive values by a constant is then a matter of adding.
-pub struct AlignedProducts<V: Vector> {
-    cpu: V,
-    next: V::Register,
-}
-
-impl<V: Vector> AlignedProducts<V> {
-    #[inline(always)]
-    pub fn new(cpu: V, salted: u64) -> Self {
-        let image = (salted ^ salted >> MIX_SHIFTS[0]) & !(HASH_BLOCK as u64 - 1);
-        Self { cpu, next: cpu.wrapping_mul(consecutive(cpu, image), cpu.splat(MIX_MULTIPLIER)) }
-    }
-}
-
-impl<V: Vector> FirstStep<V> for AlignedProducts<V> {
-    #[inline(always)]
-    unsafe fn next(&mut self) -> V::Register {
-        let later = self.cpu.wrapping_add(self.next, self.cpu.splat(MIX_MULTIPLIER.wrapping_mul(V::WIDTH as u64)));
-        core::mem::replace(&mut self.next, later)
-    }
-}
-
-/// As [`AlignedProducts`], but in order, which costs one multiplication of single numbers for each row.
-///
-/// Flipping bits acts on the row and on the lane apart. So a product is a term for its row plus a term for its lane.
+/// The first step flips the same low bits in all of them, and that acts on the row and on the lane apart. So a product
+/// is a term for its row plus a term for its lane, which costs one multiplication of single numbers for each row.
 pub struct AlignedRows<V: Vector, const N: usize> {
     cpu: V,
     lane_terms: [V::Register; N],
@@ -116,7 +74,7 @@ impl<V: Vector, const N: usize> AlignedRows<V, N> {
     }
 }
 
-impl<V: Vector, const N: usize> FirstStepByRows<V, N> for AlignedRows<V, N> {
+impl<V: Vector, const N: usize> FirstStep<V, N> for AlignedRows<V, N> {
     #[inline(always)]
     unsafe fn next_row(&mut self) -> [V::Register; N] {
         let cpu = self.cpu;
@@ -146,29 +104,21 @@ impl<V: Vector, const LISTED: bool> Products<V, LISTED> {
     }
 }
 
-impl<V: Vector, const LISTED: bool> FirstStep<V> for Products<V, LISTED> {
-    #[inline(always)]
-    unsafe fn next(&mut self) -> V::Register {
-        let cpu = self.cpu;
-        let mut value = self.salted;
-        if LISTED {
-            // SAFETY: the caller vouches for it.
-            value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });
-            self.ids = self.ids.wrapping_add(8 * V::WIDTH);
-        } else {
-            self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
-        }
-        mix_step(cpu, value, MIX_SHIFTS[0])
-    }
-}
-
-impl<V: Vector, const N: usize, const LISTED: bool> FirstStepByRows<V, N> for Products<V, LISTED> {
+impl<V: Vector, const N: usize, const LISTED: bool> FirstStep<V, N> for Products<V, LISTED> {
     #[inline(always)]
     unsafe fn next_row(&mut self) -> [V::Register; N] {
+        let cpu = self.cpu;
         let mut products = [self.salted; N];
         for product in &mut products {
-            // SAFETY: the caller vouches for the row.
-            *product = unsafe { self.next() };
+            let mut value = self.salted;
+            if LISTED {
+                // SAFETY: the caller vouches for the row.
+                value = cpu.wrapping_add(value, unsafe { cpu.load(self.ids) });
+                self.ids = self.ids.wrapping_add(8 * V::WIDTH);
+            } else {
+                self.salted = cpu.wrapping_add(value, cpu.splat(V::WIDTH as u64));
+            }
+            *product = cpu.wrapping_mul(fold(cpu, value, MIX_SHIFTS[0]), cpu.splat(MIX_MULTIPLIER));
         }
         products
     }

@@ -47,5 +47,5 @@ pub use rough::{ROUNDING, rough_sum};
 pub use runner::{Kernel, KernelRunner};
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
-pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, SumOn, Sums};
+pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
 pub use vector::{LANES, Task, Vector};

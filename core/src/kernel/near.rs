@@ -5,11 +5,9 @@
 //!
 //! Where near items are rare, a quicker test comes first: if the least hash of a block is not near even with the
 //! block's largest weight, no item is. For a whole block of consecutive IDs, both tests save one of the hash's three
-//! multiplications: see [`AlignedProducts`] and [`AlignedRows`].
+//! multiplications: see [`AlignedRows`].
 
-use super::hashes::{
-    AlignedProducts, AlignedRows, FirstStep, FirstStepByRows, Products, is_aligned_block, last_two_steps, least_of_pair,
-};
+use super::hashes::{AlignedRows, FirstStep, Products, is_aligned_block, last_two_steps, least_of_pair};
 use super::lanes::RoughSum;
 use super::vector::{LANES, Task, Vector, any_negative, largest_lane, total};
 use crate::base::float::power_of_two;
@@ -83,7 +81,7 @@ impl MarkNear<'_> {
         let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
         if self.sparse {
             let (least, sum) = if aligned {
-                self.least_hash::<V, N>(cpu, AlignedProducts::new(cpu, salted))
+                self.least_hash::<V, N>(cpu, AlignedRows::new(cpu, salted))
             } else {
                 self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
             };
@@ -102,7 +100,7 @@ impl MarkNear<'_> {
     fn mark_each<V: Vector, const N: usize>(
         &mut self,
         cpu: V,
-        mut rows: impl FirstStepByRows<V, N>,
+        mut rows: impl FirstStep<V, N>,
     ) -> (RoughSum, NearItems) {
         let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut any = 0;
@@ -127,19 +125,16 @@ impl MarkNear<'_> {
 
     /// The upper half of the least hash is that of some lane.
     #[inline(always)]
-    fn least_hash<V: Vector, const N: usize>(
-        &self,
-        cpu: V,
-        mut products: impl FirstStep<V>,
-    ) -> (V::Register, RoughSum) {
+    fn least_hash<V: Vector, const N: usize>(&self, cpu: V, mut rows: impl FirstStep<V, N>) -> (V::Register, RoughSum) {
         let mut weights = WeightReader::<V, N>::new(cpu, self.weights);
         let mut least = cpu.splat(u64::MAX);
         for _ in 0..self.near.len() {
-            for pair in 0..N / 2 {
-                // SAFETY: `run` has checked that the weights are packed and cover the rows.
+            // SAFETY: `run` has checked that listed IDs are packed and cover the rows.
+            let products = unsafe { rows.next_row() };
+            for (pair, &[a, b]) in products.as_chunks().0.iter().enumerate() {
+                // SAFETY: likewise the weights.
                 unsafe { (weights.next(2 * pair), weights.next(2 * pair + 1)) };
-                // SAFETY: likewise the IDs.
-                least = cpu.min_halves(least, unsafe { least_of_pair(cpu, &mut products) });
+                least = cpu.min_halves(least, least_of_pair(cpu, a, b));
             }
         }
         (cpu.min_halves(least, cpu.shift_left(least, 32)), weights.finish())

@@ -27,29 +27,16 @@ impl Default for Sums {
 /// Fills `sums` for the whole groups in `weights`, of which there are at most [`GROUPS`], in double precision.
 ///
 /// The result is their total. It is not finite if a weight is not, or is negative, or if the sum overflows.
+///
+/// A chunk may come in parts, of which each goes on after `groups_done`. A negative weight then shows only in the
+/// result of its own part.
 pub struct Sum<'a, W> {
-    pub weights: Column<'a, W>,
-    pub sums: &'a mut Sums,
-}
-
-impl<W: Real> Task for Sum<'_, W> {
-    type Output = f64;
-
-    #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) -> f64 {
-        SumOn { weights: self.weights, sums: self.sums, groups_done: 0 }.run::<V, N>(cpu)
-    }
-}
-
-/// As [`Sum`], for the next groups of a chunk that comes in parts. A negative weight shows only in its own part's
-/// result.
-pub struct SumOn<'a, W> {
     pub weights: Column<'a, W>,
     pub sums: &'a mut Sums,
     pub groups_done: usize,
 }
 
-impl<W: Real> Task for SumOn<'_, W> {
+impl<W: Real> Task for Sum<'_, W> {
     type Output = f64;
 
     #[inline(always)]
@@ -63,7 +50,7 @@ impl<W: Real> Task for SumOn<'_, W> {
     }
 }
 
-impl<W: Real> SumOn<'_, W> {
+impl<W: Real> Sum<'_, W> {
     #[inline(always)]
     fn sum<V: Vector, const N: usize, const PACKED: bool>(self, cpu: V) -> f64 {
         let stride = if PACKED { size_of::<W>() } else { self.weights.stride() };

@@ -188,8 +188,10 @@ impl<'m> Reservoir<'m> {
 
     #[inline(always)]
     fn insert(&mut self, key: Key, id: u64, value: Value) -> Result<(), OutOfMemory> {
-        self.least = self.least.min(key);
-        self.largest = self.largest.max(key);
+        // Nearly always this is false, and then it costs no store.
+        if key < self.least || key > self.largest {
+            (self.least, self.largest) = (self.least.min(key), self.largest.max(key));
+        }
         if let Some(copies) = &mut self.copies {
             copies.push(key.to_bits())?;
         }
@@ -217,7 +219,7 @@ impl<'m> Reservoir<'m> {
     pub fn unite(&mut self, other: &Reservoir<'_>) -> Result<(), OutOfMemory> {
         self.lower_threshold(other.threshold);
         let threshold = self.threshold;
-        self.extend(other.records().take_while(|record| record.key <= threshold))
+        self.extend(other.records(true).take_while(|record| record.key <= threshold))
     }
 
     /// Grows, or prunes (paper, 5) so that `keep` items are left, the newcomer counted. Tells whether it is among them.

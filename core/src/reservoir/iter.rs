@@ -14,6 +14,7 @@ const AHEAD: usize = 32;
 #[derive(Clone)]
 pub struct Records<'a> {
     reservoir: &'a Reservoir<'a>,
+    asks_ahead: bool,
     entries: Entries<'a, Value>,
     /// The next items, as a ring that starts at `next`.
     ahead: [Option<&'a Entry<Value>>; AHEAD],
@@ -22,17 +23,16 @@ pub struct Records<'a> {
 }
 
 impl Reservoir<'_> {
-    pub fn records(&self) -> Records<'_> {
+    /// With their payloads on the way into the cache, if the caller will `read` them and does not ask itself.
+    pub fn records(&self, read: bool) -> Records<'_> {
         let entries = self.store.entries();
-        let mut records = Records { reservoir: self, remaining: entries.len(), entries, ahead: [None; _], next: 0 };
+        let asks_ahead = read && self.payloads.has_slots();
+        let remaining = entries.len();
+        let mut records = Records { reservoir: self, asks_ahead, remaining, entries, ahead: [None; _], next: 0 };
         for _ in 0..AHEAD {
             records.advance();
         }
         records
-    }
-
-    pub fn record_blocks(&self) -> RecordBlocks<'_> {
-        RecordBlocks { reservoir: self, entries: self.store.entries() }
     }
 
     #[inline(always)]
@@ -41,27 +41,12 @@ impl Reservoir<'_> {
     }
 }
 
-/// The records in runs, for a caller that asks the cache for the payloads itself, or does not read them.
-pub struct RecordBlocks<'a> {
-    reservoir: &'a Reservoir<'a>,
-    entries: Entries<'a, Value>,
-}
-
-impl<'a> RecordBlocks<'a> {
-    /// Shows the next records, counted from 0, and returns their number. That is `most`, unless they end before.
-    #[inline(always)]
-    pub fn read(&mut self, most: usize, mut visit: impl FnMut(usize, Record<'a>)) -> usize {
-        let reservoir = self.reservoir;
-        self.entries.read(most, |index, entry| visit(index, reservoir.record(entry)))
-    }
-}
-
 impl<'a> Records<'a> {
     #[inline(always)]
     fn advance(&mut self) -> Option<&'a Entry<Value>> {
         let later = self.entries.next();
         let payloads = &self.reservoir.payloads;
-        if let Some(entry) = later.filter(|_| payloads.has_slots()) {
+        if let Some(entry) = later.filter(|_| self.asks_ahead) {
             let bytes = payloads.get(&entry.value.slot).as_ptr_range();
             prefetch_far(bytes.start);
             prefetch_far(bytes.end.wrapping_sub(1));

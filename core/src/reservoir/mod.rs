@@ -6,5 +6,5 @@ mod payloads;
 mod record;
 
 pub use items::Reservoir;
-pub use iter::{RecordBlocks, Records};
+pub use iter::Records;
 pub use record::Record;

@@ -60,7 +60,7 @@ impl<'m> RankSample<'m> {
     /// The items and their payloads in draw order. No feeder may have had items since the last select.
     pub fn items(&self) -> impl ExactSizeIterator<Item = (Item, &[u8])> {
         let rate = self.rate();
-        self.reservoir().records().map(move |record| (Item::new(record.id, record.weight, rate), record.payload))
+        self.reservoir().records(true).map(move |record| (Item::new(record.id, record.weight, rate), record.payload))
     }
 
     pub fn bytes(&self) -> usize {

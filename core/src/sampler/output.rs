@@ -33,7 +33,7 @@ impl<C: Collectives> Sampler<'_, C> {
         state.readable()?;
         output.check_room(self.local_size(), self.payload_size())?;
         let shape = state.shape(output.payloads.is_some());
-        Rows::new(state.sample.reservoir().record_blocks(), shape).try_for_each(|head, payload| {
+        Rows::new(state.sample.reservoir().records(false), shape).try_for_each(|head, payload| {
             output.item(item_of(head));
             output.payload(payload);
             Ok(())

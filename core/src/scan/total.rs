@@ -5,7 +5,7 @@ use crate::base::float::power_of_two;
 use crate::input::array::Array;
 use crate::input::batch::Weights;
 use crate::input::column::Real;
-use crate::kernel::{CHUNK, GROUP, KernelRunner, LANES, Sum, SumOn, Sums};
+use crate::kernel::{CHUNK, GROUP, KernelRunner, LANES, Sum, Sums};
 use crate::law::key::{Key, TotalWeight};
 use crate::law::rate::Rate;
 use core::ops::Range;
@@ -17,7 +17,7 @@ const HEADROOM: i32 = CHUNK.ilog2() as i32 + 1;
 #[inline]
 pub fn sum_chunk<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
     match weights {
-        Array::Column(weights) => runner.run(Sum { weights, sums }),
+        Array::Column(weights) => runner.run(Sum { weights, sums, groups_done: 0 }),
         Array::Grid(_) => sum_copy(runner, weights, sums),
     }
 }
@@ -32,7 +32,7 @@ fn sum_copy<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sum
     for start in (0..weights.len()).step_by(PART) {
         let copy = &mut room[..PART.min(weights.len() - start)];
         weights.slice(start, copy.len()).copy_into(copy);
-        total = runner.run(SumOn { weights: (&*copy).into(), sums, groups_done: start / GROUP });
+        total = runner.run(Sum { weights: (&*copy).into(), sums, groups_done: start / GROUP });
         if total.is_nan() {
             break;
         }

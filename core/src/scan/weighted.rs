@@ -72,7 +72,7 @@ pub fn scan<W: Real>(
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
     runner.reading = runner.reading.for_batch(&all);
-    for start in indices.clone().step_by(STRETCH) {
+    for start in indices.clone().step_by(STRETCH).rev() {
         let weights = all.slice(start, STRETCH.min(indices.end - start));
         let mean = probe(&weights);
         // With no threshold, the points of zeros are NaN.

@@ -35,34 +35,6 @@ impl<V: Copy + Default> Store<'_, V> {
 }
 
 impl<'a, V: Copy + Default> Entries<'a, V> {
-    /// Shows the next entries, counted from 0, and returns their number. That is `most`, unless they end before.
-    ///
-    /// It is quicker than so many calls of `next`, since its loop over a bucket keeps all that changes in registers.
-    #[inline(always)]
-    pub fn read(&mut self, most: usize, mut visit: impl FnMut(usize, &'a Entry<V>)) -> usize {
-        let arena = &self.store.arena;
-        let count = most.min(self.remaining);
-        self.remaining -= count;
-        let mut done = 0;
-        while done < count {
-            if self.positions.is_empty() {
-                visit(done, self.next_outside_bucket().expect("entries remain"));
-                done += 1;
-            }
-            let first = self.positions.start;
-            let end = self.positions.end.min(first + count - done);
-            let mut upcoming = self.upcoming;
-            for position in first..end {
-                arena.prefetch_last(&mut upcoming);
-                visit(done, arena.in_order(&self.order, position));
-                done += 1;
-            }
-            self.upcoming = upcoming;
-            self.positions.start = end;
-        }
-        count
-    }
-
     #[inline(never)]
     fn next_outside_bucket(&mut self) -> Option<&'a Entry<V>> {
         if let Some(entry) = self.low.next() {

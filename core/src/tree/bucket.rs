@@ -4,14 +4,11 @@
 //! becomes a tree by getting a root.
 
 use super::arena::{Arena, Tree};
+use super::codes::{CODE_BITS, Code, PLACE_BITS, sort_codes};
 use super::entry::{Entry, LEAF, NONE};
 use super::inner::Child;
 use super::rebalance::Side;
 use crate::base::cpu::{CACHE_LINE, prefetch, prefetch_far};
-
-/// The bits of a place in a bucket, and those that are left of 32 for a key.
-const PLACE_BITS: u32 = 10;
-pub const CODE_BITS: u32 = u32::BITS - PLACE_BITS;
 
 /// The most entries of a bucket. The order of that many fits the stack, and the entries the first-level cache.
 pub const BUCKET: usize = 1 << PLACE_BITS;
@@ -120,24 +117,61 @@ impl<V: Copy + Default> Arena<'_, V> {
     }
 
     /// Works out the order of a bucket whose keys differ in their lowest `bits` bits only.
+    pub fn find_order(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
+        if bucket.sorted == bucket.len {
+            order.leaves = self.chain(bucket);
+            return (0..bucket.len).zip(&mut order.places).for_each(|(position, place)| *place = position);
+        }
+        // Most buckets are far from full, and would not pay for clearing and adding up the largest tables.
+        match bucket.len() {
+            ..=16 => self.sort_places::<16, 9>(bucket, bits, order),
+            17..=64 => self.sort_places::<64, 33>(bucket, bits, order),
+            65..=256 => self.sort_places::<256, 129>(bucket, bits, order),
+            _ => self.sort_places::<BUCKET, { BUCKET / 2 + 1 }>(bucket, bits, order),
+        }
+    }
+
+    /// For a bucket of at most `MOST` entries.
     ///
-    /// Entries are too long to be sorted quickly. So each is stood for by 32 bits: the leading [`CODE_BITS`] in which the
-    /// keys differ, and then its place. Only entries with equal leading bits are then compared in full.
+    /// Keys are spread evenly, so their [codes](Code) tell nearly all apart. Those are sorted without a branch, and only
+    /// entries whose codes differ in nothing but the place are then compared.
     #[inline(never)]
-    pub fn find_order(&self, bucket: Bucket, bits: u32, BucketOrder { leaves, places }: &mut BucketOrder) {
-        *leaves = self.chain(bucket);
-        let mut codes = [0u32; BUCKET];
-        let codes = &mut codes[..bucket.len()];
-        for (place, code) in (0..).zip(&mut *codes) {
-            let leading = self.at_place(leaves, place).key >> (bits - CODE_BITS);
-            *code = (leading as u32) << PLACE_BITS | u32::from(place);
+    fn sort_places<const MOST: usize, const HALF: usize>(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
+        let len = bucket.len();
+        let BucketOrder { leaves, places } = order;
+        let shift = bits - CODE_BITS;
+        let mut codes: [Code; MOST] = [0; MOST];
+        *leaves = [NONE; BUCKET_LEAVES];
+        let mut node = bucket.last;
+        for (index, codes) in codes[..len].chunks_mut(LEAF).enumerate().rev() {
+            let leaf = &self.leaves[node];
+            leaves[index] = node;
+            node = leaf.previous;
+            // The chain is a cache miss a leaf, for which there is time while this one is read.
+            self.leaves.prefetch(node);
+            for (entry, code) in leaf.first(LEAF).iter().zip(codes) {
+                *code = (entry.key >> shift) as Code;
+            }
         }
-        codes.sort_unstable();
-        let place_of = |code: u32| (code % BUCKET as u32) as u16;
-        for tied in codes.chunk_by_mut(|a, b| (a ^ b) >> PLACE_BITS == 0).filter(|tied| tied.len() > 1) {
-            tied.sort_unstable_by_key(|&code| (self.at_place(leaves, place_of(code)).order(), code));
+        for (place, code) in (0..).zip(&mut codes[..len]) {
+            *code = (*code & ((1 << CODE_BITS) - 1)) << PLACE_BITS | place;
         }
-        places.iter_mut().zip(codes).for_each(|(place, code)| *place = place_of(*code));
+        sort_codes::<MOST, HALF>(&mut codes, len, places.first_chunk_mut().expect("no bucket is larger"));
+
+        let codes = &codes[..len];
+        for (place, &code) in places.iter_mut().zip(codes) {
+            *place = code as u16 % BUCKET as u16;
+        }
+        let are_tied = |a: &Code, b: &Code| (a ^ b) >> PLACE_BITS == 0;
+        if codes.iter().zip(&codes[1..]).fold(false, |any, (a, b)| any | are_tied(a, b)) {
+            let mut rest = &mut places[..];
+            for run in codes.chunk_by(are_tied) {
+                let tied = rest.split_off_mut(..run.len()).expect("each code has a place");
+                if tied.len() > 1 {
+                    tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
+                }
+            }
+        }
     }
 
     #[inline]

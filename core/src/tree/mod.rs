@@ -13,6 +13,7 @@ mod arena;
 mod bucket;
 #[cfg(feature = "internals")]
 mod check;
+mod codes;
 mod entry;
 mod inner;
 mod insert;
@@ -23,6 +24,7 @@ mod rebalance;
 mod split_join;
 
 pub use arena::{Arena, Nodes, Tree};
-pub use bucket::{BUCKET, BUCKET_LEAVES, Bucket, BucketOrder, CODE_BITS};
+pub use bucket::{BUCKET, BUCKET_LEAVES, Bucket, BucketOrder};
+pub use codes::CODE_BITS;
 pub use entry::{Entry, LEAF};
 pub use query::Iter;

@@ -73,7 +73,7 @@ impl<'m, N: Node> Pool<'m, N> {
 
     /// Asks the cache for the start of a node, which may be [`NONE`].
     #[inline]
-    fn prefetch(&self, node: u32) {
+    pub fn prefetch(&self, node: u32) {
         prefetch(self.nodes.as_ptr().wrapping_add(node as usize));
     }
 
