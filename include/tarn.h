@@ -618,7 +618,7 @@ void tarn_free(struct tarn_sampler *sampler);
 
 /**
  * Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
- * communicator. Samplers that share a transport may be freed in any order, and tsuccessor collective calls must not
+ * communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
  * overlap. Otherwise as `tarn_init_local`.
  */
 tarn_status tarn_init_beside(struct tarn_sampler *other, const struct tarn_config *config, struct tarn_sampler **out);

@@ -105,7 +105,7 @@ pub unsafe extern "C" fn tarn_init_transport(
 }
 
 /// Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
-/// communicator. Samplers that share a transport may be freed in any order, and tsuccessor collective calls must not
+/// communicator. Samplers that share a transport may be freed in any order, and their collective calls must not
 /// overlap. Otherwise as `tarn_init_local`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_init_beside(

@@ -77,7 +77,8 @@ impl Sibling {
     fn hand_over(&mut self) {
         // SAFETY: references to the transport last for one collective call, and this is another.
         let transport = unsafe { (*self.slot().transport.get()).take() };
-        // A move visits every slot. With a successor that is as good as random, freeing n samplers takes about ln n moves.
+        // A move visits every slot. With a successor that is as good as random, freeing n samplers takes about ln n
+        // moves.
         let Some(successor) = self.others().max_by_key(|&slot| scramble(slot)) else { return };
         // SAFETY: as above.
         unsafe { *self.follow(successor).transport.get() = transport };

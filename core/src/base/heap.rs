@@ -1,7 +1,7 @@
 //! Blocks of memory from the system.
 //!
-//! A reservoir is written and read at random places, and with small pages most of those accesses miss the CPU's table of
-//! pages. So on Linux a large block asks for huge pages. That advice would stick to the addresses of the host's heap
+//! A reservoir is written and read at random places, and with small pages most of those accesses miss the CPU's table
+//! of pages. So on Linux a large block asks for huge pages. That advice would stick to the addresses of the host's heap
 //! after the block is freed, so such a block is a mapping of its own.
 
 use core::alloc::Layout;

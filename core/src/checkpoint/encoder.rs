@@ -12,7 +12,8 @@ const PIECE_BYTES: usize = 16 << 10;
 pub struct Encoder<'a> {
     records: Records<'a>,
     origin: Words<'a>,
-    /// The fields of the header, of the present record or of the origin lie at its end. Those from `next` on are still to come.
+    /// The fields of the header, of the present record or of the origin lie at its end. Those from `next` on are still
+    /// to come.
     fields: [u8; HEADER_BYTES],
     next: usize,
     /// What is still to come of the present record's payload.

@@ -29,7 +29,8 @@ pub trait Collectives {
     /// The number of ranks, from 1 to 2^31 - 1.
     fn ranks(&self) -> u32;
 
-    /// Combines the `send` of all ranks with [`merge`](crate::merge), in any order and grouping, into `receive` on every rank.
+    /// Combines the `send` of all ranks with [`merge`](crate::merge), in any order and grouping, into `receive` on
+    /// every rank.
     ///
     /// Messages must be merged whole. Their length is the same on all ranks: a power of two from 8 to
     /// [`max_message_words`](Self::max_message_words).

@@ -107,8 +107,8 @@ impl Sources<'_, '_, '_> {
         Ok(())
     }
 
-    /// Passes on items as long as no source needs more. Each of the inboxes, which are from 1 to `MOST`, must have a
-    /// fields at hand.
+    /// Passes on items as long as no source needs more. Each of the inboxes, which are from 1 to `MOST`, must have
+    /// the fields of an item at hand.
     #[inline(always)]
     fn merge_at_hand<const MOST: usize>(&mut self, link: &mut Link<'_>, out: &mut impl Destination) -> Result<Stop> {
         let Self { lower_children, payload_size, .. } = *self;
@@ -128,7 +128,7 @@ impl Sources<'_, '_, '_> {
             let (ours, theirs) = (order(&row.fields), order(their_fields));
             let is_own = (ours < theirs) | (ours == theirs) & (index >= lower_children);
 
-            // The fields of another item must follow, so that the next turn has it at hand.
+            // The fields of another item must follow, so that the next turn has them at hand.
             if words.len() < item_words + FIELDS {
                 if ours.min(theirs) >= ENDED {
                     break Stop::AllEnded;
@@ -176,8 +176,8 @@ const fn order(&[key, id, ..]: &Fields) -> u128 {
 
 const ENDED: u128 = order(&END);
 
-/// The index and the words of the first inbox with the least key and ID. There are too few for a heap to pay, whose branches
-/// could not be predicted.
+/// The index and the words of the first inbox with the least key and ID. There are too few for a heap to pay, whose
+/// branches could not be predicted.
 #[inline(always)]
 fn first_in_draw_order<'a>(rests: &[&'a [u64]]) -> (usize, &'a [u64]) {
     let mut first = 0;

@@ -80,7 +80,7 @@ impl<'a> Inbox<'a> {
         Self { from, words, next: 0, len: 0 }
     }
 
-    /// The fields of the next item, which stays the next.
+    /// The fields of the next item, without moving past them.
     #[inline]
     pub fn peek_fields(&mut self, link: &mut Link<'_>) -> Result<&Fields> {
         self.unread(link)?.first_chunk().ok_or_else(out_of_step)

@@ -148,7 +148,8 @@ impl<'a> Batch<'a> {
         Self { ids: Ids { source, ..self.ids }, ..self }
     }
 
-    /// [`payload_size`](crate::Config::payload_size) bytes for each item, without gaps. Only those of candidates are read.
+    /// [`payload_size`](crate::Config::payload_size) bytes for each item, without gaps. Only those of candidates are
+    /// read.
     pub fn payloads(self, bytes: &'a [u8]) -> Self {
         Self { payloads: Payloads::Packed(bytes), ..self }
     }

@@ -2,8 +2,8 @@
 //!
 //! In plain form the loop is `total += w; least = min(least, w)`. A NaN shows in the total, and a negative weight in
 //! `least`. A loop that also wants the largest weight collects sign bits in place of the least, since three
-//! floating-point operations for each load are up to two fifths slower. But -0 has a sign bit too, and is valid, so that
-//! loop may raise a false alarm.
+//! floating-point operations for each load are up to two fifths slower. But -0 has a sign bit too, and is valid, so
+//! that loop may raise a false alarm.
 
 use super::vector::{LANES, Vector, any_negative, largest_lane, total};
 

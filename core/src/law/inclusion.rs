@@ -1,4 +1,5 @@
-//! The inclusion of an item: the probability 1 - e^-x that its key is below the threshold τ, where x = τw is its length.
+//! The inclusion of an item: the probability 1 - e^-x that its key is below the threshold τ, where x = τw is its
+//! length.
 //!
 //! The plain way is `-expm1(-x)` for each. That branches on the size of x, which the CPU cannot predict in a sample.
 //! Here every item takes the same steps, so the compiler vectorizes them:

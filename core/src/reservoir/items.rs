@@ -153,8 +153,8 @@ impl<'m> Reservoir<'m> {
         self.store.count_through(key.to_bits())
     }
 
-    /// Tells the reservoir that it will soon hold about so many items, mostly with keys up to `top`. It has an effect on
-    /// the speed only, and takes no memory until a good part of them has come.
+    /// Tells the reservoir that it will soon hold about so many items, mostly with keys up to `top`. It has an effect
+    /// on the speed only, and takes no memory until a good part of them has come.
     pub fn expect(&mut self, items: usize, top: Key) -> Result<(), OutOfMemory> {
         if top == Key::INFINITE {
             return Ok(());

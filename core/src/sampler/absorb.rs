@@ -20,10 +20,10 @@ impl<C: Collectives> Sampler<'_, C> {
     /// Collective: makes this a sample of both streams, which must have no item in common.
     ///
     /// `from` has the same ranks, sampling, kind of keys and payload size, a payload tag that fits, and a k at least as
-    /// large. With keys by ID the seeds are equal. With jump keys they differ, unless this sampler has seen nothing, and
-    /// all runs that end up in one sample need different seeds; the latest 256 are remembered. Otherwise the error is a
-    /// [`Mismatch`](crate::ErrorKind::Mismatch), and nothing changes. Neither sampler may have had an insert since its
-    /// last select. This sampler keeps its step and time, and takes those of `from` if it has none.
+    /// large. With keys by ID the seeds are equal. With jump keys they differ, unless this sampler has seen nothing,
+    /// and all runs that end up in one sample need different seeds; the latest 256 are remembered. Otherwise the error
+    /// is a [`Mismatch`](crate::ErrorKind::Mismatch), and nothing changes. Neither sampler may have had an insert since
+    /// its last select. This sampler keeps its step and time, and takes those of `from` if it has none.
     ///
     /// ```
     /// use tarn_core::{Batch, Config, Sampler};

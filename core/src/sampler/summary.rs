@@ -20,8 +20,8 @@ pub struct Summary {
     pub items_seen: u64,
     /// The sum of their valid weights. For floats it is good to about five digits.
     pub weight_seen: f64,
-    /// Whether that is the weight of the whole stream. It is not after an overflow, nor once a [filter](Sampler::filter)
-    /// may have left items out, here or in a sample that was loaded or absorbed.
+    /// Whether that is the weight of the whole stream. It is not after an overflow, nor once a
+    /// [filter](Sampler::filter) may have left items out, here or in a sample that was loaded or absorbed.
     pub weight_complete: bool,
     /// The size that was asked for.
     pub k: u64,
@@ -40,9 +40,9 @@ pub struct Summary {
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: says which step is fed next. Checkpoints keep it, and files show it.
     ///
-    /// A step that is not above the last one of this stream is refused with [`State`](crate::ErrorKind::State), so a job
-    /// that replays steps after a restart is told. A reset begins a stream without a step. The time must be finite, and
-    /// both must be the same on all ranks.
+    /// A step that is not above the last one of this stream is refused with [`State`](crate::ErrorKind::State), so a
+    /// job that replays steps after a restart is told. A reset begins a stream without a step. The time must be finite,
+    /// and both must be the same on all ranks.
     ///
     /// ```
     /// use tarn_core::{Config, Sampler};

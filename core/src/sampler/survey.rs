@@ -1,8 +1,9 @@
 //! The *survey* of the first batch of a stream, for which the ranks guess a threshold together.
 //!
-//! Alone, each rank would have to keep k items. Together they add up their weights, scan one [layer](crate::scan::Layers) under a
-//! common ceiling, and count what they have found: little more than k in all. If it is too little, they go on to the
-//! next layer. A rank that has inserted its items already counts them with the others.
+//! Alone, each rank would have to keep k items. Together they add up their weights, scan one
+//! [layer](crate::scan::Layers) under a common ceiling, and count what they have found: little more than k in all. If
+//! it is too little, they go on to the next layer. A rank that has inserted its items already counts them with the
+//! others.
 
 use crate::base::error::Result;
 use crate::comm::{ExactCount, ExactSum, Layout, Peers, Scaled};
@@ -18,8 +19,8 @@ const PIVOTS: usize = 56;
 /// The pivots cover this many times the share of keys that a guess expects to be too many.
 const SURPLUS_MARGIN: f64 = 2.5;
 
-/// They also cover this many times the share of items that are wanted. For equal weights a guess is too high by 1/2 of a
-/// small share, and by 3/4 of the largest.
+/// They also cover this many times the share of items that are wanted. For equal weights a guess is too high by 1/2 of
+/// a small share, and by 3/4 of the largest.
 const OVERSHOOT: f64 = 0.75;
 
 /// Covers the least double, and 2^64 of the largest.

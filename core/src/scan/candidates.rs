@@ -25,8 +25,8 @@ pub trait Sink {
 /// Candidates are found and handed on in runs of this many, so that the work on them overlaps in the CPU.
 ///
 /// A run must hold the candidates of all jumps that are [drawn at once](super::jumps::DRAWN_AT_ONCE), which rejection
-/// adds together. Half as much again is a round choice: a longer run overlaps more work, but the scan learns of a lower threshold only between
-/// runs. Another value would give other samples, with the same law.
+/// adds together. Half as much again is a round choice: a longer run overlaps more work, but the scan learns of a lower
+/// threshold only between runs. Another value would give other samples, with the same law.
 pub const RUN: usize = 48;
 
 /// What a scan has found: candidates that wait for the sink, and the tally.

@@ -74,7 +74,8 @@ impl Jumps {
         self.used = 0;
     }
 
-    /// The distance to the next point, followed by the gaps that have been drawn already, and where they begin in the array.
+    /// The distance to the next point, followed by the gaps that have been drawn already, and where they begin in the
+    /// array.
     #[inline]
     pub fn distances(&mut self) -> (&[f64; DRAWN_AT_ONCE], usize) {
         // `ahead` came from this place, so it is free.

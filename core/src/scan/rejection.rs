@@ -61,7 +61,8 @@ struct Reject<'a, 'f, W> {
 impl<W: Real> Task for Reject<'_, '_, W> {
     type Output = Result<(), OutOfMemory>;
 
-    /// A turn makes all the jumps that are drawn at once. Each step is a loop of its own, which the compiler vectorizes where it can.
+    /// A turn makes all the jumps that are drawn at once. Each step is a loop of its own, which the compiler vectorizes
+    /// where it can.
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> Self::Output {
         let Self { jumps, weights: all, start, largest, found } = self;

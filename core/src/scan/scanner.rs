@@ -82,8 +82,8 @@ impl Scanner {
         Ok(found.tally)
     }
 
-    /// Does what [`scan`](Self::scan) would if the batch has [few] items and no candidate, and returns its total weight.
-    /// Otherwise it changes nothing.
+    /// Does what [`scan`](Self::scan) would if the batch has [few] items and no candidate, and returns its total
+    /// weight. Otherwise it changes nothing.
     #[inline(always)]
     pub fn pass_few(&mut self, batch: &Batch<'_>, rate: Rate) -> Option<f64> {
         let total = few::weight_of(batch)?;

@@ -72,6 +72,8 @@ pub fn scan<W: Real>(
         return walk(jumps, all.slice(indices.start, indices.len()), indices.start, found);
     }
     runner.reading = runner.reading.for_batch(&all);
+    // Keys are independent, so any order has the same law. The end of a batch that was just written is still in a
+    // cache.
     for start in indices.clone().step_by(STRETCH).rev() {
         let weights = all.slice(start, STRETCH.min(indices.end - start));
         let mean = probe(&weights);

@@ -1,7 +1,7 @@
 //! Buckets: entries in no order, in a chain of leaves that belong to no tree yet.
 //!
-//! Adding to a bucket is one write, with no search. Its order is worked out only on demand, and a bucket that is in order
-//! becomes a tree by getting a root.
+//! Adding to a bucket is one write, with no search. Its order is worked out only on demand, and a bucket that is in
+//! order becomes a tree by getting a root.
 
 use super::arena::{Arena, Tree};
 use super::codes::{CODE_BITS, Code, PLACE_BITS, sort_codes};
@@ -133,8 +133,8 @@ impl<V: Copy + Default> Arena<'_, V> {
 
     /// For a bucket of at most `MOST` entries.
     ///
-    /// Keys are spread evenly, so their [codes](Code) tell nearly all apart. Those are sorted without a branch, and only
-    /// entries whose codes differ in nothing but the place are then compared.
+    /// Keys are spread evenly, so their [codes](Code) tell nearly all apart. Those are sorted without a branch, and
+    /// only entries whose codes differ in nothing but the place are then compared.
     #[inline(never)]
     fn sort_places<const MOST: usize, const HALF: usize>(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
         let len = bucket.len();
@@ -226,8 +226,8 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
     }
 
-    /// Makes a tree of a bucket's leaves, and leaves the bucket empty. Needs what [`Self::sort_bucket`] does, and an inner
-    /// node.
+    /// Makes a tree of a bucket's leaves, and leaves the bucket empty. Needs what [`Self::sort_bucket`] does, and an
+    /// inner node.
     pub fn bucket_to_tree(&mut self, bucket: &mut Bucket, bits: u32) -> Tree {
         self.sort_bucket(bucket, bits);
         let leaves = self.chain(*bucket);

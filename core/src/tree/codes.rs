@@ -16,8 +16,8 @@ const FULLEST_BIN: u16 = 12;
 /// room for the `counts`, since the stack is short.
 ///
 /// A counting sort puts them into about as many bins as there are codes. Then only neighbours in a bin are out of
-/// order. A bin of n codes needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in turn.
-/// With the even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
+/// order. A bin of n codes needs n rounds of swaps: of the pairs (0, 1), (2, 3), ... and of (1, 2), (3, 4), ... in
+/// turn. With the even and the odd positions in arrays of their own, a round is a loop that the compiler vectorizes.
 #[inline(always)]
 pub fn sort_codes<const MOST: usize, const HALF: usize>(
     codes: &mut [Code; MOST],
