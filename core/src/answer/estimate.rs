@@ -2,8 +2,7 @@
 
 use crate::base::error::{Result, ensure};
 use crate::comm::{ExactSum, Layout, Peers, Scaled};
-// The files of results name it by this path.
-pub use crate::law::inclusion::Item;
+use crate::law::inclusion::Item;
 
 /// An estimate of the sum of some quantity x over all items of positive weight in the stream.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

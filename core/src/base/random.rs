@@ -34,12 +34,6 @@ pub fn mix_leading_bits(value: u64) -> u64 {
     MIX_SHIFTS.iter().fold(value, |x, shift| (x ^ x >> shift).wrapping_mul(MIX_MULTIPLIER))
 }
 
-/// The odd multiple of 2^-53 in (0, 1) that the leading 52 bits pick. It needs no conversion, which most vectors lack.
-#[inline(always)]
-pub fn uniform_of(bits: u64) -> f64 {
-    f64::from_bits(bits >> 12 | 1f64.to_bits()) - (1.0 - power_of_two(-53))
-}
-
 /// Selection has a generator of its own, so that the method has no effect on the keys.
 #[derive(Clone, Copy)]
 pub enum Purpose {
@@ -71,15 +65,10 @@ impl Generator {
         Self(Xoshiro256PlusPlus::from_seed(bytemuck::cast(state.map(u64::to_le))))
     }
 
-    /// Uniform in (0, 1).
+    /// Uniform among the odd multiples of 2^-53 in (0, 1).
     #[inline]
     pub fn uniform(&mut self) -> f64 {
-        uniform_of(self.bits())
-    }
-
-    #[inline]
-    pub fn bits(&mut self) -> u64 {
-        self.0.next_u64()
+        f64::from_bits(self.0.next_u64() >> 12 | 1f64.to_bits()) - (1.0 - power_of_two(-53))
     }
 
     /// Exponential with mean 1.

@@ -65,7 +65,7 @@ pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Resu
     let [given, total, digest] = peers.sum(checked, [given, count, digest])?;
     ensure!(given > 0, Checkpoint, "all parts are missing: no rank was given one");
 
-    take_minima(peers, ranges.as_flattened_mut())?;
+    peers.take_minima(ranges.as_flattened_mut())?;
     let same = ranges.iter().all(|&[low, not_high]| low == !not_high);
     ensure!(same, Checkpoint, "a part is from another run, or from another moment of this one");
     let [of_header @ .., has_moment, step, time, payload_tag, seed_count, _] = ranges.map(|[field, _]| field);
@@ -73,20 +73,13 @@ pub fn verify(peers: &mut Peers<'_>, config: &Config, parts: &Parts<'_>) -> Resu
     let moment = (has_moment != 0).then_some(Moment { step, time: f64::from_bits(time) });
     let seed_count = seed_count as usize;
     if seed_count > 0 {
-        take_minima(peers, &mut seeds[..seed_count])?;
+        peers.take_minima(&mut seeds[..seed_count])?;
     }
 
     check_each_once(peers, expected, parts)?;
     let whole = (total, digest) == (settled.size, settled.digest);
     ensure!(whole, Checkpoint, "a part is from another run: the parts do not add up to the sample");
     Ok((Run { settled, moment, payload_tag, seed_count, seeds }, count as usize))
-}
-
-/// Collective: replaces each value by its least on any rank.
-fn take_minima(peers: &mut Peers<'_>, values: &mut [u64]) -> Result<()> {
-    let reply = peers.all_reduce(Layout::of(0, values.len()), |message| message.minima.copy_from_slice(values))?;
-    values.copy_from_slice(reply.minima);
-    Ok(())
 }
 
 /// Counts the copies of as many part numbers at a time as fit a message.

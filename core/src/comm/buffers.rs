@@ -2,7 +2,7 @@
 
 use super::collectives::Collectives;
 use super::link::Traffic;
-use super::message::{LONG_MESSAGE_WORDS, Layout, MAX_MESSAGE_WORDS};
+use super::message::{LONG_MESSAGE_WORDS, MAX_MESSAGE_WORDS};
 use super::peers::{Abilities, Peers, Words};
 use crate::base::error::{Result, error};
 use crate::base::memory::{Buffer, Memory, OutOfMemory};
@@ -35,11 +35,11 @@ impl<'m> MessageBuffers<'m> {
     /// that.
     pub fn negotiate(&mut self, transport: &mut dyn Collectives) -> Result<()> {
         let offered = transport.max_message_words();
-        let own = [offered.min(self.abilities.max_words) as u64, transport.can_send_receive().into()];
+        let most = offered.min(self.abilities.max_words);
+        let mut least = [most as u64, transport.can_send_receive().into()];
         let mut peers = self.connect(transport);
-        let reply = peers.all_reduce(Layout::of(0, own.len()), |message| message.minima.copy_from_slice(&own))?;
-        let words = reply.minima[0].min(own[0]) as usize;
-        let send_receive = reply.minima[1] != 0;
+        peers.take_minima(&mut least)?;
+        let (words, send_receive) = (most.min(least[0] as usize), least[1] != 0);
 
         // A single rank sends nothing.
         let max_words = if peers.ranks == 1 { MAX_MESSAGE_WORDS } else { 1 << words.max(MAX_MESSAGE_WORDS).ilog2() };

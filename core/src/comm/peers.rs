@@ -102,6 +102,13 @@ impl<'a> Peers<'a> {
         self.explain(fault, own)?.map_or(Ok(values), Err)
     }
 
+    /// Replaces each value by its least on any rank.
+    pub fn take_minima(&mut self, values: &mut [u64]) -> Result<()> {
+        let reply = self.all_reduce(Layout::of(0, values.len()), |message| message.minima.copy_from_slice(values))?;
+        values.copy_from_slice(reply.minima);
+        Ok(())
+    }
+
     /// 1, 2, 4 and so on, below the number of ranks.
     pub fn doubling_distances(&self) -> impl Iterator<Item = u32> + use<> {
         (0..self.ranks.next_power_of_two().ilog2()).map(|level| 1 << level)

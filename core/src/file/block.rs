@@ -2,8 +2,8 @@
 
 use super::room::room_for;
 use super::table::{ITEM_COLUMNS, Table, item_bytes};
-use crate::answer::estimate::Item;
 use crate::base::error::Result;
+use crate::law::inclusion::Item;
 use alloc::vec::Vec;
 
 /// Formats that store columns apart write a piece of each for every block. This makes those pieces long, and still

@@ -1,7 +1,7 @@
 //! A sample as a table: a row for each item, and the columns id, weight, inclusion and the caller's fields.
 
-use crate::answer::estimate::Item;
 use crate::base::error::{Result, ensure};
+use crate::law::inclusion::Item;
 use bytemuck::pod_read_unaligned as number;
 
 /// The type of the numbers in a [`Field`], in the machine's byte order.

@@ -19,7 +19,6 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod columns;
-mod exponentials;
 mod hashes;
 mod inclusions;
 mod lanes;
@@ -35,7 +34,6 @@ mod sieve;
 mod sum;
 mod vector;
 
-pub use exponentials::{Exponentials, WideGenerator};
 pub use hashes::HASH_BLOCK;
 pub use inclusions::{INCLUSION_BLOCK, Inclusions};
 pub use lanes::RoughSum;

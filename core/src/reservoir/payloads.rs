@@ -134,17 +134,8 @@ impl<'m> Payloads<'m> {
         if self.slots_are_aligned() {
             return self.blank;
         }
-        let draft: &[u8] = &cast_slice(&self.draft)[..self.size];
-        if !self.has_slots() {
-            let mut slot = NONE;
-            bytes_of_mut(&mut slot)[..self.size].copy_from_slice(draft);
-            return slot;
-        }
-        let slot = self.take();
-        let start = self.start(slot);
-        cast_slice_mut::<_, u8>(&mut self.slots)[start..][..self.size]
-            .copy_from_slice(&cast_slice(&self.draft)[..self.size]);
-        slot
+        let draft = self.draft;
+        self.store(&cast_slice(&draft)[..self.size])
     }
 
     #[inline]

@@ -43,13 +43,6 @@ impl<C: Collectives> Sampler<'_, C> {
     }
 }
 
-/// Collective: replaces each value by its sum over the ranks.
-fn add_up(peers: &mut Peers<'_>, values: &mut [u64]) -> Result<()> {
-    let reply = peers.all_reduce(Layout::of(values.len(), 0), |message| message.sums.copy_from_slice(values))?;
-    values.copy_from_slice(reply.sums);
-    Ok(())
-}
-
 fn save_file(state: &mut State<'_>, peers: &mut Peers<'_>, path: &Path) -> Result<()> {
     state.open_reading(peers, Ok(()), [])?;
     let own_len = checkpoint::Header::new(&state.sample, peers.rank, peers.ranks).size(state.config.payload_size);
@@ -59,11 +52,11 @@ fn save_file(state: &mut State<'_>, peers: &mut Peers<'_>, path: &Path) -> Resul
     let mut encoder = checkpoint::Encoder::new(&state.config, &state.sample, peers.rank, peers.ranks);
     for first in (0..peers.ranks).step_by(GROUP) {
         peers.agree(file.status())?;
-        let lens = &mut [0; GROUP][..GROUP.min((peers.ranks - first) as usize)];
+        let lens = &mut [u64::MAX; GROUP][..GROUP.min((peers.ranks - first) as usize)];
         if let Some(len) = peers.rank.checked_sub(first).and_then(|place| lens.get_mut(place as usize)) {
             *len = own_len;
         }
-        add_up(peers, lens)?;
+        peers.take_minima(lens)?;
         for (owner, &len) in (first..).zip(&*lens) {
             file.with(|file| file.begin_part(len));
             let sink = &mut |piece: &[u8]| _ = file.with(|file| file.append(piece));
@@ -86,9 +79,9 @@ fn deal_parts(state: &State<'_>, peers: &mut Peers<'_>, path: &Path) -> Result<V
     let mut own: Vec<Vec<u8>> = Vec::new();
     for first in (0..parts).step_by(GROUP) {
         let lens = &mut [0; GROUP][..(parts - first).min(GROUP as u64) as usize];
-        lens.fill_with(|| file.with(|file| file.measure_part(&state.config)).unwrap_or(0));
+        lens.fill_with(|| file.with(|file| file.measure_part(&state.config)).unwrap_or(u64::MAX));
         peers.agree(file.status())?;
-        add_up(peers, lens)?;
+        peers.take_minima(lens)?;
 
         let mut next = own.len();
         let mut own_lens = (first..).zip(&*lens).filter(|&(part, _)| owner(part) == rank);

@@ -13,7 +13,7 @@
 
 use crate::base::float::power_of_two;
 use crate::base::random::Generator;
-use crate::kernel::{Exponentials, KernelRunner, NegatedLogs, WideGenerator};
+use crate::kernel::{KernelRunner, NegatedLogs};
 use crate::law::key::Key;
 
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
@@ -31,29 +31,22 @@ pub struct Jumps {
     /// The distance to the next point.
     pub ahead: f64,
     runner: KernelRunner,
-    /// For all gaps but the first few.
-    wide: Option<WideGenerator>,
     gaps: [f64; DRAWN_AT_ONCE],
     used: usize,
 }
 
 impl Jumps {
     pub fn new(runner: KernelRunner, random: Generator) -> Self {
-        let mut jumps =
-            Self { random: random.clone(), ahead: 0.0, runner, wide: None, gaps: [0.0; DRAWN_AT_ONCE], used: 0 };
+        let mut jumps = Self { random: random.clone(), ahead: 0.0, runner, gaps: [0.0; _], used: 0 };
         jumps.begin(random);
         jumps
     }
 
     /// Becomes as new, with other random numbers.
     #[inline]
-    pub fn begin(&mut self, mut random: Generator) {
-        let first = self.gaps.last_chunk_mut::<FIRST_DRAW>().expect("the first draw is the smaller");
-        first.fill_with(|| random.uniform());
-        self.runner.run(NegatedLogs(first));
-        self.used = DRAWN_AT_ONCE - FIRST_DRAW;
+    pub fn begin(&mut self, random: Generator) {
         self.random = random;
-        self.wide = None;
+        self.draw::<FIRST_DRAW>();
         self.restart();
     }
 
@@ -61,17 +54,19 @@ impl Jumps {
     #[inline]
     pub fn gap(&mut self) -> f64 {
         if self.used >= DRAWN_AT_ONCE {
-            self.draw_more();
+            self.draw::<DRAWN_AT_ONCE>();
         }
         self.used += 1;
         self.gaps[(self.used - 1) % DRAWN_AT_ONCE]
     }
 
+    /// Draws the next `N` gaps.
     #[inline(never)]
-    fn draw_more(&mut self) {
-        let random = self.wide.get_or_insert_with(|| WideGenerator::split_off(&mut self.random));
-        self.runner.run(Exponentials { random, out: &mut self.gaps });
-        self.used = 0;
+    fn draw<const N: usize>(&mut self) {
+        let gaps = self.gaps.last_chunk_mut::<N>().expect("no more are drawn at once");
+        gaps.fill_with(|| self.random.uniform());
+        self.runner.run(NegatedLogs(gaps));
+        self.used = DRAWN_AT_ONCE - N;
     }
 
     /// The distance to the next point, followed by the gaps that have been drawn already, and where they begin in the
