@@ -635,9 +635,10 @@ tarn_status tarn_select_many(struct tarn_sampler *const *samplers, size_t count)
 
 /**
  * Collective: makes `into` a sample of both streams, which must have no item in common. `from` is unchanged. It has
- * the same ranks, sampling, kind of keys and `payload_size`, a `payload_tag` that fits, and a k at least as large. With
- * keys by ID the seeds are equal. With jump keys they differ, unless `into` has seen nothing, and all runs that end up
- * in one sample need different seeds; the latest 256 are remembered. Otherwise TARN_ERR_MISMATCH, and no change.
+ * the same ranks, sampling, kind of keys and `payload_size`, a `payload_tag` that fits, and a k at least as large.
+ * With keys by ID the seeds are equal. With jump keys they differ, unless `into` has seen nothing, and all runs that
+ * end up in one sample need different seeds; the latest 256 are remembered. Otherwise TARN_ERR_MISMATCH, and no
+ * change.
  *
  * Neither may have had an insert since its last select. They need not share a transport. `into` keeps its step and
  * time, and takes those of `from` if it has none. The text of an error goes to `into`.

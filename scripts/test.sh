@@ -33,7 +33,8 @@ stage_packages() {
     need locales test -f /usr/share/i18n/locales/de_DE
     need python3-venv python3 -c "import ensurepip"
     local tool
-    for tool in g++ gfortran flang-22 clang-22 git cmake pkg-config clang-format clang-tidy shellcheck valgrind; do
+    for tool in g++ gfortran gfortran-11 flang-22 clang-22 git cmake pkg-config clang-format clang-tidy \
+        shellcheck valgrind; do
         need "$tool" have "$tool"
     done
     install_missing

@@ -37,6 +37,22 @@ TEST(a_gather_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
     }
 }
 
+/* A .vtp counts the repeats before it is written, and a load reads the origin beside the parts. */
+TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
+    const tarn_field position = {"position", 0, TARN_FIELD_F64, 3};
+    stream s = stream_open(MPI_COMM_NULL, by_id(with_payload(tarn_config_of(20000, 1), 24)));
+    stream_feed(s, 0, 20000, 3);
+    stack_used(1);
+    OK(tarn_write(s.sampler, "stack.vtp", &position, 1));
+    OK(tarn_write(s.sampler, "stack.npy", &position, 1));
+    OK(tarn_write(s.sampler, "stack.csv", &position, 1));
+    OK(tarn_save(s.sampler, "stack.tarn"));
+    OK(tarn_load(s.sampler, "stack.tarn"));
+    const size_t used = stack_used(0);
+    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+    tarn_free(s.sampler);
+}
+
 static void leave_zero(void *context, uint64_t index, void *payload) { (void)context, (void)index, (void)payload; }
 
 /* Giants mislead the guesses, so that layers are replayed, and uneven weights are searched. */

@@ -53,9 +53,13 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    unsafe fn load_even_lanes(self, from: *const u8) -> Register {
+    unsafe fn load_every_other(self, from: *const u8) -> Register {
         // SAFETY: as in `load_first`.
-        unsafe { _mm256_maskload_epi64(from.cast(), _mm256_setr_epi64x(-1, 0, -1, 0)) }
+        unsafe {
+            let even = _mm256_setr_epi64x(-1, 0, -1, 0);
+            let first = _mm256_maskload_epi64(from.cast(), even);
+            _mm256_unpacklo_epi64(first, _mm256_maskload_epi64(from.add(size_of::<Register>()).cast(), even))
+        }
     }
 
     #[inline(always)]

@@ -51,9 +51,13 @@ impl Vector for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn load_even_lanes(self, from: *const u8) -> Register {
+    unsafe fn load_every_other(self, from: *const u8) -> Register {
         // SAFETY: as in `load_first`.
-        unsafe { _mm512_maskz_loadu_epi64(0b0101_0101, from.cast()) }
+        unsafe {
+            let even = 0b0101_0101;
+            let first = _mm512_maskz_loadu_epi64(even, from.cast());
+            _mm512_unpacklo_epi64(first, _mm512_maskz_loadu_epi64(even, from.add(size_of::<Register>()).cast()))
+        }
     }
 
     #[inline(always)]

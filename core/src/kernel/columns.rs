@@ -28,7 +28,7 @@ const HUGE_FLOAT: f64 = power_of_two(119);
 #[derive(Clone, Copy, PartialEq)]
 enum Load {
     Packed,
-    /// Doubles that are 16 bytes apart, with zeros between them.
+    /// Doubles that are 16 bytes apart.
     Masked,
     /// Each weight by a load of its own, as a double.
     Single,
@@ -93,11 +93,11 @@ fn whole_turns<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LAR
     reading: Reading,
 ) -> (RoughSum, usize) {
     let cpu = lanes.cpu;
-    // A place is a cache line. Single loads fill just one register there, so that the CPU's prefetcher, which follows
-    // each load instruction, sees short strides.
+    // A place is eight doubles or sixteen floats. Single loads fill just one register there, so that the CPU's
+    // prefetcher, which follows each load instruction, sees short strides.
     let (stride, in_a_register, registers) = match how {
         Load::Packed => (size_of::<W>(), 8 * V::WIDTH / size_of::<W>(), N / 2),
-        Load::Masked => (16, V::WIDTH / 2, N / 2),
+        Load::Masked => (16, V::WIDTH, N / 2),
         Load::Single => (weights.stride(), V::WIDTH, 1),
     };
     assert_eq!(stride, weights.stride());
@@ -120,7 +120,7 @@ fn whole_turns<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LAR
                 *loaded = unsafe {
                     match how {
                         Load::Packed => cpu.load(from),
-                        Load::Masked => cpu.load_even_lanes(from),
+                        Load::Masked => cpu.load_every_other(from),
                         Load::Single => load::<V, W, false>(cpu, from, stride),
                     }
                 };
@@ -130,7 +130,10 @@ fn whole_turns<V: Vector, const N: usize, W: Real, const FLOATS: bool, const LAR
             lanes.take(2 * index + 1, b, d);
         }
         if how == Load::Masked && reading != Reading::FarAhead {
-            (0..PLACES).for_each(|index| prefetch(start.wrapping_add(index * apart + MASKED_AHEAD)));
+            for ahead in (0..PLACES).map(|index| start.wrapping_add(index * apart + MASKED_AHEAD)) {
+                prefetch(ahead);
+                prefetch(ahead.wrapping_add(CACHE_LINE));
+            }
         }
         if reading == Reading::FarAhead {
             let bytes = place.wrapping_mul(PLACES);

@@ -11,7 +11,7 @@ pub const LANES: usize = 16;
 pub trait Vector: Copy {
     type Register: Copy;
     const WIDTH: usize;
-    /// Whether [`Self::load_even_lanes`] is quicker than single loads.
+    /// Whether [`Self::load_every_other`] is quicker than single loads.
     const HAS_MASKS: bool = false;
 
     /// # Safety
@@ -41,11 +41,11 @@ pub trait Vector: Copy {
         unsafe { self.load(words.as_ptr().cast()) }
     }
 
-    /// Loads the even lanes, and leaves the others 0. Only if there are [masks](Self::HAS_MASKS).
+    /// Loads `WIDTH` doubles that are 16 bytes apart, in any order. Only if there are [masks](Self::HAS_MASKS).
     ///
     /// # Safety
-    /// The even lanes must be readable at `from`. No other byte is touched.
-    unsafe fn load_even_lanes(self, _from: *const u8) -> Self::Register {
+    /// They must be readable from `from` on. No other byte is touched.
+    unsafe fn load_every_other(self, _from: *const u8) -> Self::Register {
         unreachable!("this instruction set has no masks")
     }
 

@@ -71,9 +71,12 @@ impl<V: Copy> Leaf<V> {
     /// The indices of the entries in their order.
     pub fn order(&self) -> [u8; LEAF] {
         let mut order = core::array::from_fn(|index| index as u8);
-        if self.sorted < self.len {
-            let with_arrival = |&index: &u8| (self.entries[usize::from(index) % LEAF].order(), index);
-            order[..self.len()].sort_unstable_by_key(with_arrival);
+        let order_of = |index: u8| self.entries[usize::from(index) % LEAF].order();
+        // By insertion, since mostly only a few entries have come since the last sort.
+        for late in self.sorted as usize..self.len() {
+            let place = order[..late].partition_point(|&index| order_of(index) <= order_of(late as u8));
+            order.copy_within(place..late, place + 1);
+            order[place] = late as u8;
         }
         order
     }
