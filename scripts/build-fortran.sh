@@ -24,7 +24,8 @@ fault_of() (
     rm -f probe
     "${cc[@]}" -fPIC -c "$root/ffi/fortran/glue/descriptor.c" -o descriptor.o &>/dev/null || exit 0
     "$@" -I "$root/ffi/fortran/module" "$root/ffi/fortran/probe.f90" descriptor.o -o probe &>/dev/null || exit 0
-    report=$(./probe 2>/dev/null) || true
+    # 132 is an illegal instruction: the program was compiled for a newer CPU than that of a login node.
+    report=$(./probe 2>/dev/null) || [[ $? != 132 ]] || exit 0
     case $report in
         *fault:*) echo "${report#*fault:}" ;;
         *started*) echo "makes a program that crashes on Tarn's arrays" ;;

@@ -31,6 +31,7 @@ program empty_ranks
     if (wanted("assumed_size")) call assumed_size(w, position, ids)
     if (wanted("assumed_rank")) call assumed_rank(w(:n))
     if (wanted("negative_bounds")) call negative_bounds()
+    if (wanted("pointers")) call pointers_to_components()
     if (wanted("wrong_types")) call wrong_types()
     call check(cases > 0, "there is a case "//only)
     call end_tests()
@@ -239,9 +240,46 @@ contains
         call holds_six("records whose bounds end at -1")
     end subroutine
 
-    ! The procedures that take empty temporaries let one slip past each compiler.
+    ! Through a pointer argument, only the descriptor says how far apart the elements are.
+    subroutine pointers_to_components()
+        type(atom), target :: atoms(6)
+        real(real64), pointer :: energies(:)
+        integer(int32), pointer :: tags(:)
+        atoms%energy = w
+        atoms%id = ids
+        energies => atoms(:n)%energy
+        tags => atoms(:n)%id
+        call feed_and_scan_pointers(energies, tags)
+    end subroutine
+
+    subroutine feed_and_scan_pointers(energies, tags)
+        real(real64), pointer, intent(in) :: energies(:)
+        integer(int32), pointer, intent(in) :: tags(:)
+        type(tarn_tracker) :: tracker
+        type(tarn_match), allocatable :: matches(:)
+        call tarn_process_batch(sampler, energies, tags, status)
+        call holds_six("pointers to components")
+        call tarn_tracker_init(tracker, status)
+        call tarn_tracker_add(tracker, items, status)
+        call tarn_tracker_scan(tracker, tags, matches, status)
+        call check(status == TARN_OK .and. size(matches) == n, "a scan of a pointer to a component")
+        call tarn_tracker_free(tracker)
+    end subroutine
+
+    ! The procedures that take empty temporaries let some mistakes slip past the compiler.
     subroutine wrong_types()
 #ifdef __GFORTRAN__
+        type(tarn_tracker) :: trackers(2)
+        type(tarn_match), allocatable :: matches(:)
+        call tarn_tracker_init(trackers(1), status)
+        call tarn_tracker_scan(trackers(1), w, matches, status)
+        call check(status == TARN_ERR_ARGUMENT .and. size(matches) == 0, "a scan of reals")
+        call tarn_tracker_scan(trackers, ids, matches, status)
+        call check(status == TARN_ERR_ARGUMENT .and. size(matches) == 0, "an array of trackers")
+        call tarn_tracker_free(trackers(1))
+        call tarn_process_batch(sampler, ids, 1, status)
+        call tarn_select(sampler, status)
+        call refused("the weights must be real32 or real64")
         call tarn_process_batch(sampler, w, 1, position)
         call tarn_select(sampler, status)
         call refused("the scalar status")

@@ -2,6 +2,8 @@
  * library, so that the build can try a compiler with it. */
 #include "array.h"
 
+#include <string.h>
+
 /* A CFI_cdesc_t. Fortran 2018 (18.5.3) fixes its first two members, and that it ends in an array of structs, one for
  * each dimension, with the stride among their members. All else differs between compilers, and each has its own
  * ISO_Fortran_binding.h, which the C compiler may lack or, worse, may have from another Fortran compiler. */
@@ -38,4 +40,15 @@ void tarn_fortran_locate(const descriptor *actual, const descriptor *probe, fort
     for (int64_t d = 0; d < array->dimensions; d++) {
         array->strides[d] = array->first ? actual->rest[first + d * (second - first)] : 0;
     }
+}
+
+/* A number that is equal for arrays of one type and kind. Only for gfortran, whose `rest` starts with this struct. */
+int tarn_fortran_type_of(const descriptor *actual) {
+    struct {
+        int version;
+        int8_t rank, attribute;
+        int16_t type;
+    } start;
+    memcpy(&start, actual->rest, sizeof start);
+    return start.type;
 }

@@ -7,6 +7,12 @@ interface
         type(c_ptr), intent(out) :: out
     end function
 
+    ! Not pure: gfortran would then take two calls with equal numbers of different kinds for one.
+    integer(c_int) function glue_type_of(actual) bind(c, name="tarn_fortran_type_of")
+        import
+        type(*), intent(in) :: actual(..)
+    end function
+
 !#for CALL in insert process_batch
     integer(c_int32_t) function glue_@CALL@(sampler, batch) bind(c, name="tarn_fortran_@CALL@")
         import
