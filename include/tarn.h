@@ -314,7 +314,8 @@ tarn_status tarn_select(struct tarn_sampler *sampler);
 
 /**
  * A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
- * pointer are left out, and the next select says so with TARN_ERR_ARGUMENT.
+ * pointer are left out, and the next select says so with TARN_ERR_ARGUMENT. A null does not say whose it is: if
+ * several samplers have handed one out, those that only ended a count from 0 with it are spared.
  */
 struct tarn_feeder *tarn_feeder_of(struct tarn_sampler *sampler, uint32_t index);
 

@@ -144,7 +144,8 @@ pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const t
 }
 
 /// A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
-/// pointer are left out, and the next select says so with TARN_ERR_ARGUMENT.
+/// pointer are left out, and the next select says so with TARN_ERR_ARGUMENT. A null does not say whose it is: if
+/// several samplers have handed one out, those that only ended a count from 0 with it are spared.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_feeder_of(sampler: *mut tarn_sampler, index: u32) -> *mut tarn_feeder {
     if sampler.is_null() {

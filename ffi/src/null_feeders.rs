@@ -45,8 +45,10 @@ impl NullFeeders {
         if (index as usize) < count {
             return;
         }
+        // Read before the swap: after it, another thread may be the second to get null, and use it at once.
+        let unexplained_uses = UNEXPLAINED_USES.load(Relaxed);
         if self.missing.swap(u64::from(index) + 1, Relaxed) == 0 {
-            self.unexplained_uses.store(UNEXPLAINED_USES.load(Relaxed), Relaxed);
+            self.unexplained_uses.store(unexplained_uses, Relaxed);
         }
         let ends_a_list = goes_on && index as usize == count;
         let uses = USES.load(Relaxed);
@@ -73,6 +75,10 @@ impl NullFeeders {
 impl Drop for NullFeeders {
     fn drop(&mut self) {
         if *self.has_strayed.get_mut() {
+            // Nobody has been told of these uses, so they must not stay hidden behind this sampler.
+            if *self.uses.get_mut() != USES.load(Relaxed) {
+                UNEXPLAINED_USES.fetch_add(1, Relaxed);
+            }
             STRAY_SOURCES.fetch_sub(1, Relaxed);
         }
     }
