@@ -67,6 +67,9 @@ test_the_first_field_of_three_reals_wins_unless_another_is_a_position() {
     lie_at '4 5 6 double' X:d:1 Y:d:1 Z:d:1 pos:d:3
     lie_at '3 4 5 double' x:i:1 y:i:1 site:d:3
     lie_at '2 3 4 double' x:d:1 site:d:3
+    lie_at '1 2 3 double' center:d:3 xx:d:1 xy:d:1 xz:d:1
+    lie_at '1 2 3 double' center:d:3 rx:d:1 ry:d:1 rz:d:1
+    lie_at '1 2 3 double' center:d:3 pos_x:d:1 y:d:1
     check_points
 }
 
@@ -160,12 +163,12 @@ test_a_read_only_file_is_refused() {
     done
 }
 
-test_the_file_of_another_user_is_refused() {
+test_the_file_of_a_colleague_is_replaced_where_the_folder_allows() {
     need_root
     chown 60001 .
     old_file file.tarn 60003:60002 644
-    fails_with 9 "file.tarn: the file is read-only" as_user ../one_item file.tarn
-    [[ $(<file.tarn) == old ]]
+    as_user ../one_item file.tarn
+    was_replaced_with file.tarn '60001:60002 644'
 }
 
 test_a_folder_that_is_the_cause_is_named() {

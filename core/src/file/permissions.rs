@@ -1,14 +1,7 @@
-//! Who may use a file. A rename heeds only the folder, so it would neither respect nor keep any of this.
+//! Who may use a file. A rename heeds only the folder, so it would keep none of this.
 
 use std::fs::{File, Metadata};
-use std::io;
 use std::path::Path;
-
-/// Whether this user may not write the file. A mode that lets nobody write holds for root too.
-pub fn is_protected(path: &Path, file: &Metadata) -> bool {
-    let denied = |reason: io::Error| reason.kind() == io::ErrorKind::PermissionDenied;
-    file.permissions().readonly() || File::options().write(true).open(path).is_err_and(denied)
-}
 
 /// Gives a new file the owner, group and permissions of the one at `path`, as far as the system allows.
 #[cfg(unix)]
@@ -35,7 +28,7 @@ fn copy_access_list(new: &File, path: &Path) {
     use std::os::fd::AsRawFd;
 
     let name = c"system.posix_acl_access".as_ptr();
-    let Ok(old) = File::options().write(true).open(path) else { return };
+    let Ok(old) = File::open(path) else { return };
     let mut list = [0u8; 4096]; // a block of ext4, which holds some 500 entries
     // SAFETY: both files are open, the name ends in a zero, and the calls stay within `list`.
     unsafe {

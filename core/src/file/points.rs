@@ -3,9 +3,11 @@
 use super::table::{Field, FieldType, Table};
 use crate::base::error::{Result, ensure, error};
 
-/// What programs call a position, in any letter case. docs/files.md has the same list.
-const NAMES: [&str; 12] =
-    ["position", "positions", "pos", "coordinates", "coords", "coord", "location", "loc", "r", "x", "xy", "xyz"];
+// What programs call a position, in any letter case. docs/files.md has the same list.
+/// An axis may follow these, as in `pos_x`.
+const STEMS: [&str; 8] = ["position", "positions", "pos", "coordinates", "coords", "coord", "location", "loc"];
+/// With an axis these are something else: `xx` is part of a tensor, and `rx` may be a radius or a rotation.
+const SHORT_NAMES: [&str; 4] = ["r", "x", "xy", "xyz"];
 
 /// Fields with two or three numbers in all: x, y and perhaps z.
 #[derive(Clone, Copy)]
@@ -34,11 +36,14 @@ impl<'a> Points<'a> {
         let vector = |field| Self([Some(field), None, None]);
         let first_triple = reals(3).next().map(vector);
         let pair = reals(2).find(|field| is_position(field.name)).map(vector);
-        let [x, y, z] = [['x', 'X'], ['y', 'Y'], ['z', 'Z']].map(|axis| {
-            let is_stem = |stem: &str| stem.is_empty() || is_position(stem.trim_end_matches('_'));
-            reals(1).find(|field| field.name.strip_suffix(axis).is_some_and(is_stem))
-        });
-        let scalars = x.and(y).map(|_| Self([x, y, z]));
+        let scalars_after = |stem: &str| {
+            let axes = [['x', 'X'], ['y', 'Y'], ['z', 'Z']];
+            let [x, y, z] = axes.map(|axis| reals(1).find(|field| field.name.strip_suffix(axis) == Some(stem)));
+            x.and(y).map(|_| Self([x, y, z]))
+        };
+        let stems = reals(1).filter_map(|field| field.name.strip_suffix(['x', 'X']));
+        let known_stems = stems.filter(|stem| is_among(&STEMS, stem.trim_end_matches('_')));
+        let scalars = [""].into_iter().chain(known_stems).find_map(scalars_after);
 
         let among_triples = reals(3).any(|field| is_position(field.name));
         let points = if among_triples { first_triple } else { pair.or(scalars).or(first_triple) };
@@ -68,5 +73,9 @@ impl<'a> Points<'a> {
 }
 
 fn is_position(name: &str) -> bool {
-    NAMES.iter().any(|known| name.eq_ignore_ascii_case(known))
+    is_among(&STEMS, name) || is_among(&SHORT_NAMES, name)
+}
+
+fn is_among(names: &[&str], name: &str) -> bool {
+    names.iter().any(|known| name.eq_ignore_ascii_case(known))
 }

@@ -1,7 +1,7 @@
 //! A file that appears whole or not at all: it is written beside its path, synced, and renamed.
 
 use super::failure::{failure, folder_failure, not_a_file};
-use super::permissions::{inherit, is_protected};
+use super::permissions::inherit;
 use super::room::room_for;
 use crate::base::error::Result;
 use crate::base::memory::OutOfMemory;
@@ -32,7 +32,8 @@ impl<'a> Replacement<'a> {
     pub fn create(path: &'a Path) -> Result<Self> {
         let old = match fs::metadata(path) {
             Ok(old) if !old.is_file() => return Err(not_a_file("write", path)),
-            Ok(old) if is_protected(path, &old) => return Err(failure("write", path, "the file is read-only")),
+            // A rename would not ask. A mode that lets nobody write holds for root too.
+            Ok(old) if old.permissions().readonly() => return Err(failure("write", path, "the file is read-only")),
             Ok(old) => Some(old),
             Err(reason) if reason.kind() == io::ErrorKind::NotFound => None,
             Err(reason) => return Err(folder_failure(path, reason)),
