@@ -20,7 +20,9 @@ static int restart(tarn_sampler *sampler) {
     MPI_Bcast(&found, 1, MPI_INT, 0, MPI_COMM_WORLD);
     if (!found) return 0;
     require(tarn_load(sampler, checkpoint), sampler);
-    return (int)summary_of(sampler).step; /* so the cycle needs no file of its own */
+    /* So the cycle needs no file of its own. A checkpoint of a run that set no time still has its count of items. */
+    const tarn_summary summary = summary_of(sampler);
+    return (int)(summary.has_time ? summary.step : summary.items_seen / HISTORIES);
 }
 
 int main(int argc, char **argv) {

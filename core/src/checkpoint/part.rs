@@ -4,7 +4,7 @@ use super::checksum::Checksum;
 use super::format::{CHECKSUM_BYTES, HAS_MOMENT, HAS_TAG, HEADER_BYTES, Header, RECORD_BYTES};
 use super::format::{check_options, get, payload_size};
 use crate::base::error::{Result, ensure};
-use crate::config::{Config, Sampling, tags_fit};
+use crate::config::{Config, Keys, Sampling, tags_fit};
 use crate::law::key::Key;
 use crate::law::rate::Rate;
 use crate::reservoir::Record;
@@ -61,6 +61,7 @@ impl<'a> Part<'a> {
             "part {part} has other payloads: its payload_tag is {tag:#x}, not {own:#x}"
         );
         ensure!(moment.is_none_or(|moment| moment.time.is_finite()), Checkpoint, "part {part} has an impossible time");
+        ensure!(self.header.seeds == 0 || config.keys == Keys::Jump, Checkpoint, "part {part} has impossible seeds");
         ensure!(part < parts && parts <= i32::MAX as u64, Checkpoint, "impossible part number {part} of {parts}");
         ensure!(
             count <= size && size <= config.k_max,

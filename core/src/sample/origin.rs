@@ -81,6 +81,9 @@ impl<'m> Origin<'m> {
     }
 
     pub fn remember(&mut self, seed: u64) {
+        if self.seeds.contains(&seed) {
+            return;
+        }
         if self.seeds.len() == MAX_SEEDS {
             self.seeds.rotate_left(1);
             self.seeds.truncate(MAX_SEEDS - 1);

@@ -181,6 +181,17 @@ fn a_part_with_no_origin_has_the_size_of_format_1_and_a_damaged_origin_is_refuse
 }
 
 #[test]
+fn seeds_in_a_part_with_keys_by_id_are_refused() {
+    let mut total = empty(7);
+    total.absorb(&run(42)).unwrap();
+    let mut part = total.save().unwrap();
+    let (keys_and_seeds, one_seed) = (48, 1 << 32);
+    forge(&mut part, keys_and_seeds, one_seed | Keys::ById as u64);
+    let mut by_id = Sampler::new(Config::new(10, 7).keys(Keys::ById)).unwrap();
+    refused(&mut by_id, (ErrorKind::Checkpoint, "impossible seeds"), |sampler| sampler.load([&part]));
+}
+
+#[test]
 fn a_summary_has_the_totals_of_all_ranks() {
     let summaries = Setup { k_max: 12, ..Setup::new(3, 10) }.by_id().run(4, |rank| {
         let count = 10 * rank.rank() as usize;
