@@ -12,7 +12,7 @@
 ! allow both in one generic interface. gfortran 12 to 16 do if some argument of the twin is polymorphic and of assumed
 ! rank, and they try the later procedure first. So this file is included last.
 !
-! Other compilers need no twins. For them one integer of each twin has 8 or 16 bits, which makes the interfaces standard.
+! Other compilers need no twins. For them one integer of each twin has 8 or 16 bits, so the interfaces are standard.
 
 !#for RANK:SHAPE in 1|: 2|:,: 3|:,:,: 4|:,:,:,:
 !#for ID in int64 int32
