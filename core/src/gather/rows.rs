@@ -54,11 +54,9 @@ pub struct Rows<'a> {
 }
 
 impl<'a> Rows<'a> {
+    /// Reads nothing yet: sorting a bucket beneath this frame would exceed the limit on the stack.
     pub fn new(records: Records<'a>, shape: Shape) -> Self {
-        let mut rows = Self { records, shape, rows: [Row::END; _], next: 0 };
-        rows.read_block();
-        rows.next = AHEAD;
-        rows
+        Self { records, shape, rows: [Row::END; _], next: AHEAD + BLOCK }
     }
 
     /// The next rows, which are more than [`AHEAD`].
