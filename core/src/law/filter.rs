@@ -110,7 +110,8 @@ mod tests {
     #[test]
     fn items_with_the_smallest_hashes_pass_at_their_own_key() {
         let inverse = (0..6).fold(1u64, |x, _| {
-            x.wrapping_mul(2u64.wrapping_sub(crate::base::random::MIX_MULTIPLIER.wrapping_mul(x))) // Newton, modulo 2^64
+            // Newton, modulo 2^64.
+            x.wrapping_mul(2u64.wrapping_sub(crate::base::random::MIX_MULTIPLIER.wrapping_mul(x)))
         });
         let unshift = |x: u64, shift: u32| x ^ x >> shift ^ x.unbounded_shr(2 * shift);
         let unmix = |hash| [32, 29, 32].iter().fold(unshift(hash, 29), |x, &s| unshift(x.wrapping_mul(inverse), s));
