@@ -101,3 +101,46 @@ static inline tarn_summary tarn_summary_of(void) {
     summary.struct_size = sizeof summary;
     return summary;
 }
+
+/** Equalizes plain weights to `size` copies with the pivotal scheme, and leaves each copy with its parent. */
+static inline tarn_resampling tarn_resampling_of(uint64_t size) {
+    tarn_resampling how;
+    memset(&how, 0, sizeof how);
+    how.struct_size = sizeof how;
+    how.size = size;
+    return how;
+}
+
+/** A struct for tarn_resample to fill in. */
+static inline tarn_outcome tarn_outcome_of(void) {
+    tarn_outcome outcome;
+    memset(&outcome, 0, sizeof outcome);
+    outcome.struct_size = sizeof outcome;
+    return outcome;
+}
+
+/** A struct for tarn_get_plan to fill in. */
+static inline tarn_plan tarn_plan_of(void) {
+    tarn_plan plan;
+    memset(&plan, 0, sizeof plan);
+    plan.struct_size = sizeof plan;
+    return plan;
+}
+
+/** The weight of a copy whose parent had this weight, in the scale of the resampling. */
+static inline double tarn_copy_weight(const tarn_resampling *how, const tarn_outcome *outcome, double parent) {
+    /* With integers, so that no floating-point mode matters. */
+    const uint64_t minus = UINT64_C(1) << 63;
+    uint64_t bits, level, sign;
+    memcpy(&bits, &parent, sizeof bits);
+    memcpy(&level, &outcome->level, sizeof level);
+    sign = how->scale == TARN_SIGNED_WEIGHTS ? bits & minus : 0;
+    bits ^= sign;
+    /* The bits of negative doubles are in the opposite order, and above all others. */
+    if (how->goal != TARN_THIN || ((bits | level) & minus ? bits > level : bits < level)) {
+        bits = level;
+    }
+    bits |= sign;
+    memcpy(&parent, &bits, sizeof parent);
+    return parent;
+}

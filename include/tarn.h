@@ -49,7 +49,10 @@ typedef int32_t tarn_status;
 /** A null pointer, an unknown option, a short buffer or a value past a limit. The call or the batch had no effect. */
 #define TARN_ERR_ARGUMENT 1
 
-/** NaN, infinite or negative weights were left out. All other items were taken in. */
+/**
+ * NaN, infinite or negative weights. A sampler has left them out and taken in all other items. A resampler has done
+ * nothing.
+ */
 #define TARN_ERR_WEIGHT 2
 
 /** The ranks disagree on a value, or the program and the library on the MPI. Nothing changed. */
@@ -64,7 +67,7 @@ typedef int32_t tarn_status;
  */
 #define TARN_ERR_STATE 5
 
-/** Communication failed, and other ranks may not know. The sampler can only be freed. */
+/** Communication failed, and other ranks may not know. The sampler or resampler can only be freed. */
 #define TARN_ERR_TRANSPORT 6
 
 /** A checkpoint was refused. Nothing changed. */
@@ -646,6 +649,227 @@ tarn_status tarn_select_many(struct tarn_sampler *const *samplers, size_t count)
  */
 tarn_status tarn_absorb(struct tarn_sampler *into, const struct tarn_sampler *from);
 
+/* ---- Resampling a live population. For MPI, call tarn_resampler_init of tarn_mpi.h. ---- */
+
+/**
+ * One rank's part of a resampler. Its ranks' batches, laid end to end in rank order, are the population. Calls with it
+ * are collective. An error is the same on all ranks and changes nothing, unless it is TARN_ERR_TRANSPORT. Only one
+ * thread at a time may use it.
+ */
+typedef struct tarn_resampler tarn_resampler;
+
+/**
+ * Makes a resampler for one process, without MPI. On failure `*out` is null and `tarn_resampler_error(NULL)` says why.
+ */
+tarn_status tarn_resampler_init_local(uint64_t seed, struct tarn_resampler **out);
+
+/**
+ * The cause of the resampler's last failed call, with the rank where it arose, or "" if there was none. For NULL it is
+ * `tarn_last_error(NULL)`. Valid until the next failure or `tarn_resampler_free`.
+ */
+const char *tarn_resampler_error(const struct tarn_resampler *resampler);
+
+/** Collective: frees a resampler in any state. Null is fine, and so is a call after MPI_Finalize. */
+void tarn_resampler_free(struct tarn_resampler *resampler);
+
+/**
+ * `goal`: with W the sum of the magnitudes w, the level is W / size. An item gets w / level copies, rounded down or
+ * up, and each weighs the level.
+ */
+#define TARN_EQUALIZE 0
+
+/** `goal`: an item stays with the chance min(1, w / level), and then weighs max(w, level). */
+#define TARN_THIN 1
+
+/**
+ * `scheme`: ordered pivotal sampling, which is safe for items in any order. Both schemes are unbiased, and give
+ * exactly `size` copies.
+ */
+#define TARN_PIVOTAL 0
+
+/** `scheme`: systematic resampling with one random number. The fastest, but it resonates with a periodic order. */
+#define TARN_COMB 1
+
+/** `scale`: weights that are not negative. In every scale, a batch with null weights has the magnitude 1 throughout. */
+#define TARN_PLAIN_WEIGHTS 0
+
+/** `scale`: weights count by their magnitude, and a copy keeps its parent's sign. */
+#define TARN_SIGNED_WEIGHTS 1
+
+/** `scale`: natural logarithms, -infinity included. `total` and `level` are logarithms too. */
+#define TARN_LOG_WEIGHTS 2
+
+/** `placement`: copies stay on their parent's rank. */
+#define TARN_STAY 0
+
+/**
+ * `placement`: ranks differ by at most one copy, and the copies are in the order of the population. A run is then the
+ * same on any number of ranks.
+ */
+#define TARN_IN_ORDER 1
+
+/** `placement`: ranks differ by at most one copy, and only each rank's surplus leaves it. Its own copies come first. */
+#define TARN_FEWEST_MOVES 2
+
+/** The options of one resampling. Start from `tarn_resampling_of`. All but `kernel` must be the same on all ranks. */
+typedef struct tarn_resampling {
+    /** `sizeof(tarn_resampling)`. */
+    size_t struct_size;
+    /** The copies on all ranks together, from 1 to 2^53. Thinning keeps fewer only if fewer weights are not 0. */
+    uint64_t size;
+    /** With the seed, it gives the random numbers. 0 is one more than in the last call. Set it after a restart. */
+    uint64_t generation;
+    /** TARN_EQUALIZE or TARN_THIN. */
+    uint32_t goal;
+    /** TARN_PIVOTAL or TARN_COMB. */
+    uint32_t scheme;
+    /** TARN_*_WEIGHTS. */
+    uint32_t scale;
+    /** Where `tarn_move` puts the copies: TARN_STAY, TARN_IN_ORDER or TARN_FEWEST_MOVES. */
+    uint32_t placement;
+    /** TARN_KERNEL_*. It has no effect on the result. */
+    uint32_t kernel;
+    /** Must be 0. */
+    uint32_t reserved;
+} tarn_resampling;
+
+/** Equalizes plain weights to `size` copies with the pivotal scheme, and leaves each copy with its parent. */
+static inline tarn_resampling tarn_resampling_of(uint64_t size) {
+    tarn_resampling how;
+    memset(&how, 0, sizeof how);
+    how.struct_size = sizeof how;
+    how.size = size;
+    return how;
+}
+
+/**
+ * The result of a resampling. Start from `tarn_outcome_of`. All but `local_size` and `first` have the same bits on all
+ * ranks, and for any number of ranks.
+ */
+typedef struct tarn_outcome {
+    /** `sizeof(tarn_outcome)`. */
+    size_t struct_size;
+    /** The sum W of all magnitudes. It is infinite if no double holds it. */
+    double total;
+    /** See the goals. Where thinning keeps every item that has a weight, it is the weight 0. */
+    double level;
+    /** W^2 over the sum of w^2, before. Nothing has moved yet, so a caller may still decide against it. */
+    double effective_size;
+    /** The copies of all ranks. */
+    uint64_t size;
+    /** The generation whose random numbers were used. */
+    uint64_t generation;
+    /** The copies that this rank holds after `tarn_move`. */
+    uint64_t local_size;
+    /** Those that all lower ranks hold then, for new IDs and random streams. */
+    uint64_t first;
+} tarn_outcome;
+
+/** A struct for tarn_resample to fill in. */
+static inline tarn_outcome tarn_outcome_of(void) {
+    tarn_outcome outcome;
+    memset(&outcome, 0, sizeof outcome);
+    outcome.struct_size = sizeof outcome;
+    return outcome;
+}
+
+/**
+ * Collective: writes a number of copies for each item, and reads only the batch's weights. `copies` must not overlap
+ * those, and `outcome` may be null.
+ *
+ * An invalid weight, or no weight above 0 on any rank, is TARN_ERR_WEIGHT. An item that could get more than 2^32 - 1
+ * copies is TARN_ERR_ARGUMENT. After an error nothing is written, and no generation is used up.
+ */
+tarn_status tarn_resample(struct tarn_resampler *resampler,
+                          const struct tarn_batch *population,
+                          const struct tarn_resampling *how,
+                          uint32_t *copies,
+                          struct tarn_outcome *outcome);
+
+/**
+ * Collective: carries out the last `tarn_resample` on one array of packed records, one for each item. Call it once for
+ * each array, with `copies` as they were written. `out` has room for `capacity` records and gets `local_size`. It must
+ * not overlap the other arrays. A parent is sent to a rank once, whatever its copies.
+ */
+tarn_status tarn_move(struct tarn_resampler *resampler,
+                      const uint32_t *copies,
+                      const void *records,
+                      size_t record_size,
+                      void *out,
+                      size_t capacity);
+
+/** The weight of a copy whose parent had this weight, in the scale of the resampling. */
+static inline double tarn_copy_weight(const tarn_resampling *how, const tarn_outcome *outcome, double parent) {
+    /* With integers, so that no floating-point mode matters. */
+    const uint64_t minus = UINT64_C(1) << 63;
+    uint64_t bits, level, sign;
+    memcpy(&bits, &parent, sizeof bits);
+    memcpy(&level, &outcome->level, sizeof level);
+    sign = how->scale == TARN_SIGNED_WEIGHTS ? bits & minus : 0;
+    bits ^= sign;
+    /* The bits of negative doubles are in the opposite order, and above all others. */
+    if (how->goal != TARN_THIN || ((bits | level) & minus ? bits > level : bits < level)) {
+        bits = level;
+    }
+    bits |= sign;
+    memcpy(&parent, &bits, sizeof parent);
+    return parent;
+}
+
+/** An item of this rank that goes to one rank, which may be this one. */
+typedef struct tarn_departure {
+    /** Its index in the batch. */
+    uint64_t index;
+    /** The copies that the receiver makes of it. */
+    uint32_t copies;
+    /** The receiver. */
+    int32_t rank;
+} tarn_departure;
+
+/** What this rank gets from one rank, which may be this one. */
+typedef struct tarn_arrival {
+    /** The sender's departures for this rank. */
+    uint64_t parents;
+    /** The sum of their copies. */
+    uint64_t copies;
+    /** The place of the first of those among this rank's `local_size` copies. */
+    uint64_t start;
+    /** The sender. */
+    int32_t rank;
+    /** 0. */
+    uint32_t reserved;
+} tarn_arrival;
+
+/**
+ * What `tarn_move` would do on this rank. Start from `tarn_plan_of`. The lists belong to the resampler, and last until
+ * its next `tarn_get_plan` that succeeds, or until it is freed.
+ */
+typedef struct tarn_plan {
+    /** `sizeof(tarn_plan)`. */
+    size_t struct_size;
+    /** In the order of the items. Those for one rank stand together. */
+    const struct tarn_departure *departures;
+    /** Their number. */
+    size_t departure_count;
+    /** In the order of their `start`, one for each sender. */
+    const struct tarn_arrival *arrivals;
+    /** Their number. */
+    size_t arrival_count;
+} tarn_plan;
+
+/** A struct for tarn_get_plan to fill in. */
+static inline tarn_plan tarn_plan_of(void) {
+    tarn_plan plan;
+    memset(&plan, 0, sizeof plan);
+    plan.struct_size = sizeof plan;
+    return plan;
+}
+
+/**
+ * Collective: the last `tarn_resample` as lists, for particles that are not flat records and that you send yourself.
+ */
+tarn_status tarn_get_plan(struct tarn_resampler *resampler, const uint32_t *copies, struct tarn_plan *plan);
+
 /* ---- Data on a device ---- */
 
 /** Defined in tarn_filter.h. */
@@ -804,7 +1028,7 @@ typedef struct tarn_transport {
     /**
      * As MPI_Sendrecv; `to` or `from` may be TARN_NO_RANK. The message that arrives may be shorter than `capacity`,
      * and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED. Gathering is
-     * much faster if all ranks have it.
+     * much faster if all ranks have it, and a resampler needs it to move copies between ranks.
      */
     int (*send_receive)(void *context,
                         int32_t to,
@@ -814,17 +1038,22 @@ typedef struct tarn_transport {
                         void *receive,
                         size_t capacity);
     /**
-     * Called once: by `tarn_free` of the last sampler on this transport, or by an init that fails after it has
-     * accepted the size of this struct. May be null.
+     * Called once: when the resampler or the last sampler on this transport is freed, or by an init that fails after
+     * it has accepted the size of this struct. May be null.
      */
     void (*release)(void *context);
-    /** Asked before each collective call on the sampler, which gives TARN_ERR_STATE if it returns 0. May be null. */
+    /** Asked before each collective call, which gives TARN_ERR_STATE if it returns 0. May be null. */
     int (*is_running)(void *context);
     /**
      * The longest message that the callbacks take, in bytes: at least TARN_MAX_MESSAGE_SIZE, for which 0 stands. A
      * sampler keeps to the least of all ranks, and never uses more than 65536.
      */
     size_t max_message_size;
+    /**
+     * As MPI_Allgather of `size` bytes from each rank, which are at most 64. May be null. Unless all ranks have it, a
+     * resampler uses `all_reduce`, and needs more calls of that where there are hundreds of ranks.
+     */
+    int (*all_gather)(void *context, const void *send, void *receive, size_t size);
 } tarn_transport;
 
 /** Collective: makes a sampler that communicates through callbacks. Otherwise as `tarn_init_local`. */
@@ -844,6 +1073,14 @@ void tarn_merge(const void *from, void *into, size_t size);
  */
 tarn_status tarn_fail_init(tarn_status status, const char *message, struct tarn_sampler **out);
 
+/**
+ * Collective: makes a resampler that communicates through callbacks. All ranks pass the same seed. Otherwise as
+ * `tarn_resampler_init_local`.
+ */
+tarn_status tarn_resampler_init_transport(const struct tarn_transport *transport,
+                                          uint64_t seed,
+                                          struct tarn_resampler **out);
+
 /* ---- For bindings, and for Tarn's other headers ---- */
 
 /**
@@ -856,6 +1093,20 @@ tarn_status tarn_init_comm(const void *comm,
                            size_t handle_size,
                            const struct tarn_config *config,
                            struct tarn_sampler **out);
+
+/** As `tarn_init_comm`, for `tarn_resampler_init`. */
+tarn_status tarn_resampler_init_comm(const void *comm,
+                                     const void *world,
+                                     size_t handle_size,
+                                     uint64_t seed,
+                                     struct tarn_resampler **out);
+
+/**
+ * For a rank whose own work has failed: stands in for its next `tarn_resample`, `tarn_move` or `tarn_get_plan`, which
+ * then fails on the other ranks too, with this message. The status is TARN_ERR_MEMORY or TARN_ERR_WEIGHT if that is
+ * given, and otherwise TARN_ERR_ARGUMENT, unless another rank has a graver one.
+ */
+tarn_status tarn_resampler_fail(struct tarn_resampler *resampler, tarn_status status, const char *message);
 
 /**
  * For bindings that check arguments of their own: acts as an insert whose batch is refused with this message, so that
@@ -942,6 +1193,20 @@ tarn_status tarn_private_refuse(struct tarn_sampler *sampler, const char *messag
  * else. Returns TARN_ERR_MEMORY if that is the `status`, and otherwise TARN_ERR_ARGUMENT.
  */
 tarn_status tarn_private_fail(const struct tarn_sampler *sampler, tarn_status status, const char *message);
+
+/** Not for programs. As `tarn_resample`, where a grid that is not null replaces the stride of the weights. */
+tarn_status tarn_private_resample_grid(struct tarn_resampler *resampler,
+                                       const struct tarn_batch *population,
+                                       const struct tarn_private_grid *weights,
+                                       const struct tarn_resampling *how,
+                                       uint32_t *copies,
+                                       struct tarn_outcome *outcome);
+
+/**
+ * For bindings, and not collective: this rank's items in the last `tarn_resample`, and its `local_size`. Both are 0
+ * where there was none.
+ */
+void tarn_private_last_sizes(struct tarn_resampler *resampler, uint64_t *items, uint64_t *local_size);
 
 /** Not for programs. As `tarn_process_batch`, where a grid that is not null replaces the batch's stride. */
 tarn_status tarn_private_process_grids(struct tarn_sampler *sampler,

@@ -1,4 +1,5 @@
-/* Tarn on an MPI communicator. The one public name in this header is tarn_init; tarn.h has the rest of the API.
+/* Tarn on an MPI communicator. The public names in this header are tarn_init and tarn_resampler_init; tarn.h has the
+ * rest of the API.
  *
  * A library built with MPI calls MPI itself. Any other build gets the transport below, which your own mpicc compiles.
  * Define TARN_MPI_CALLBACKS before including this header to use that transport with every build, for example when
@@ -77,6 +78,11 @@ static inline int tarn_private_mpi_send_receive(void *context, int32_t to, const
                         tag, mpi->comm, MPI_STATUS_IGNORE);
 }
 
+static inline int tarn_private_mpi_all_gather(void *context, const void *send, void *receive, size_t size) {
+    const tarn_private_mpi *mpi = (const tarn_private_mpi *)context;
+    return MPI_Allgather(send, (int)size, MPI_UINT8_T, receive, (int)size, MPI_UINT8_T, mpi->comm);
+}
+
 static inline void tarn_private_mpi_release(void *context) {
     tarn_private_mpi *mpi = (tarn_private_mpi *)context;
     if (!tarn_private_mpi_running(mpi)) return; /* MPI_Finalize took the handles with it */
@@ -135,36 +141,43 @@ static inline int tarn_private_mpi_handshake(MPI_Comm comm, int32_t ready) {
     return all_ready;
 }
 
-static inline tarn_status tarn_private_mpi_init(MPI_Comm comm, const tarn_config *config, tarn_sampler **out) {
-    tarn_private_mpi mpi;
+/* Makes the handles, and a transport with them as its context. */
+static inline tarn_status tarn_private_mpi_connect(MPI_Comm comm, tarn_private_mpi *mpi, tarn_transport *transport) {
     int inter = 0, rank = 0, ranks = 0;
-    if (out) *out = NULL;
-    if (!tarn_private_mpi_running(NULL)) return tarn_fail_init(TARN_ERR_STATE, "MPI is not running", out);
-    if (comm == MPI_COMM_NULL) return tarn_fail_init(TARN_ERR_ARGUMENT, "the communicator is MPI_COMM_NULL", out);
+    if (!tarn_private_mpi_running(NULL)) return tarn_fail_init(TARN_ERR_STATE, "MPI is not running", NULL);
+    if (comm == MPI_COMM_NULL) return tarn_fail_init(TARN_ERR_ARGUMENT, "the communicator is MPI_COMM_NULL", NULL);
     if (!TARN_PRIVATE_MPI_CALL(MPI_Comm_test_inter, comm, &inter)) return TARN_ERR_TRANSPORT;
-    if (inter) return tarn_fail_init(TARN_ERR_ARGUMENT, "the communicator is an intercommunicator", out);
-    if (!tarn_private_mpi_duplicate(comm, &mpi.comm)) return TARN_ERR_TRANSPORT;
+    if (inter) return tarn_fail_init(TARN_ERR_ARGUMENT, "the communicator is an intercommunicator", NULL);
+    if (!tarn_private_mpi_duplicate(comm, &mpi->comm)) return TARN_ERR_TRANSPORT;
 
-    int ready = tarn_private_mpi_create_handles(&mpi) && TARN_PRIVATE_MPI_CALL(MPI_Comm_rank, mpi.comm, &rank) &&
-                TARN_PRIVATE_MPI_CALL(MPI_Comm_size, mpi.comm, &ranks);
-    if (!tarn_private_mpi_handshake(mpi.comm, ready)) {
-        tarn_private_mpi_release(&mpi);
+    int ready = tarn_private_mpi_create_handles(mpi) && TARN_PRIVATE_MPI_CALL(MPI_Comm_rank, mpi->comm, &rank) &&
+                TARN_PRIVATE_MPI_CALL(MPI_Comm_size, mpi->comm, &ranks);
+    if (!tarn_private_mpi_handshake(mpi->comm, ready)) {
+        tarn_private_mpi_release(mpi);
         return TARN_ERR_TRANSPORT;
     }
 
+    memset(transport, 0, sizeof *transport);
+    transport->struct_size = sizeof *transport;
+    transport->context = mpi;
+    transport->context_size = sizeof *mpi;
+    transport->rank = rank;
+    transport->ranks = ranks;
+    transport->all_reduce = tarn_private_mpi_all_reduce;
+    transport->send_receive = tarn_private_mpi_send_receive;
+    transport->release = tarn_private_mpi_release;
+    transport->is_running = tarn_private_mpi_running;
+    transport->max_message_size = TARN_PRIVATE_LARGEST_MESSAGE;
+    transport->all_gather = tarn_private_mpi_all_gather;
+    return TARN_OK;
+}
+
+static inline tarn_status tarn_private_mpi_init(MPI_Comm comm, const tarn_config *config, tarn_sampler **out) {
+    tarn_private_mpi mpi;
     tarn_transport transport;
-    memset(&transport, 0, sizeof transport);
-    transport.struct_size = sizeof transport;
-    transport.context = &mpi;
-    transport.context_size = sizeof mpi;
-    transport.rank = rank;
-    transport.ranks = ranks;
-    transport.all_reduce = tarn_private_mpi_all_reduce;
-    transport.send_receive = tarn_private_mpi_send_receive;
-    transport.release = tarn_private_mpi_release;
-    transport.is_running = tarn_private_mpi_running;
-    transport.max_message_size = TARN_PRIVATE_LARGEST_MESSAGE;
-    return tarn_init_transport(&transport, config, out);
+    if (out) *out = NULL;
+    const tarn_status status = tarn_private_mpi_connect(comm, &mpi, &transport);
+    return status == TARN_OK ? tarn_init_transport(&transport, config, out) : status;
 }
 
 /* Creates a sampler over the ranks of `comm`. Collective; all ranks pass the same configuration.
@@ -193,6 +206,22 @@ static inline tarn_status tarn_init(MPI_Comm comm, const tarn_config *config, ta
     }
 #endif
     return tarn_private_mpi_init(comm, config, out);
+}
+
+/* Creates a resampler over the ranks of `comm`. Collective; all ranks pass the same seed. It treats `comm` and fails as
+ * tarn_init does, and tarn_resampler_error(NULL) names the cause. */
+static inline tarn_status tarn_resampler_init(MPI_Comm comm, uint64_t seed, tarn_resampler **out) {
+    tarn_private_mpi mpi;
+    tarn_transport transport;
+#ifndef TARN_MPI_CALLBACKS
+    if (tarn_has_mpi()) {
+        MPI_Comm world = MPI_COMM_WORLD;
+        return tarn_resampler_init_comm(&comm, &world, sizeof comm, seed, out);
+    }
+#endif
+    if (out) *out = NULL;
+    const tarn_status status = tarn_private_mpi_connect(comm, &mpi, &transport);
+    return status == TARN_OK ? tarn_resampler_init_transport(&transport, seed, out) : status;
 }
 
 #ifdef __cplusplus

@@ -18,7 +18,8 @@
 //! distributed as k successive draws without replacement, each in proportion to weight. The algorithm is that of
 //! Hübschle-Schneider and Sanders, [arXiv:1910.11069](https://arxiv.org/abs/1910.11069).
 //!
-//! A [`Sampler`] runs on one process ([`Local`]), on threads, or over your own [`Collectives`].
+//! A [`Sampler`] runs on one process ([`Local`]), on threads, or over your own [`Collectives`]. So does a
+//! [`Resampler`](resample::Resampler), which puts copies back into a run.
 //!
 //! # Features
 //!
@@ -57,6 +58,7 @@ mod gather;
 mod sampler;
 
 // Beside the stream.
+pub mod resample;
 #[cfg(feature = "alloc")]
 mod tracker;
 

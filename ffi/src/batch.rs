@@ -139,7 +139,7 @@ impl tarn_batch {
 
     /// # Safety
     /// The header's rule for pointers. An array with a grid must have all its elements.
-    unsafe fn on_grids<'a>(
+    pub(crate) unsafe fn on_grids<'a>(
         &self,
         mut batch: Batch<'a>,
         grids: Grids,

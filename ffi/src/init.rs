@@ -5,10 +5,10 @@ use crate::config::tarn_config;
 use crate::feeders::Feeders;
 use crate::handle::{Entered, Sampler, agreed, check_running, tarn_sampler};
 use crate::place::Place;
-use crate::pointers::{self, Versioned};
+use crate::pointers::{self, Versioned, cleared};
 use crate::siblings::{Sibling, Slot};
 use crate::status::{WITHOUT_SAMPLER, error, tarn_status};
-use crate::transport::{Callbacks, Transport, tarn_transport};
+use crate::transport::{Transport, tarn_transport};
 use core::ffi::{c_char, c_void};
 use core::mem::MaybeUninit;
 use core::ptr::{NonNull, null_mut};
@@ -63,17 +63,6 @@ unsafe fn init(
     })
 }
 
-/// The place for an init's result, set to null.
-///
-/// # Safety
-/// The header's rule for pointers.
-unsafe fn cleared<'a>(out: *mut *mut tarn_sampler) -> Result<&'a mut *mut tarn_sampler> {
-    // SAFETY: the caller vouches for it.
-    let out = unsafe { pointers::output("out", out) }?;
-    *out = null_mut();
-    Ok(out)
-}
-
 /// Collective: the rest of an init, once all ranks have a plan.
 fn build(plan: Plan, join: impl FnOnce(NonNull<Slot>) -> Sibling) -> Result<*mut tarn_sampler> {
     let (options, place, feeders, memory) = plan;
@@ -101,7 +90,7 @@ pub unsafe extern "C" fn tarn_init_transport(
     out: *mut *mut tarn_sampler,
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { init(|| Callbacks::new(tarn_transport::read(transport)?).map(Transport::Callbacks), config, out) }
+    unsafe { init(|| Transport::of_callbacks(transport), config, out) }
 }
 
 /// Collective: makes a sampler on the ranks and the transport of `other`, with options of its own. It takes no further
@@ -147,10 +136,7 @@ pub unsafe extern "C" fn tarn_init_comm(
     out: *mut *mut tarn_sampler,
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe {
-        let bytes = |name, handle: *const c_void| pointers::slice(name, handle.cast::<u8>(), handle_size);
-        init(|| Transport::over_mpi(bytes("comm", comm)?, bytes("world", world)?), config, out)
-    }
+    unsafe { init(|| Transport::of_handles(comm, world, handle_size), config, out) }
 }
 
 /// For a transport that fails before it can call `tarn_init_transport`: makes `message` that of

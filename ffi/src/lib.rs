@@ -29,6 +29,7 @@ mod null_feeders;
 mod place;
 mod pointers;
 mod refuse;
+mod resample;
 mod sample;
 /// cbindgen:ignore
 mod siblings;

@@ -1,7 +1,9 @@
 //! Checked access to the caller's arrays and structs.
 
 use crate::status::error;
+use core::alloc::Layout;
 use core::ffi::{CStr, c_char};
+use core::mem::MaybeUninit;
 use tarn_core::Result;
 
 fn check<T>(name: &str, start: *const T, len: usize) -> Result<()> {
@@ -41,6 +43,29 @@ pub unsafe fn slice_mut<'a, T>(name: &str, start: *mut T, len: usize) -> Result<
 pub unsafe fn output<'a, T>(name: &str, place: *mut T) -> Result<&'a mut T> {
     // SAFETY: the caller vouches for it.
     Ok(&mut unsafe { slice_mut(name, place, 1) }?[0])
+}
+
+/// The place for an init's result, set to null.
+///
+/// # Safety
+/// As [`output`].
+pub unsafe fn cleared<'a, T>(out: *mut *mut T) -> Result<&'a mut *mut T> {
+    // SAFETY: the caller vouches for it.
+    let out = unsafe { output("out", out) }?;
+    *out = core::ptr::null_mut();
+    Ok(out)
+}
+
+/// Room for a handle that is handed to the caller. `Box::new` would abort where this gives an error.
+pub fn allocate<T>() -> Result<Box<MaybeUninit<T>>> {
+    const { assert!(size_of::<T>() > 0) };
+    // SAFETY: the size is not 0.
+    let place = unsafe { std::alloc::alloc(Layout::new::<T>()) };
+    if place.is_null() {
+        return Err(error!(Memory, "out of memory: an allocation failed"));
+    }
+    // SAFETY: it was allocated as a box would have been.
+    Ok(unsafe { Box::from_raw(place.cast()) })
 }
 
 /// The text up to the first byte that is not UTF-8.

@@ -12,7 +12,8 @@ pub type tarn_status = i32;
 pub const TARN_OK: tarn_status = 0;
 /// A null pointer, an unknown option, a short buffer or a value past a limit. The call or the batch had no effect.
 pub const TARN_ERR_ARGUMENT: tarn_status = 1;
-/// NaN, infinite or negative weights were left out. All other items were taken in.
+/// NaN, infinite or negative weights. A sampler has left them out and taken in all other items. A resampler has done
+/// nothing.
 pub const TARN_ERR_WEIGHT: tarn_status = 2;
 /// The ranks disagree on a value, or the program and the library on the MPI. Nothing changed.
 pub const TARN_ERR_MISMATCH: tarn_status = 3;
@@ -21,7 +22,7 @@ pub const TARN_ERR_MEMORY: tarn_status = 4;
 /// The call is not allowed now: between insert and select, during another call, or while MPI is not running. Nothing
 /// changed.
 pub const TARN_ERR_STATE: tarn_status = 5;
-/// Communication failed, and other ranks may not know. The sampler can only be freed.
+/// Communication failed, and other ranks may not know. The sampler or resampler can only be freed.
 pub const TARN_ERR_TRANSPORT: tarn_status = 6;
 /// A checkpoint was refused. Nothing changed.
 pub const TARN_ERR_CHECKPOINT: tarn_status = 7;
@@ -99,7 +100,7 @@ pub extern "C" fn tarn_strerror(status: tarn_status) -> *const c_char {
     let text = match status {
         TARN_OK => c"success",
         TARN_ERR_ARGUMENT => c"invalid argument",
-        TARN_ERR_WEIGHT => c"invalid weights were left out",
+        TARN_ERR_WEIGHT => c"invalid weights",
         TARN_ERR_MISMATCH => c"the ranks, or the program and the library, disagree",
         TARN_ERR_MEMORY => c"out of memory",
         TARN_ERR_STATE => c"the call is not allowed in this state",

@@ -3,11 +3,10 @@
 use crate::barrier::standalone;
 use crate::batch::tarn_batch;
 use crate::constants::TARN_F64;
-use crate::pointers::{Versioned, output, slice, slice_mut};
+use crate::pointers::{Versioned, allocate, cleared, output, slice, slice_mut};
 use crate::sample::tarn_item;
 use crate::status::{error, tarn_status};
-use core::alloc::Layout;
-use core::ptr::{null, null_mut};
+use core::ptr::null;
 use tarn_core::{Match, Result, Tracker};
 
 /// A set of IDs that finds its members in later batches, on whichever rank they are by then. It never communicates,
@@ -32,16 +31,8 @@ fn present<T>(tracker: Option<T>) -> Result<T> {
 pub unsafe extern "C" fn tarn_tracker_init(out: *mut *mut tarn_tracker) -> tarn_status {
     standalone(|| {
         // SAFETY: the header's rule for pointers.
-        let out = unsafe { output("out", out) }?;
-        *out = null_mut();
-        // SAFETY: a tracker is not of size zero. `Box::new` would abort where this gives null.
-        let place = unsafe { std::alloc::alloc(Layout::new::<tarn_tracker>()) }.cast::<tarn_tracker>();
-        if place.is_null() {
-            return Err(error!(Memory, "out of memory: an allocation failed"));
-        }
-        // SAFETY: the place was allocated for this type.
-        unsafe { place.write(tarn_tracker(Tracker::new())) };
-        *out = place;
+        let out = unsafe { cleared(out) }?;
+        *out = Box::into_raw(Box::write(allocate()?, tarn_tracker(Tracker::new())));
         Ok(())
     })
 }
@@ -115,7 +106,7 @@ pub unsafe extern "C" fn tarn_tracker_scan(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_tracker_free(tracker: *mut tarn_tracker) {
     if !tracker.is_null() {
-        // SAFETY: `tarn_tracker_init` allocated it as a box would have.
+        // SAFETY: `tarn_tracker_init` made it from a box.
         drop(unsafe { Box::from_raw(tracker) });
     }
 }

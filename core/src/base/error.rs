@@ -11,7 +11,8 @@ pub type Result<T> = core::result::Result<T, Error>;
 pub enum ErrorKind {
     /// An argument was refused, and the call or the batch had no effect.
     Argument,
-    /// NaN, infinite or negative weights were left out. All other items were taken in.
+    /// NaN, infinite or negative weights. A sampler has left them out and taken in all other items. A resampler has
+    /// done nothing.
     Weight,
     /// The ranks disagree on a value that they must share. Nothing changed.
     Mismatch,

@@ -17,7 +17,7 @@ pub const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// The bijection mx3, revision 2, published by Jon Maiga (<https://github.com/jonmaiga/mx3>).
 #[inline]
-pub fn mix(value: u64) -> u64 {
+pub const fn mix(value: u64) -> u64 {
     let value = mix_leading_bits(value);
     value ^ value >> MIX_LAST_SHIFT
 }
@@ -30,8 +30,10 @@ pub fn hash_of(words: impl IntoIterator<Item = u64>) -> u64 {
 
 /// [`mix`] without its last step, so right in the leading [`MIX_LAST_SHIFT`] bits.
 #[inline(always)]
-pub fn mix_leading_bits(value: u64) -> u64 {
-    MIX_SHIFTS.iter().fold(value, |x, shift| (x ^ x >> shift).wrapping_mul(MIX_MULTIPLIER))
+pub const fn mix_leading_bits(value: u64) -> u64 {
+    let value = (value ^ value >> MIX_SHIFTS[0]).wrapping_mul(MIX_MULTIPLIER);
+    let value = (value ^ value >> MIX_SHIFTS[1]).wrapping_mul(MIX_MULTIPLIER);
+    (value ^ value >> MIX_SHIFTS[2]).wrapping_mul(MIX_MULTIPLIER)
 }
 
 /// Selection has a generator of its own, so that the method has no effect on the keys.

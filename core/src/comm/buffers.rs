@@ -22,7 +22,7 @@ impl<'m> MessageBuffers<'m> {
     /// For samples of at most `keep` items.
     pub fn new(memory: &mut Memory<'m>, keep: usize) -> Self {
         let max_words = if keep < FEWEST_FOR_LONG_MESSAGES { MAX_MESSAGE_WORDS } else { LONG_MESSAGE_WORDS };
-        let abilities = Abilities { max_words, send_receive: false };
+        let abilities = Abilities { max_words, send_receive: false, all_gather: false };
         Self { words: memory.buffer(2 * max_words as u64), abilities, traffic: Traffic::default() }
     }
 
@@ -36,14 +36,14 @@ impl<'m> MessageBuffers<'m> {
     pub fn negotiate(&mut self, transport: &mut dyn Collectives) -> Result<()> {
         let offered = transport.max_message_words();
         let most = offered.min(self.abilities.max_words);
-        let mut least = [most as u64, transport.can_send_receive().into()];
+        let mut least = [most as u64, transport.can_send_receive().into(), transport.can_all_gather().into()];
         let mut peers = self.connect(transport);
         peers.take_minima(&mut least)?;
-        let (words, send_receive) = (most.min(least[0] as usize), least[1] != 0);
+        let words = most.min(least[0] as usize);
 
         // A single rank sends nothing.
         let max_words = if peers.ranks == 1 { MAX_MESSAGE_WORDS } else { 1 << words.max(MAX_MESSAGE_WORDS).ilog2() };
-        self.abilities = Abilities { max_words, send_receive };
+        self.abilities = Abilities { max_words, send_receive: least[1] != 0, all_gather: least[2] != 0 };
         let ready = if offered < MAX_MESSAGE_WORDS {
             let (offered, least) = (8 * offered, 8 * MAX_MESSAGE_WORDS);
             Err(error!(Argument, "the transport takes messages of {offered} bytes, but must take {least}"))

@@ -21,7 +21,7 @@ impl From<TransportError> for Error {
     }
 }
 
-/// The communication that a sampler needs. Implement it to run over MPI or any other transport.
+/// The communication that a sampler or a resampler needs. Implement it to run over MPI or any other transport.
 pub trait Collectives {
     /// This rank, below [`ranks`](Self::ranks).
     fn rank(&self) -> u32;
@@ -58,6 +58,18 @@ pub trait Collectives {
     fn max_message_words(&self) -> usize {
         MAX_MESSAGE_WORDS
     }
+
+    /// Lays the `send` of all ranks end to end in rank order, in `receive` on every rank, as `MPI_Allgather` does. Each
+    /// rank sends the same few words. It is called only if all ranks [`can_all_gather`](Self::can_all_gather).
+    fn all_gather(&mut self, _send: &[u64], _receive: &mut [u64]) -> Result<(), TransportError> {
+        Err(TransportError(-1))
+    }
+
+    /// Whether [`all_gather`](Self::all_gather) works. Without it a resampler uses all-reductions, of which it then
+    /// needs more where there are hundreds of ranks.
+    fn can_all_gather(&self) -> bool {
+        false
+    }
 }
 
 impl<C: Collectives + ?Sized> Collectives for &mut C {
@@ -87,6 +99,14 @@ impl<C: Collectives + ?Sized> Collectives for &mut C {
 
     fn max_message_words(&self) -> usize {
         (**self).max_message_words()
+    }
+
+    fn all_gather(&mut self, send: &[u64], receive: &mut [u64]) -> Result<(), TransportError> {
+        (**self).all_gather(send, receive)
+    }
+
+    fn can_all_gather(&self) -> bool {
+        (**self).can_all_gather()
     }
 }
 

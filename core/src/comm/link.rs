@@ -33,11 +33,8 @@ impl Link<'_> {
         self.send_receive(Some((from, &[0])), Some((from, room)))
     }
 
-    pub(super) fn send_receive(
-        &mut self,
-        send: Option<(u32, &[u64])>,
-        receive: Option<(u32, &mut [u64])>,
-    ) -> Result<()> {
+    /// Both at once, and without waiting for a request.
+    pub fn send_receive(&mut self, send: Option<(u32, &[u64])>, receive: Option<(u32, &mut [u64])>) -> Result<()> {
         self.traffic.messages += 1;
         self.traffic.bytes += send.map_or(0, |(_, words)| size_of_val(words) as u64);
         self.transport.send_receive(send, receive).map_err(|error| Error::from(error).on_rank(self.transport.rank()))

@@ -11,6 +11,7 @@ pub(super) struct Abilities {
     /// The longest message, a power of two.
     pub max_words: usize,
     pub send_receive: bool,
+    pub all_gather: bool,
 }
 
 /// Room for messages.
@@ -42,7 +43,7 @@ pub struct Peers<'a> {
 pub fn agree(collectives: &mut impl Collectives, result: Result<()>) -> Result<()> {
     /// Enough for the cause of an error.
     const WORDS: usize = 32;
-    let abilities = Abilities { max_words: WORDS, send_receive: false };
+    let abilities = Abilities { max_words: WORDS, send_receive: false, all_gather: false };
     Peers::new(collectives, &mut [0; 2 * WORDS], &mut Traffic::default(), abilities).agree(result)
 }
 
@@ -106,6 +107,23 @@ impl<'a> Peers<'a> {
     pub fn take_minima(&mut self, values: &mut [u64]) -> Result<()> {
         let reply = self.all_reduce(Layout::of(0, values.len()), |message| message.minima.copy_from_slice(values))?;
         values.copy_from_slice(reply.minima);
+        Ok(())
+    }
+
+    /// Lays the few words of each rank end to end in `all`, which has just that length.
+    pub fn all_gather(&mut self, own: &[u64], all: &mut [u64]) -> Result<()> {
+        if self.abilities.all_gather && self.ranks > 1 {
+            self.traffic.collectives += 1;
+            self.traffic.bytes += size_of_val(own) as u64;
+            return self.transport.all_gather(own, all).map_err(|error| Error::from(error).on_rank(self.rank));
+        }
+        // Each word is 0 on all ranks but one, so a sum copies it.
+        all.fill(0);
+        all[self.rank as usize * own.len()..][..own.len()].copy_from_slice(own);
+        for piece in all.chunks_mut(self.max_words() - Layout::of(0, 0).used_words()) {
+            let reply = self.all_reduce(Layout::of(piece.len(), 0), |message| message.sums.copy_from_slice(piece))?;
+            piece.copy_from_slice(reply.sums);
+        }
         Ok(())
     }
 

@@ -89,4 +89,12 @@ impl<C: Collectives, P: Deref<Target = Shared<C>>> Collectives for Share<P> {
     fn max_message_words(&self) -> usize {
         self.pointer.transport().max_message_words()
     }
+
+    fn all_gather(&mut self, send: &[u64], receive: &mut [u64]) -> Result<(), TransportError> {
+        self.pointer.communicate(|transport| transport.all_gather(send, receive))
+    }
+
+    fn can_all_gather(&self) -> bool {
+        self.pointer.transport().can_all_gather()
+    }
 }

@@ -57,6 +57,9 @@ impl RefUnwindSafe for Fill<'_> {}
 pub trait Weight: Number + Into<f64> {
     #[doc(hidden)]
     fn weights(array: Array<'_, Self>) -> Weights<'_>;
+
+    #[doc(hidden)]
+    fn nearest(value: f64) -> Self;
 }
 
 impl Weight for f64 {
@@ -64,12 +67,22 @@ impl Weight for f64 {
     fn weights(array: Array<'_, Self>) -> Weights<'_> {
         Weights::F64(array)
     }
+
+    #[inline]
+    fn nearest(value: f64) -> Self {
+        value
+    }
 }
 
 impl Weight for f32 {
     #[inline]
     fn weights(array: Array<'_, Self>) -> Weights<'_> {
         Weights::F32(array)
+    }
+
+    #[inline]
+    fn nearest(value: f64) -> Self {
+        value as Self
     }
 }
 

@@ -141,6 +141,14 @@ impl<'a, T: Number> Column<'a, T> {
         self.is_packed().then_some(Self { stride: size_of::<T>(), ..*self })
     }
 
+    /// The values as a slice, if they are aligned and have no gaps.
+    pub(crate) fn as_slice(&self) -> Option<&'a [T]> {
+        let start = self.start.cast::<T>();
+        let is_slice = self.is_packed() && start.is_aligned() && !self.is_empty();
+        // SAFETY: the invariant of the type, and any bits are a `Number`.
+        is_slice.then(|| unsafe { core::slice::from_raw_parts(start, self.len) })
+    }
+
     /// The values four at a time, without those that are left over.
     #[inline(always)]
     pub(crate) fn fours(self) -> impl Iterator<Item = [T; 4]> {

@@ -19,6 +19,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod columns;
+mod exp;
 mod hashes;
 mod inclusions;
 mod lanes;
@@ -34,6 +35,7 @@ mod sieve;
 mod sum;
 mod vector;
 
+pub use exp::exp_of_negative;
 pub use hashes::HASH_BLOCK;
 pub use inclusions::{INCLUSION_BLOCK, Inclusions};
 pub use lanes::RoughSum;
@@ -46,4 +48,4 @@ pub use runner::{Kernel, KernelRunner};
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
-pub use vector::{LANES, Task, Vector};
+pub use vector::{LANES, Task, Vector, largest};

@@ -35,6 +35,7 @@ fn all_ranks_hear_of(call: impl Fn(*mut tarn_sampler, &mut dyn FnMut()) -> tarn_
             release: None,
             is_running: None,
             max_message_size: 0,
+            all_gather: None,
         };
         let mut armed = table.rank == 1;
         let place = Place::allocate().unwrap();

@@ -33,7 +33,7 @@ pub struct tarn_transport {
     >,
     /// As MPI_Sendrecv; `to` or `from` may be TARN_NO_RANK. The message that arrives may be shorter than `capacity`,
     /// and tells its own length. May be null except for TARN_SELECT_GATHER and TARN_SELECT_SHUFFLED. Gathering is
-    /// much faster if all ranks have it.
+    /// much faster if all ranks have it, and a resampler needs it to move copies between ranks.
     pub send_receive: Option<
         unsafe extern "C" fn(
             context: *mut c_void,
@@ -45,14 +45,19 @@ pub struct tarn_transport {
             capacity: usize,
         ) -> c_int,
     >,
-    /// Called once: by `tarn_free` of the last sampler on this transport, or by an init that fails after it has
-    /// accepted the size of this struct. May be null.
+    /// Called once: when the resampler or the last sampler on this transport is freed, or by an init that fails after
+    /// it has accepted the size of this struct. May be null.
     pub release: Option<unsafe extern "C" fn(context: *mut c_void)>,
-    /// Asked before each collective call on the sampler, which gives TARN_ERR_STATE if it returns 0. May be null.
+    /// Asked before each collective call, which gives TARN_ERR_STATE if it returns 0. May be null.
     pub is_running: Option<unsafe extern "C" fn(context: *mut c_void) -> c_int>,
     /// The longest message that the callbacks take, in bytes: at least TARN_MAX_MESSAGE_SIZE, for which 0 stands. A
     /// sampler keeps to the least of all ranks, and never uses more than 65536.
     pub max_message_size: usize,
+    /// As MPI_Allgather of `size` bytes from each rank, which are at most 64. May be null. Unless all ranks have it, a
+    /// resampler uses `all_reduce`, and needs more calls of that where there are hundreds of ranks.
+    pub all_gather: Option<
+        unsafe extern "C" fn(context: *mut c_void, send: *const c_void, receive: *mut c_void, size: usize) -> c_int,
+    >,
 }
 
 // SAFETY: integers and nullable pointers, after the size and without padding.
@@ -146,6 +151,17 @@ impl Collectives for Callbacks {
     fn max_message_words(&self) -> usize {
         let bytes = if self.table.max_message_size == 0 { TARN_MAX_MESSAGE_SIZE } else { self.table.max_message_size };
         bytes / size_of::<u64>()
+    }
+
+    fn all_gather(&mut self, send: &[u64], receive: &mut [u64]) -> Sent {
+        let callback = self.table.all_gather.ok_or(MISSING)?;
+        assert_eq!(send.len() * self.table.ranks as usize, receive.len());
+        // SAFETY: the invariant of the type, and there is room for this size from each rank.
+        sent(unsafe { callback(self.context(), send.as_ptr().cast(), receive.as_mut_ptr().cast(), size_of_val(send)) })
+    }
+
+    fn can_all_gather(&self) -> bool {
+        self.table.all_gather.is_some()
     }
 }
 

@@ -9,7 +9,9 @@ mod sent;
 pub use callbacks::{Callbacks, tarn_transport};
 
 use crate::constants::{TARN_SELECT_GATHER, TARN_SELECT_SHUFFLED};
+use crate::pointers::{Versioned, slice};
 use crate::status::error;
+use core::ffi::c_void;
 use sent::Sent;
 use tarn_core::{Collectives, Local, Result};
 
@@ -33,14 +35,30 @@ macro_rules! dispatch {
 }
 
 impl Transport {
-    /// From the bytes of a communicator and of `MPI_COMM_WORLD`.
+    /// # Safety
+    /// The header's rule for pointers.
+    pub unsafe fn of_callbacks(table: *const tarn_transport) -> Result<Self> {
+        // SAFETY: the caller vouches for it.
+        unsafe { Callbacks::new(tarn_transport::read(table)?) }.map(Self::Callbacks)
+    }
+
+    /// From pointers to a communicator and to `MPI_COMM_WORLD`.
+    ///
+    /// # Safety
+    /// The header's rule for pointers, for handles of `size` bytes.
+    pub unsafe fn of_handles(comm: *const c_void, world: *const c_void, size: usize) -> Result<Self> {
+        // SAFETY: the caller vouches for it.
+        let bytes = |name, handle: *const c_void| unsafe { slice(name, handle.cast::<u8>(), size) };
+        Self::over_mpi(bytes("comm", comm)?, bytes("world", world)?)
+    }
+
     #[cfg(feature = "mpi")]
-    pub fn over_mpi(comm: &[u8], world: &[u8]) -> Result<Self> {
+    fn over_mpi(comm: &[u8], world: &[u8]) -> Result<Self> {
         mpi::connect(comm, world).map(Self::Mpi)
     }
 
     #[cfg(not(feature = "mpi"))]
-    pub fn over_mpi(_comm: &[u8], _world: &[u8]) -> Result<Self> {
+    fn over_mpi(_comm: &[u8], _world: &[u8]) -> Result<Self> {
         Err(error!(State, "this library was built without MPI; call tarn_init from tarn_mpi.h"))
     }
 
@@ -87,5 +105,13 @@ impl Collectives for Transport {
 
     fn max_message_words(&self) -> usize {
         dispatch!(self, inner => inner.max_message_words())
+    }
+
+    fn all_gather(&mut self, send: &[u64], receive: &mut [u64]) -> Sent {
+        dispatch!(self, inner => inner.all_gather(send, receive))
+    }
+
+    fn can_all_gather(&self) -> bool {
+        dispatch!(self, inner => inner.can_all_gather())
     }
 }

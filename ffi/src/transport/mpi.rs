@@ -187,6 +187,18 @@ impl Collectives for Mpi {
     fn max_message_words(&self) -> usize {
         LARGEST_MESSAGE / size_of::<u64>()
     }
+
+    fn all_gather(&mut self, send: &[u64], receive: &mut [u64]) -> Sent {
+        assert_eq!(send.len() * self.ranks as usize, receive.len());
+        let size = size_of_val(send) as c_int;
+        let (send, receive) = (send.as_ptr().cast(), receive.as_mut_ptr().cast());
+        // SAFETY: the static is a constant, and there is room for this size from each rank.
+        sent(unsafe { MPI_Allgather(send, size, RSMPI_UINT8_T, receive, size, RSMPI_UINT8_T, self.comm) })
+    }
+
+    fn can_all_gather(&self) -> bool {
+        true
+    }
 }
 
 impl Drop for Mpi {

@@ -1,0 +1,6 @@
+//! `tarn_resampler`.
+
+mod calls;
+mod handle;
+mod options;
+mod plan;
