@@ -21,9 +21,6 @@ typedef struct {
     char *payloads, *part;
 } bench;
 
-/* With its pages brought in. */
-static void *touched(size_t bytes) { return memset(allocate(1, bytes + 1), 1, bytes); }
-
 static tarn_status run_step(const bench *b, step which) {
     const int root = b->o->to_all ? TARN_ALL_RANKS : 0;
     switch (which) {
@@ -85,9 +82,9 @@ void time_gather(const options *o) {
     bench b = {.o = o, .sampler = full_sampler(o), .receives = o->to_all || world_rank() == 0};
     b.capacity = b.receives ? o->k : tarn_local_size(b.sampler);
     b.part_size = tarn_checkpoint_size(b.sampler);
-    b.items = touched(b.capacity * sizeof *b.items);
-    b.payloads = touched(b.capacity * o->payload_size);
-    b.part = touched(b.part_size);
+    b.items = allocate_touched(b.capacity, sizeof *b.items);
+    b.payloads = allocate_touched(b.capacity, o->payload_size);
+    b.part = allocate_touched(1, b.part_size);
 
     for (uint64_t repetition = 0; repetition < o->warmup; repetition++) time_step(&b, GATHER);
     const tarn_stats before = run_stats(b.sampler);

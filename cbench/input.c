@@ -48,6 +48,33 @@ static void draw_skewed(input *in, double chunk[CHUNK], uint64_t batch, double s
     }
 }
 
+/* Box and Muller, from two numbers in (0, 1]. */
+static double normal_of(double radius, double angle) { return sqrt(-2 * log(radius)) * cos(2 * acos(-1) * angle); }
+
+static void draw_exponential(input *in, double chunk[CHUNK], double scale) {
+    draw_uniform(in, chunk, 1);
+    for (int i = 0; i < CHUNK; i++) chunk[i] = scale * fabs(log(chunk[i]));
+}
+
+static void draw_lognormal(input *in, double chunk[CHUNK], double scale) {
+    const double sigma = 1.5;
+    double angles[CHUNK];
+    draw_uniform(in, chunk, 1);
+    draw_uniform(in, angles, 1);
+    for (int i = 0; i < CHUNK; i++) chunk[i] = scale * exp(sigma * normal_of(chunk[i], angles[i]));
+}
+
+/* Writes plain weights in the scale that the options ask for. */
+static void apply_weight_scale(input *in, double chunk[CHUNK]) {
+    if (in->o->weight_scale == TARN_SIGNED_WEIGHTS) {
+        double coins[CHUNK];
+        draw_uniform(in, coins, 2);
+        for (int i = 0; i < CHUNK; i++) chunk[i] = copysign(chunk[i], coins[i] - 1);
+    } else if (in->o->weight_scale == TARN_LOG_WEIGHTS) {
+        for (int i = 0; i < CHUNK; i++) chunk[i] = log(chunk[i]);
+    }
+}
+
 /* Turns weights in 0..100 into those of the other inputs. `first` is the index of the chunk's first item. */
 static void reshape(const input *in, double chunk[CHUNK], uint64_t first, double scale) {
     const uint32_t kind = in->o->input;
@@ -66,7 +93,7 @@ static void reshape(const input *in, double chunk[CHUNK], uint64_t first, double
 static void draw_normal_pool(input *in) {
     for (int i = 0; i < INPUT_NORMALS; i++) {
         unit_lanes u = next_units(in->state[0]);
-        in->normals[i] = (float)(sqrt(-2 * log(u[0])) * cos(2 * acos(-1) * u[1]));
+        in->normals[i] = (float)normal_of(u[0], u[1]);
     }
 }
 
@@ -109,12 +136,29 @@ void input_fill(input *in, uint64_t count, uint64_t batch, double scale) {
             draw_skewed(in, chunk, batch, scale);
         } else if (in->o->input == INPUT_UNIFORM) {
             draw_uniform(in, chunk, 100 * scale);
+        } else if (in->o->input == INPUT_EXPONENTIAL) {
+            draw_exponential(in, chunk, scale);
+        } else if (in->o->input == INPUT_LOGNORMAL) {
+            draw_lognormal(in, chunk, scale);
         } else {
             draw_uniform(in, chunk, 100);
             reshape(in, chunk, done, scale);
         }
+        apply_weight_scale(in, chunk);
         store(in->o, in->weights + done * in->o->stride, chunk, count - done < CHUNK ? count - done : CHUNK);
     }
+}
+
+double input_weight(const input *in, uint64_t index) {
+    const char *place = in->weights + index * in->o->stride;
+    float narrow;
+    double wide;
+    if (in->o->weight_type == TARN_F32) {
+        memcpy(&narrow, place, sizeof narrow);
+        return narrow;
+    }
+    memcpy(&wide, place, sizeof wide);
+    return wide;
 }
 
 tarn_batch input_batch(const input *in, uint64_t count, uint64_t first_id) {

@@ -21,6 +21,8 @@ typedef struct {
 void input_open(input *in, const options *o, int rank);
 /* Writes `count` fresh weights, as for batch number `batch` and multiplied by `scale`. */
 void input_fill(input *in, uint64_t count, uint64_t batch, double scale);
+/* As it is stored. */
+double input_weight(const input *in, uint64_t index);
 /* The first `count` weights. */
 tarn_batch input_batch(const input *in, uint64_t count, uint64_t first_id);
 void input_close(input *in);

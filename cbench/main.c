@@ -5,6 +5,7 @@
 #include "files.h"
 #include "gather.h"
 #include "report.h"
+#include "resample.h"
 #include "snapshot.h"
 #include "tracker.h"
 #include "world.h"
@@ -68,6 +69,8 @@ int main(int argc, char **argv) {
         time_gather(&o);
     } else if (o.mode == MODE_SNAPSHOT) {
         time_snapshots(&o);
+    } else if (o.mode == MODE_RESAMPLE) {
+        time_resampling(&o);
     } else if (options_time_feeding(&o)) {
         time_feeding(&o);
     } else {

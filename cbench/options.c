@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <float.h>
 #include <inttypes.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <tarn.h>
@@ -14,12 +15,17 @@ const char *const keys_names[] = {"jump", "id", NULL};
 const char *const selection_names[] = {"auto", "pivots", "gather", "sampled", "shuffled", NULL};
 const char *const kernel_names[] = {"auto", "portable", "avx2", "avx512", NULL};
 const char *const type_names[] = {"double", "float", NULL};
-const char *const input_names[] = {"uniform", "skewed", "masked", "lone", "heavy", NULL};
-const char *const mode_names[] = {"run",      "sweep", "candidate", "tracker", "files", "gather",
-                                  "snapshot", "offer", "insert",    "threads", "fill",  NULL};
+const char *const input_names[] = {"uniform", "skewed", "masked", "lone", "heavy", "exponential", "lognormal", NULL};
+const char *const mode_names[] = {"run",   "sweep",  "candidate", "tracker", "files",    "gather", "snapshot",
+                                  "offer", "insert", "threads",   "fill",    "resample", NULL};
+const char *const goal_names[] = {"equalize", "thin", NULL};
+const char *const scheme_names[] = {"pivotal", "comb", NULL};
+const char *const weight_scale_names[] = {"plain", "signed", "log", NULL};
+const char *const placement_names[] = {"stay", "in-order", "fewest-moves", NULL};
 static const char *const progress_names[] = {"auto", "always", "never", NULL};
 
 #define FEEDING " --sample-size --keys --kernel --seed --batch-size --input --scale --batches --history --warmup "
+#define RESAMPLING " --goal --scheme --weights --placement --record-size --tilt --no-baselines "
 
 /* The options that a mode takes besides those for the output, each between spaces. Null for a mode that times a
  * stream, and so takes all that describe one. */
@@ -33,6 +39,8 @@ static const char *const options_of_mode[sizeof mode_names / sizeof *mode_names]
     [MODE_INSERT] = FEEDING "--piece --type --stride ",
     [MODE_THREADS] = FEEDING "--threads --type --stride ",
     [MODE_FILL] = FEEDING "--type --stride ",
+    [MODE_RESAMPLE] = RESAMPLING "--sample-size --kernel --seed --batch-size --input --type --stride --reuse --batches "
+                                 "--warmup ",
 };
 
 typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, FACTOR, CHOICE } value_kind;
@@ -70,6 +78,13 @@ static const option table[] = {
     {"--mode", NULL, CHOICE, AT(mode), mode_names, "what is timed"},
     {"--piece", NULL, POSITIVE_COUNT, AT(piece), NULL, "in --mode insert: items an insert (16)"},
     {"--threads", NULL, POSITIVE_COUNT, AT(threads), NULL, "in --mode threads: those that feed (2)"},
+    {"--goal", NULL, CHOICE, AT(goal), goal_names, "in --mode resample, as are the next six; -k is the size"},
+    {"--scheme", NULL, CHOICE, AT(scheme), scheme_names, "how the roundings depend on each other"},
+    {"--weights", NULL, CHOICE, AT(weight_scale), weight_scale_names, "give the input random signs, or as logarithms"},
+    {"--tilt", NULL, FACTOR, AT(tilt), NULL, "the last rank's weights are N times the first's (1)"},
+    {"--placement", NULL, CHOICE, AT(placement), placement_names, "where a move puts the copies"},
+    {"--record-size", NULL, POSITIVE_COUNT, AT(record_size), NULL, "also move records of N bytes"},
+    {"--no-baselines", NULL, FLAG, AT(no_baselines), NULL, "time only Tarn"},
     {"--no-sum", NULL, FLAG, AT(no_sum), NULL, "do not time the plain sum"},
     {"--csv", NULL, FLAG, AT(csv), NULL, "print CSV, not a table"},
     {"--progress", NULL, CHOICE, AT(progress), progress_names, "auto shows it on a terminal"},
@@ -168,7 +183,7 @@ static bool parse_words(parser *p, int argc, char **argv) {
     return true;
 }
 
-static void fill_defaults(parser *p) {
+static void fill_defaults(parser *p, int ranks) {
     options *o = p->o;
     if (given(p, "--pivots") && !given(p, "--selection")) o->selection = TARN_SELECT_PIVOTS;
     if (o->selection == TARN_SELECT_PIVOTS && !o->pivots) o->pivots = 8;
@@ -185,7 +200,8 @@ static void fill_defaults(parser *p) {
         if (!given(p, "--history")) o->history = 1000000;
         if (!o->batches && !o->seconds) o->seconds = 0.2;
     }
-    if (o->mode == MODE_SNAPSHOT) {
+    if (o->mode == MODE_RESAMPLE && !given(p, "--sample-size")) o->k = o->batch_size * (uint64_t)ranks;
+    if (o->mode == MODE_SNAPSHOT || o->mode == MODE_RESAMPLE) {
         if (!o->batches) o->batches = 21;
         if (!given(p, "--warmup")) o->warmup = 1;
     }
@@ -222,7 +238,7 @@ static bool mode_takes(uint32_t mode, const char *name) {
     snprintf(word, sizeof word, " %s ", name);
     if (strstr(" --mode --csv --progress ", word)) return true;
     return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL
-                                 : !strstr(" --piece --threads --payload-size --to-all ", word);
+                                 : !strstr(" --piece --threads --payload-size --to-all" RESAMPLING, word);
 }
 
 static bool check_together(parser *p, int ranks) {
@@ -232,6 +248,9 @@ static bool check_together(parser *p, int ranks) {
         return refuse(p, "%s has no meaning for --mode %s", table[i].name, mode_names[o->mode]);
     }
     if (o->payload_size > TARN_MAX_PAYLOAD_SIZE) return refuse(p, "--payload-size is at most 2^30");
+    if (o->record_size > TARN_MAX_PAYLOAD_SIZE) return refuse(p, "--record-size is at most 2^30");
+    if (o->mode == MODE_RESAMPLE && o->batch_size > INT_MAX) return refuse(p, "--mode resample needs -b below 2^31");
+    if (o->tilt < 1 || o->tilt > 1e30) return refuse(p, "--tilt is from 1 to 1e30");
     if (o->mode == MODE_TRACKER && o->k > o->batch_size) return refuse(p, "--mode tracker needs k <= --batch-size");
     if (o->mode == MODE_FILES && (o->payload_size < 24 || o->payload_size % 8)) {
         return refuse(p, "--mode files needs a --payload-size of three or more doubles");
@@ -255,10 +274,10 @@ static bool check_together(parser *p, int ranks) {
 
 bool options_parse(options *parsed, int argc, char **argv, int ranks, char refusal[REFUSAL_SIZE]) {
     parser p = {.o = parsed, .refusal = refusal};
-    *parsed = (options){.k = 1000, .seed = 1, .passes = 1, .scale = 1, .piece = 16, .threads = 1};
+    *parsed = (options){.k = 1000, .seed = 1, .passes = 1, .scale = 1, .tilt = 1, .piece = 16, .threads = 1};
     if (!parse_words(&p, argc, argv)) return false;
     if (parsed->help || parsed->version) return true;
-    fill_defaults(&p);
+    fill_defaults(&p, ranks);
     return check_together(&p, ranks);
 }
 

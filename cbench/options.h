@@ -17,9 +17,10 @@ enum {
     MODE_OFFER,
     MODE_INSERT,
     MODE_THREADS,
-    MODE_FILL
+    MODE_FILL,
+    MODE_RESAMPLE
 };
-enum { INPUT_UNIFORM, INPUT_SKEWED, INPUT_MASKED, INPUT_LONE, INPUT_HEAVY };
+enum { INPUT_UNIFORM, INPUT_SKEWED, INPUT_MASKED, INPUT_LONE, INPUT_HEAVY, INPUT_EXPONENTIAL, INPUT_LOGNORMAL };
 enum { PROGRESS_AUTO, PROGRESS_ALWAYS, PROGRESS_NEVER };
 
 typedef struct {
@@ -35,13 +36,17 @@ typedef struct {
     uint64_t batches; /* 0 if `seconds` ends the run */
     double seconds;
     uint64_t history, warmup;
+    uint32_t goal, scheme, weight_scale, placement;
+    uint64_t record_size; /* 0: nothing is moved */
+    double tilt;
     uint32_t mode, progress;
-    bool to_all, no_sum, csv, help, version;
+    bool to_all, no_sum, no_baselines, csv, help, version;
 } options;
 
 /* The words for each option's values, in the order of its constants and ending with null. */
 extern const char *const sampling_names[], *const keys_names[], *const selection_names[];
 extern const char *const kernel_names[], *const type_names[], *const input_names[], *const mode_names[];
+extern const char *const goal_names[], *const scheme_names[], *const weight_scale_names[], *const placement_names[];
 
 enum { REFUSAL_SIZE = 256 };
 

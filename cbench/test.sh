@@ -8,7 +8,7 @@ compile "$MPICC" -c "$root"/cbench/*.c "$root"/cbench/test/*.c || exit
 objects=()
 for source in "$root"/cbench/*.c; do [[ $source == */main.c ]] || objects+=("$(basename "$source" .c).o"); done
 link cbench main.o "${objects[@]}" && link parts parts.o "${objects[@]}" &&
-    link faulty main.o faults.o "${objects[@]}" -Wl,--wrap=tarn_size,--wrap=tarn_local_size || exit
+    link faulty main.o faults.o "${objects[@]}" -Wl,--wrap=tarn_{size,local_size,resample,move} || exit
 
 # bench RANKS OPTION...
 bench() { mpi_run "$1" ./cbench --csv --progress never -b 2000 -k 100 "${@:2}"; }
@@ -118,6 +118,42 @@ test_the_other_inputs_and_a_scale_reach_the_library() {
 test_a_wrong_size_fails_the_run() {
     FAULT=size fails_with 1 "wrong sample size 1001" mpi_run 1 ./faulty -n 1
     FAULT=local_size fails_with 1 "the ranks hold 999 items" mpi_run 1 ./faulty -n 1
+}
+
+# resample RANKS OPTION...
+resample() { mpi_run "$1" ./cbench --csv --mode resample -b 2000 -n 2 --input exponential "${@:2}"; }
+
+test_resampling_is_timed_beside_the_usual_loop() {
+    resample 1 --scheme comb | tee resample.csv | rows 1 'v("k") == 2000 && get("move_us") == "" &&
+        (v("speed") * v("item_ns") / v("usual_ns") - 1) ^ 2 < 1e-6 && (v("resample_us") / v("item_ns") - 2) ^ 2 < 1e-6'
+    columns_are_in_the_manual resample.csv
+    resample 2 --no-baselines --record-size 8 | rows 1 'v("move_us") > 0 && get("usual_us") get("exchange_us") == ""'
+}
+
+# cbench checks each result itself, so these runs fail if an option does not reach the library.
+test_resampling_takes_each_goal_and_scale() {
+    resample 2 --goal thin -k 500 --input lognormal --weights log | rows 1 'get("usual_us") == ""'
+    resample 1 --goal thin --input masked --weights signed --type float --stride 12 | rows 1 'v("item_ns") > 0'
+}
+
+# With the tilt 3, three ranks have 1,000, 2,000 and 3,000 copies, and should each have 2,000. The deviation of the last
+# rank's count is 42, so a bound of 300 fails less than once in 10^11 seeds.
+test_each_placement_moves_what_a_hand_written_exchange_does() {
+    local case placement sent size
+    for case in stay:0:5 in-order:1000:64 fewest-moves:1000:100; do
+        IFS=: read -r placement sent size <<<"$case"
+        resample 3 --tilt 3 --placement "$placement" --record-size "$size" |
+            rows 1 '(v("most_sent") - '"$sent"') ^ 2 <= (0.3 * '"$sent"') ^ 2 && v("usual_us") > 0 &&
+                (v("move_ratio") * v("exchange_us") / v("move_us") - 1) ^ 2 < 1e-6'
+    done
+}
+
+test_a_wrong_resampling_fails_the_run() {
+    local faulty=(mpi_run 1 ./faulty --mode resample -b 100 -n 1 --record-size 3)
+    FAULT=item fails_with 1 "tarn_resample gave item 0" "${faulty[@]}"
+    FAULT=sum fails_with 1 "tarn_resample made 101 copies, not 100" "${faulty[@]}"
+    FAULT=level fails_with 1 "gives 101 copies on average, not 100" "${faulty[@]}"
+    FAULT=move fails_with 1 "gave rank 0 different records" "${faulty[@]}"
 }
 
 test_a_bad_option_is_named() { fails_with 2 "unknown option '--size'" mpi_run 2 ./cbench --size 1; }

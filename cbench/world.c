@@ -48,3 +48,5 @@ void *allocate(size_t count, size_t size) {
     if (!block) fail_alone("cannot allocate %zu times %zu bytes", count, size);
     return block;
 }
+
+void *allocate_touched(size_t count, size_t size) { return memset(allocate(count, size), 1, count * size); }

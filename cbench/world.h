@@ -14,5 +14,7 @@ void fail_alone(const char *format, ...) __attribute__((noreturn, format(printf,
 
 /* Zeroed. Ends the job if there is no room. */
 void *allocate(size_t count, size_t size);
+/* The same, but not zeroed, and with its pages brought in. */
+void *allocate_touched(size_t count, size_t size);
 
 #endif

@@ -37,6 +37,8 @@ link_with_release() {
     mkdir -p "$folder/include" "$folder/lib"
     cp "$root"/include/*.h "$folder/include"
     cp "$release/include/tarn_mpi.h" "$folder/include"
+    grep -q tarn_resampler_init "$folder/include/tarn_mpi.h" ||
+        echo '#define tarn_resampler_init(...) (__builtin_trap(), 0)' >>"$folder/include/tarn_mpi.h"
     ln -sf "$release/lib/libtarn.a" "$folder/lib"
     comm -23 <(functions_in "$root/include/tarn.h") <(functions_in "$release/include/tarn.h") |
         sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"

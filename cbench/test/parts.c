@@ -6,6 +6,7 @@
 #include "../input.h"
 #include "../plain_sum.h"
 #include "../series.h"
+#include "../usual_comb.h"
 
 #define CHECK(condition)                                                                                               \
     if (!(condition)) printf("line %d: %s\n", __LINE__, #condition), exit(1)
@@ -35,14 +36,16 @@ static void sums_read_every_weight_once(void) {
 
 /* Within 6% of a deviation: 3.8 standard errors of the mean of the skewed input's pool, which is the least precise
  * figure here. The seed is fixed; one seed in 8,000 would fail. */
-static bool has_moments(uint32_t kind, int rank, uint64_t batch, double mean, double deviation) {
-    const options o = {.batch_size = 100001, .stride = sizeof(double), .input = kind, .scale = 1, .seed = 1};
+static bool has_moments(uint32_t kind, uint32_t weight_scale, int rank, double mean, double deviation) {
+    const uint64_t batch = 200;
+    options o = {.batch_size = 100001, .stride = sizeof(double), .input = kind, .scale = 1, .seed = 1};
+    o.weight_scale = weight_scale;
     input in;
     double sum = 0, squares = 0;
     input_open(&in, &o, rank);
     input_fill(&in, o.batch_size, batch, 1);
     for (const double *w = (double *)in.weights; w < (double *)in.weights + o.batch_size; w++) {
-        CHECK(*w > 0);
+        CHECK(*w > 0 || weight_scale != TARN_PLAIN_WEIGHTS);
         sum += *w - mean;
         squares += (*w - mean) * (*w - mean);
     }
@@ -52,9 +55,25 @@ static bool has_moments(uint32_t kind, int rank, uint64_t batch, double mean, do
 }
 
 static void inputs_are_the_papers(void) {
-    CHECK(has_moments(INPUT_UNIFORM, 3, 200, 50, 100 / sqrt(12)));
-    CHECK(has_moments(INPUT_SKEWED, 3, 200, 203, 10));
-    CHECK(!has_moments(INPUT_SKEWED, 5, 200, 203, 10));
+    CHECK(has_moments(INPUT_UNIFORM, TARN_PLAIN_WEIGHTS, 3, 50, 100 / sqrt(12)));
+    CHECK(has_moments(INPUT_SKEWED, TARN_PLAIN_WEIGHTS, 3, 203, 10));
+    CHECK(!has_moments(INPUT_SKEWED, TARN_PLAIN_WEIGHTS, 5, 203, 10));
+}
+
+/* In the scale of logarithms, log-normal weights are normal. */
+static void inputs_of_resampling_have_their_laws(void) {
+    CHECK(has_moments(INPUT_EXPONENTIAL, TARN_PLAIN_WEIGHTS, 0, 1, 1));
+    CHECK(has_moments(INPUT_EXPONENTIAL, TARN_SIGNED_WEIGHTS, 0, 0, sqrt(2)));
+    CHECK(has_moments(INPUT_LOGNORMAL, TARN_LOG_WEIGHTS, 0, 0, 1.5));
+    CHECK(!has_moments(INPUT_EXPONENTIAL, TARN_LOG_WEIGHTS, 0, 0, 1.5));
+}
+
+static void the_usual_comb_counts_its_teeth(void) {
+    const double weights[] = {1, 0, 5, 1, 1}; /* the teeth are at 0.5, 2.5, 4.5 and 6.5 */
+    const uint32_t teeth[] = {1, 0, 2, 1, 0};
+    uint32_t copies[5];
+    usual_comb(weights, 5, 4, 0.25, copies);
+    CHECK(memcmp(copies, teeth, sizeof teeth) == 0);
 }
 
 static void medians_cover_the_whole_run(void) {
@@ -99,6 +118,11 @@ static void options_are_read_or_refused(void) {
         {"--sampling uniform --keys id --history 5", "use --warmup"},
         {"--sampling uniform -b 1e18 -n 10", "more than 2^64"},
         {"--mode candidate -t 1", "needs --batches"},
+        {"--goal thin", "no meaning for --mode run"},
+        {"--mode resample --keys id", "no meaning for --mode resample"},
+        {"--mode resample -b 1e10 -k 5", "below 2^31"},
+        {"--mode resample --record-size 2e9", "at most 2^30"},
+        {"--mode resample --tilt 0.5", "from 1 to 1e30"},
     };
     options o;
     char refusal[REFUSAL_SIZE];
@@ -113,6 +137,8 @@ static void options_are_read_or_refused(void) {
 int main(void) {
     sums_read_every_weight_once();
     inputs_are_the_papers();
+    inputs_of_resampling_have_their_laws();
+    the_usual_comb_counts_its_teeth();
     medians_cover_the_whole_run();
     options_are_read_or_refused();
     return 0;
