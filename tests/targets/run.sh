@@ -29,7 +29,7 @@ timeout 60 qemu-arm "$program" >"$CARGO_TARGET_DIR/arm.out"
 "$CARGO" run --quiet "${bare[@]}" >"$CARGO_TARGET_DIR/host.out"
 [[ -s $CARGO_TARGET_DIR/arm.out ]]
 cmp "$CARGO_TARGET_DIR"/{arm,host}.out
-echo "It links without an allocator, and gives the same samples as this machine."
+echo "It links without an allocator, and gives the same samples and copies as this machine."
 
 echo "==== aarch64-unknown-linux-gnu"
 export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc

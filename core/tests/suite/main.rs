@@ -13,6 +13,7 @@ mod long;
 mod memory;
 mod model;
 mod origin;
+mod resample;
 mod selection;
 mod snapshots;
 mod store;

@@ -1,10 +1,11 @@
-//! Samples without `std` and without an allocator, and writes the samples out as bytes.
+//! Samples and resamples without `std` and without an allocator, and writes the results out as bytes.
 //!
 //! For bare metal, linking shows that nothing needs either. The program also builds for the host, to compare with.
 
 #![cfg_attr(target_os = "none", no_std, no_main)]
 
 use core::mem::MaybeUninit;
+use tarn_core::resample::{Goal, Resampler, Resampling, Scale};
 use tarn_core::{Batch, Config, Keys, Local, Result, Sampler};
 
 #[cfg(target_os = "none")]
@@ -25,6 +26,16 @@ fn write_samples(mut write: impl FnMut(&[u8])) -> Result<()> {
             write(&item.id.to_le_bytes());
             write(&item.inclusion.to_le_bytes());
         }
+    }
+
+    let mut resampler = Resampler::in_memory(42, Local, &mut memory)?;
+    let weights: [f64; BATCH] = core::array::from_fn(|i| (i % 17) as f64 / 3.0);
+    for (goal, scale) in [(Goal::Equalize, Scale::Plain), (Goal::Thin, Scale::Log)] {
+        let mut copies = [0; BATCH];
+        let how = Resampling::new(300).goal(goal).scale(scale);
+        write(&resampler.resample(&Batch::weighted(&weights), &how, &mut copies)?.level.to_le_bytes());
+        assert_eq!(copies.iter().sum::<u32>(), 300);
+        write(&copies.map(|copies| copies as u8));
     }
     Ok(())
 }
