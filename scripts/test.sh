@@ -104,27 +104,39 @@ run_stage() {
     printf '%-12s %-7s %4d s\n' "$stage" "$verdict" $((SECONDS - start)) >"$results/$stage"
 }
 
-# Compiling mostly keeps one core busy, so two lanes of such stages run side by side. The others come after both: ranks
-# that share their cores with a compiler spend most of their time waiting for each other.
-run_all() {
-    local stage first_lane=() second_lane=() last=()
-    for stage in "${stages[@]}"; do
-        case $stage in
-        libraries | packaging) first_lane+=("$stage") ;;
-        lint | rust | semver) second_lane+=("$stage") ;;
-        *) last+=("$stage") ;;
-        esac
-    done
-    if ((${#first_lane[@]} && ${#second_lane[@]})); then
-        run_stages "${second_lane[@]}" &>"$results/second-lane.log" &
-        run_stages "${first_lane[@]}"
-        say "waiting for: ${second_lane[*]}"
+# side_by_side NICENESS "STAGE..." "STAGE...": the second lane has that niceness, and prints its output at the end.
+side_by_side() {
+    local first second
+    read -ra first <<<"$2"
+    read -ra second <<<"$3"
+    if ((${#first[@]} && ${#second[@]})); then
+        (
+            renice -n "$1" -p "$BASHPID" >/dev/null || true # only root may become less nice
+            run_stages "${second[@]}"
+        ) &>"$results/second-lane.log" &
+        run_stages "${first[@]}"
+        say "waiting for: ${second[*]}"
         wait
         cat "$results/second-lane.log"
-        run_stages ${last[@]+"${last[@]}"}
     else
-        run_stages "${stages[@]}"
+        run_stages ${first[@]+"${first[@]}"} ${second[@]+"${second[@]}"}
     fi
+}
+
+# Compiling mostly keeps one core busy, so two lanes of such stages run side by side. Ranks that share their cores with
+# a compiler spend most of their time waiting for each other. So their stages come later, and go before all others.
+run_all() {
+    local stage installs='' sources='' ranks='' background=''
+    for stage in "${stages[@]}"; do
+        case $stage in
+        libraries | packaging) installs+=" $stage" ;;
+        lint | rust | semver) sources+=" $stage" ;;
+        dialects | experiments) background+=" $stage" ;;
+        *) ranks+=" $stage" ;;
+        esac
+    done
+    side_by_side 0 "$installs" "$sources"
+    side_by_side 19 "$ranks" "$background"
 }
 
 run_stages() {
