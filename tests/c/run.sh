@@ -67,7 +67,7 @@ run_on_ranks() {
 
 # The counts of messages and handles are complete only if the library calls nothing else that communicates or makes one.
 test_spy_sees_all_mpi_calls() {
-    spied='Allreduce|Sendrecv|Comm_(dup|free|get_errhandler)|Errhandler_free|Type_(contiguous|commit|free)'
+    spied='Allreduce|Allgather|Sendrecv|Comm_(dup|free|get_errhandler)|Errhandler_free|Type_(contiguous|commit|free)'
     spied="$spied|Op_(create|free)"
     harmless='Initialized|Finalized|Wtime|Wtick|Error_string|Get_.*|Type_size|.*_(c2f|f2c)'
     harmless="$harmless|Comm_(rank|size|test_inter|set_errhandler)|UNWEIGHTED"

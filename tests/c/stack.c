@@ -13,6 +13,13 @@ static __attribute__((noinline)) size_t stack_used(int paint) {
     return PAINTED - untouched;
 }
 
+/* A macro, so that it looks at the stack from the depth at which that was painted. */
+#define CHECK_STACK()                                                                                                  \
+    do {                                                                                                               \
+        const size_t used = stack_used(0);                                                                             \
+        CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);                                    \
+    } while (0)
+
 static void gather_on_painted_stack(const tarn_transport *full, void *with_send_receive) {
     enum { K = 20000 }; /* enough for buckets, which are sorted on the stack */
     tarn_transport transport = *full;
@@ -23,8 +30,7 @@ static void gather_on_painted_stack(const tarn_transport *full, void *with_send_
     sample all = sample_alloc(s.sampler, K);
     stack_used(1);
     OK(tarn_gather_sample(s.sampler, TARN_ALL_RANKS, all.items, all.payloads, K, NULL));
-    const size_t used = stack_used(0);
-    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+    CHECK_STACK();
     sample_free(all);
     tarn_free(s.sampler);
 }
@@ -48,8 +54,7 @@ TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
     OK(tarn_write(s.sampler, "stack.csv", &position, 1));
     OK(tarn_save(s.sampler, "stack.tarn"));
     OK(tarn_load(s.sampler, "stack.tarn"));
-    const size_t used = stack_used(0);
-    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+    CHECK_STACK();
     tarn_free(s.sampler);
 }
 
@@ -79,8 +84,35 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
             OK(tarn_reset(sampler, (uint64_t)step));
             OK(tarn_private_process_grids(sampler, &batch, &grid, NULL));
         }
-        const size_t used = stack_used(0);
-        CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+        CHECK_STACK();
         tarn_free(sampler);
+    }
+}
+
+/* Crowded weights lead to the later rounds of the search for the level, which try many tops at once. */
+static void resample_on_painted_stack(const tarn_transport *transport, void *kernel) {
+    tarn_resampler *resampler;
+    tarn_plan plan = tarn_plan_of();
+    stack_used(1);
+    OK(tarn_resampler_init_transport(transport, 1, &resampler));
+    population p = population_of(CROWD, crowded_weight, ALL_ON_LAST, transport->rank, transport->ranks);
+    double *out = test_alloc(CROWD, sizeof *out);
+    FOR_EACH(tarn_resampling, how, GOALS_AND_SCHEMES(CROWD_KEPT)) {
+        how.kernel = *(uint32_t *)kernel;
+        how.placement = TARN_IN_ORDER;
+        OK(population_resample(&p, resampler, how));
+        OK(tarn_move(resampler, p.copies, p.weights, sizeof *out, out, CROWD));
+        OK(tarn_get_plan(resampler, p.copies, &plan));
+    }
+    tarn_resampler_free(resampler);
+    CHECK_STACK();
+    test_free(out);
+    population_free(p);
+}
+
+TEST(a_resampler_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    FOR_VARIANTS(config, tarn_config_of(1, 1), KERNELS) {
+        team t = {.size = 2, .body = resample_on_painted_stack, .argument = &config.kernel};
+        team_run(&t);
     }
 }

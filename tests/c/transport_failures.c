@@ -50,19 +50,8 @@ static void life_in_team(const tarn_transport *transport, void *argument) {
 }
 
 TEST(each_callback_may_fail_on_one_rank, ON_1 | NATIVE) {
-    enum { SIZE = 3 };
     FOR_VARIANTS(config, tarn_config_of(30, 1), METHODS) {
         job j = {.config = config};
-        team sound = {.size = SIZE, .body = life_in_team, .argument = &j};
-        team_run(&sound);
-        for (int victim = 0; victim < SIZE; victim++) {
-            for (long call = 1; call <= sound.calls[victim]; call++) {
-                team t = {SIZE, victim, call, life_in_team, .argument = &j};
-                team_run(&t);
-                RETURNS(TARN_ERR_TRANSPORT, j.statuses[victim]);
-                CHECK_THAT(t.calls[victim] == call, "the transport was used after call %ld failed", call);
-                for (int i = 0; i < SIZE; i++) CHECK(t.releases[i] == 1);
-            }
-        }
+        team_fail_each_call(life_in_team, &j, j.statuses);
     }
 }

@@ -10,6 +10,7 @@
 #define OK(call) check_status(__FILE__, __LINE__, #call, TARN_OK, call)
 /* The last error of `sampler`, or of init if that is null, contains the formatted words. */
 #define SAYS(sampler, ...) check_message(__FILE__, __LINE__, tarn_last_error(sampler), __VA_ARGS__)
+#define RESAMPLER_SAYS(resampler, ...) check_message(__FILE__, __LINE__, tarn_resampler_error(resampler), __VA_ARGS__)
 
 #define PRINTF_LIKE(format_at) __attribute__((format(printf, format_at, format_at + 1)))
 

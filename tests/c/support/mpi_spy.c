@@ -5,7 +5,7 @@
 struct mpi_spy mpi;
 
 void mpi_watch(long failing_call) {
-    mpi.all_reduces = mpi.send_receives = mpi.largest_message = mpi.calls = 0;
+    mpi.all_reduces = mpi.all_gathers = mpi.send_receives = mpi.bytes_sent = mpi.largest_message = mpi.calls = 0;
     mpi.failing_call = failing_call;
     mpi.failed = NULL;
 }
@@ -29,11 +29,12 @@ static int freed(int result) {
     return result;
 }
 
-static void see_message(int count, MPI_Datatype type, MPI_Comm comm) {
+static long see_message(int count, MPI_Datatype type, MPI_Comm comm) {
     int size;
     PMPI_Type_size(type, &size);
     if ((long)count * size > mpi.largest_message) mpi.largest_message = (long)count * size;
     CHECK_THAT(comm != MPI_COMM_WORLD, "Tarn used the caller's communicator");
+    return (long)count * size;
 }
 
 int MPI_Allreduce(const void *send, void *receive, int count, MPI_Datatype type, MPI_Op operation, MPI_Comm comm) {
@@ -44,9 +45,18 @@ int MPI_Allreduce(const void *send, void *receive, int count, MPI_Datatype type,
     return fails(__func__, comm) ? MPI_ERR_OTHER : PMPI_Allreduce(send, receive, count, type, operation, comm);
 }
 
+int MPI_Allgather(const void *send, int count, MPI_Datatype type, void *receive, int receive_count,
+                  MPI_Datatype receive_type, MPI_Comm comm) {
+    see_message(count, type, comm);
+    mpi.all_gathers++;
+    if (fails(__func__, comm)) return MPI_ERR_OTHER;
+    return PMPI_Allgather(send, count, type, receive, receive_count, receive_type, comm);
+}
+
 int MPI_Sendrecv(const void *send, int count, MPI_Datatype type, int to, int tag, void *receive, int capacity,
                  MPI_Datatype receive_type, int from, int receive_tag, MPI_Comm comm, MPI_Status *status) {
-    see_message(count, type, comm);
+    const long bytes = see_message(count, type, comm);
+    if (to != MPI_PROC_NULL) mpi.bytes_sent += bytes;
     mpi.send_receives++;
     if (fails(__func__, comm)) return MPI_ERR_OTHER;
     return PMPI_Sendrecv(send, count, type, to, tag, receive, capacity, receive_type, from, receive_tag, comm, status);

@@ -4,7 +4,8 @@
 
 extern struct mpi_spy {
     _Atomic int handles; /* communicators, datatypes, operations and error handlers not yet freed */
-    _Atomic long all_reduces, send_receives;
+    _Atomic long all_reduces, all_gathers, send_receives;
+    _Atomic long bytes_sent;      /* by MPI_Sendrecv */
     _Atomic long largest_message; /* bytes */
     _Atomic long calls;           /* that can be failed: communication, and the making of handles */
     _Atomic long failing_call;    /* counted from 1; 0 for none */

@@ -9,7 +9,7 @@
 #include "heap_spy.h"
 #include "mpi_spy.h"
 
-enum { MAX_TESTS = 256, MAX_RANKS = 8 };
+enum { MAX_TESTS = 512, MAX_RANKS = 8 };
 
 typedef struct {
     const char *name;

@@ -11,6 +11,7 @@
 #include "heap_spy.h"
 #include "mpi_spy.h"
 #include "parts.h"
+#include "population.h"
 #include "runner.h"
 #include "statistics.h"
 #include "stream.h"

@@ -5,7 +5,7 @@
 typedef struct {
     team *team;
     int rank;
-    long reductions;
+    long collectives;
 } member;
 
 static team *enter(const member *m) {
@@ -21,19 +21,37 @@ static int leave(team *t, int failed) {
     return failed;
 }
 
-static int all_reduce(void *context, const void *send, void *receive, size_t size) {
-    member *m = context;
+/* Enters the team, and waits for the messages of all ranks. Each begins one byte late. Null if the team has broken. */
+static contribution *exchange(member *m, const void *send, size_t size) {
     team *t = enter(m);
-    CHECK(size >= 64 && size <= TARN_MAX_MESSAGE_SIZE && (size & (size - 1)) == 0);
-    if (t->broken) return leave(t, 1);
+    if (t->broken) return NULL;
 
-    /* No rank gets more than one reduction ahead, so two sets of buffers are enough. */
-    unsigned char(*all)[TARN_MAX_MESSAGE_SIZE + 1] = t->contributions[m->reductions++ % 2];
+    /* No rank gets more than one collective ahead, so two sets of buffers are enough. */
+    contribution *all = t->contributions[m->collectives++ % 2];
     memcpy(all[m->rank] + 1, send, size);
     t->arrivals++;
     pthread_cond_broadcast(&t->changed);
-    while (t->arrivals < m->reductions * t->size && !t->broken) pthread_cond_wait(&t->changed, &t->lock);
-    if (t->arrivals < m->reductions * t->size) return leave(t, 1);
+    while (t->arrivals < m->collectives * t->size && !t->broken) pthread_cond_wait(&t->changed, &t->lock);
+    return t->arrivals < m->collectives * t->size ? NULL : all;
+}
+
+static int all_gather(void *context, const void *send, void *receive, size_t size) {
+    member *m = context;
+    team *t = m->team;
+    CHECK(size > 0 && size <= 64);
+    contribution *all = exchange(m, send, size);
+    if (!all) return leave(t, 1);
+    for (int i = 0; i < t->size; i++) memcpy((char *)receive + i * size, all[i] + 1, size);
+    t->all_gathers++;
+    return leave(t, 0);
+}
+
+static int all_reduce(void *context, const void *send, void *receive, size_t size) {
+    member *m = context;
+    team *t = m->team;
+    CHECK(size >= 64 && size <= TARN_MAX_MESSAGE_SIZE && (size & (size - 1)) == 0);
+    contribution *all = exchange(m, send, size);
+    if (!all) return leave(t, 1);
 
     unsigned char sum[TARN_MAX_MESSAGE_SIZE + 3];
     memcpy(sum + 3, send, size);
@@ -78,7 +96,8 @@ static void *run_member(void *context) {
                                 .ranks = m->team->size,
                                 .all_reduce = all_reduce,
                                 .send_receive = send_receive,
-                                .release = release};
+                                .release = release,
+                                .all_gather = all_gather};
     m->team->body(&transport, m->team->argument);
     return NULL;
 }
@@ -95,4 +114,20 @@ void team_run(team *t) {
     for (int i = 0; i < t->size; i++) pthread_join(threads[i], NULL);
     pthread_cond_destroy(&t->changed);
     pthread_mutex_destroy(&t->lock);
+}
+
+void team_fail_each_call(team_body *body, void *argument, const tarn_status *statuses) {
+    enum { SIZE = 3 };
+    team sound = {.size = SIZE, .body = body, .argument = argument};
+    team_run(&sound);
+    for (int i = 0; i < SIZE; i++) OK(statuses[i]);
+    for (int victim = 0; victim < SIZE; victim++) {
+        for (long call = 1; call <= sound.calls[victim]; call++) {
+            team t = {SIZE, victim, call, body, .argument = argument};
+            team_run(&t);
+            RETURNS(TARN_ERR_TRANSPORT, statuses[victim]);
+            CHECK_THAT(t.calls[victim] == call, "the transport was used after call %ld failed", call);
+            for (int i = 0; i < SIZE; i++) CHECK(t.releases[i] == 1);
+        }
+    }
 }
