@@ -73,6 +73,21 @@ test_ensemble_unites_files_and_restarts_with_a_smaller_k() {
     refuses 'run-3.tarn: No such file' mpi_run 1 ../ensemble combine 3
 }
 
+# Each standard error is from 40 runs. By Student's distribution, a correct resampler misses one of the three
+# estimates about once in 1,200 times.
+test_particle_filter_agrees_with_the_kalman_filter_on_1_and_2_ranks() {
+    build "$MPICC" particle_filter
+    mpi_run 1 ./particle_filter >alone
+    estimates_agree 3 alone
+    mpi_run 2 ./particle_filter | diff - alone
+}
+
+test_particle_filter_disagrees_if_the_copies_are_biased() {
+    build "$MPICC" particle_filter "$root/tests/c/programs/biased_resample.c" -Wl,--wrap=tarn_resample
+    says '^likelihood: estimate' mpi_run 1 ./particle_filter
+    fails estimates_agree 3 output
+}
+
 # filters_on_a_device BACKEND.o LINKER...: the first slices let 4,000 and then about 1,000 pass for each doubling of the
 # stream, so 1% is far more than a working filter copies.
 filters_on_a_device() {
