@@ -26,7 +26,9 @@
 #include "tarn_field.hpp"
 #include "tarn_filter.h"
 #include "tarn_many.hpp"
+#include "tarn_resampler.hpp"
 #include "tarn_tracker.hpp"
+#include "tarn_transport.hpp"
 #ifdef MPI_VERSION
 #include "tarn_mpi.h"
 #endif
@@ -83,11 +85,6 @@ using release = config;
 
 template <class Payload> inline constexpr std::size_t payload_size = sizeof(Payload);
 template <> inline constexpr std::size_t payload_size<void> = 0;
-
-/// A type that tells whether this file has defined TARN_MPI_CALLBACKS, or void if Comm is no MPI_Comm.
-template <class Comm, class Choice = decltype(tarn_private_mpi_choice(std::declval<Comm>(), &some<tarn_config>()))>
-Choice transport_choice(int);
-template <class Comm> void transport_choice(long);
 
 /// The fields of a file, from a list in braces or from a vector.
 template <class Payload> struct field_list {

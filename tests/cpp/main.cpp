@@ -1,4 +1,4 @@
-// Runs the tests that it is linked with on two ranks, with an allocator that they can make fail.
+// Runs the tests that it is linked with on two or more ranks, with an allocator that they can make fail.
 #include "on_ranks.hpp"
 
 void *operator new(std::size_t size) {

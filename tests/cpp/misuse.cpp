@@ -8,6 +8,10 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     sampler.process_batch(tarn::weighted(weights).ids(integers).payloads(integers));
     (void)tarn::weighted(floats);
     sampler.feeder().offer(1.5, 7, 0);
+    auto resampler = tarn::resampler::local(1);
+    std::vector<std::string> names;
+    std::vector<tarn_item> records;
+    resampler.resample(records, &tarn_item::weight, tarn::resampling(1));
 #ifdef MISUSE
     (void)tarn::weighted(integers);
     (void)tarn::weighted(weights).ids(weights);
@@ -19,5 +23,7 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     sampler.feeder().offer(1.5, 7);
     sampler.feeder().offer(7, 1.5, 0);
     const tarn::field<short> narrow("narrow");
+    resampler.move(names);
+    resampler.resample(records, &tarn_item::id, tarn::resampling(1));
 #endif
 }

@@ -1,4 +1,4 @@
-// For the tests that main.cpp runs on two ranks.
+// For the tests that main.cpp runs on two or more ranks.
 #ifndef ON_RANKS_HPP
 #define ON_RANKS_HPP
 
@@ -20,8 +20,17 @@ template <class A, class B> bool same(const std::vector<A> &a, const std::vector
     });
 }
 
+/// Whether rank 1 gets its own std::domain_error, and each other rank an error with the same text.
+template <class Call> bool throws_from_rank_1(const char *text, Call call) {
+    try {
+        return throws(TARN_ERR_ARGUMENT, text, call) && rank != 1;
+    } catch (const std::domain_error &own) {
+        return rank == 1 && std::strcmp(own.what(), text) == 0;
+    }
+}
+
 /// Fails each allocation of the call in turn, on rank 1. Each time both ranks must throw, and in the end neither.
-template <class Call> void check_each_allocation_may_fail(Call call) {
+template <class Call> void check_each_allocation_may_fail(Call call, tarn_status status = TARN_ERR_ARGUMENT) {
     for (long failing = 1;; failing++) {
         int threw = 1, threw_anywhere = 0;
         allocations_until_failure = rank == 1 ? failing : 0;
@@ -31,7 +40,7 @@ template <class Call> void check_each_allocation_may_fail(Call call) {
         } catch (const std::bad_alloc &) {
             CHECK(rank == 1);
         } catch (const tarn::error &error) {
-            CHECK(error.status() == TARN_ERR_ARGUMENT && std::strstr(error.what(), "rank 1"));
+            CHECK(error.status() == status && std::strstr(error.what(), "rank 1"));
         }
         allocations_until_failure = 0;
         MPI_Allreduce(&threw, &threw_anywhere, 1, MPI_INT, MPI_MAX, MPI_COMM_WORLD);

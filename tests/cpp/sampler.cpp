@@ -197,6 +197,17 @@ TEST(checkpoints_restore_into_callers_memory) {
     CHECK(throws(TARN_ERR_CHECKPOINT, "rank 0", [&] { restored.checkpoint_load({part}); }));
 }
 
+TEST(a_resampler_balances_the_ranks) {
+    tarn::resampler resampler(MPI_COMM_WORLD, 1);
+    tarn::resampling how(4);
+    how.placement = TARN_IN_ORDER;
+    const std::vector<double> weights = rank == 0 ? std::vector<double>{1, 3} : std::vector<double>{};
+    resampler.resample(tarn::weighted(weights), how);
+    auto copies = weights;
+    resampler.move(copies);
+    CHECK(copies == std::vector<double>{rank == 0 ? 1.0 : 3.0, 3});
+}
+
 TEST(a_transport_is_released_with_its_sampler) {
     int releases = 0;
     tarn_transport transport{};

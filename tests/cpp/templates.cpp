@@ -35,6 +35,15 @@ void write_members(sampler &from) { from.write("a.csv", {{"e", &particle::energy
 void write_points(sampler &from) { from.write_points("a.vtp", {{"x", &particle::position}}, "x"); }
 void write_whole(tarn::sampler<float> &from) { from.write("a.csv", {{"value"}}); }
 
+void by_member(tarn::resampler &with, particles &all, tarn::resampling how) {
+    with.resample(all, &particle::energy, how);
+}
+void by_function(tarn::resampler &with, particles &all, tarn::resampling how) {
+    const auto energy = [](particle &p) -> double & { return p.energy; };
+    with.resample(all, energy, how);
+}
+auto moved(tarn::resampler &with, const std::list<particle> &all) { return with.moved(all, &particle::position); }
+
 tarn_estimate estimate(sampler &from) {
     return from.estimate_total([](const auto &item) { return item.payload.energy; });
 }

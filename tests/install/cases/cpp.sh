@@ -37,6 +37,14 @@ test_cpp_api_with_one_build() {
     link_and_run_cpp statistics.o "${hdf5[@]}"
 }
 
+# Three ranks, of which one is empty.
+test_cpp_resampler() {
+    use openmpi
+    compile_cpp_tests "main resampler" -DOMPI_SKIP_MPICXX
+    "$MPICXX" -fsanitize=undefined "$MPI_FAMILY"/*.o "${tarn[@]}" -o program
+    says "^all checks passed" mpi_run 3 ./program
+}
+
 # passes_on_one_process FILE OPTION...
 passes_on_one_process() {
     use callbacks
@@ -55,7 +63,8 @@ test_cpp_misuse_does_not_compile() {
     refuses error "${compile[@]}" -DMISUSE
     local cause
     for cause in "weights must be float or double" "IDs must be integers" "copied as bytes" "batch<float>" \
-        "include <mpi.h> before" "deleted" "if and only if" "no matching.*offer(int, double" "a field holds"; do
+        "include <mpi.h> before" "deleted" "if and only if" "no matching.*offer(int, double" "a field holds" \
+        "not trivially copyable.*plan" "to get and to set it"; do
         grep "error: .*$cause" output
     done
 }
