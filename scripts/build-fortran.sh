@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Builds $BUILD/include/tarn.mod and $BUILD/lib/libtarn_fortran.a, if there is a Fortran compiler.
+# Builds $BUILD/include/{tarn.mod,tarn_particles.inc} and $BUILD/lib/libtarn_fortran.a, if there is a Fortran compiler.
 source "$(dirname "$0")/common.sh"
 source scripts/mpi-env.sh
 
@@ -32,7 +32,7 @@ fault_of() (
     esac
 )
 
-remove_module() { rm -f "$BUILD"/{lib/libtarn_fortran.a,include/tarn.mod,fortran.stamp}; }
+remove_module() { rm -f "$BUILD"/{lib/libtarn_fortran.a,include/tarn{.mod,_particles.inc},fortran.stamp}; }
 
 # refuse FAULT: an error if the compiler was asked for. Otherwise the C library is still worth building.
 refuse() {
@@ -77,6 +77,6 @@ CC=$CC scripts/fortran-source.sh "$work"
 # Compilers agree on no option that places the module file, but all write it to the working directory.
 (cd "$work" && "${fc[@]}" "${optimize[@]}" "${fflags[@]}" -fPIC -c tarn.f90)
 ar rcsD "$BUILD/lib/libtarn_fortran.a" "$work"/{tarn,glue}.o
-cp "$work/tarn.mod" "$BUILD/include"
+cp "$work"/tarn{.mod,_particles.inc} "$BUILD/include"
 echo "$state" >"$BUILD/fortran.stamp"
 say "built the Fortran module with ${fc[*]}"

@@ -53,7 +53,7 @@ fill scripts/package/tarnConfigVersion.cmake.in "$top/$libdir/cmake/tarn"
 fill scripts/package/tarn.pc.in "$top/$libdir/pkgconfig"
 if [[ -f $BUILD/lib/libtarn_fortran.a ]]; then
     mkdir -p "$top/$libdir/tarn/fortran"
-    install -m 644 "$BUILD/include/tarn.mod" "$top/$libdir/tarn/fortran"
+    install -m 644 "$BUILD"/include/tarn{.mod,_particles.inc} "$top/$libdir/tarn/fortran"
     fill scripts/package/tarn-fortran.pc.in "$top/$libdir/pkgconfig"
 fi
 say "installed in $top"

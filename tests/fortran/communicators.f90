@@ -4,6 +4,7 @@ program communicators
     use mpi_f08, only: MPI_Comm_rank, MPI_Finalize, MPI_Init, everyone => MPI_COMM_WORLD
     implicit none
     type(tarn_config), parameter :: config = tarn_config(k=10, seed=1)
+    type(tarn_resampler) :: resampler
     integer(int32) :: rank
 
     call outside_mpi()
@@ -26,6 +27,16 @@ contains
         call tarn_free(sampler)
     end subroutine
 
+    subroutine check_resampler(init_status, ranks)
+        integer, intent(in) :: init_status, ranks
+        type(tarn_outcome) :: outcome
+        integer :: status, copies(1)
+        call check(init_status == TARN_OK, tarn_resampler_error(resampler))
+        call tarn_resample(resampler, tarn_resampling(size=6), copies, outcome, status)
+        call check(status == TARN_OK .and. copies(1) == 6 / ranks, "the resampler spans the communicator")
+        call tarn_resampler_free(resampler)
+    end subroutine
+
     subroutine integer_handles()
         use mpi
         type(tarn_sampler) :: sampler
@@ -39,6 +50,12 @@ contains
         call check_ranks(sampler, status, 1)
         call tarn_init(MPI_COMM_NULL, config, sampler, status)
         call check_error(sampler, status, TARN_ERR_ARGUMENT, "MPI_COMM_NULL")
+        call tarn_resampler_init(MPI_COMM_WORLD, 1, resampler, status)
+        call check_resampler(status, 2)
+        call tarn_resampler_init(int(MPI_COMM_SELF, int64), 1_int64, resampler, status)
+        call check_resampler(status, 1)
+        call tarn_resampler_init(MPI_COMM_NULL, 1, resampler, status)
+        call check(status == TARN_ERR_ARGUMENT .and. index(tarn_resampler_error(resampler), "_NULL") > 0, "no ranks")
     end subroutine
 
     subroutine f08_handles()
@@ -54,6 +71,8 @@ contains
         call check_ranks(sampler, status, 2)
         call tarn_init(MPI_COMM_WORLD, tarn_config(k=10 + my_rank), sampler, status)
         call check(status == TARN_ERR_MISMATCH, "ranks that disagree")
+        call tarn_resampler_init(MPI_COMM_WORLD, 1, resampler, status)
+        call check_resampler(status, 2)
     end subroutine
 
     subroutine outside_mpi()
@@ -62,5 +81,7 @@ contains
         integer :: status
         call tarn_init(MPI_COMM_WORLD, config, sampler, status)
         call check_error(sampler, status, TARN_ERR_STATE, "MPI")
+        call tarn_resampler_init(MPI_COMM_WORLD, 1, resampler, status)
+        call check(status == TARN_ERR_STATE, "a resampler outside MPI")
     end subroutine
 end program

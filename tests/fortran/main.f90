@@ -4,6 +4,8 @@ program main
     use feeders
     use files
     use life_cycle
+    use particles
+    use resampling
     use sections
     use several
     use summaries
@@ -24,5 +26,7 @@ program main
     call test_summaries()
     call estimates_and_counters()
     call restart()
+    call test_resampling()
+    call test_particles()
     call end_tests()
 end program

@@ -13,6 +13,7 @@ program unsuited_compiler
     character(64) :: fault
     type(tarn_sampler) :: made_in_c
     type(tarn_tracker) :: tracker
+    type(tarn_resampler) :: resampler
     integer(int64), allocatable :: config(:)
 
     call get_command_argument(1, fault)
@@ -32,6 +33,10 @@ program unsuited_compiler
     call check_error(sampler, status, TARN_ERR_STATE, trim(fault))
     call tarn_tracker_init(tracker, status)
     call check_error(sampler, status, TARN_ERR_STATE, trim(fault))
+    call tarn_resampler_init(communicator, 1, resampler, status)
+    call check(status == TARN_ERR_STATE .and. index(tarn_resampler_error(resampler), trim(fault)) > 0, "a resampler")
+    call tarn_resampler_init_local(1, resampler, status)
+    call check(status == TARN_ERR_STATE, "a local resampler")
     call tarn_free(made_in_c)
     call end_tests()
 contains

@@ -47,6 +47,10 @@ bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed
     return true;
 }
 
+int64_t tarn_fortran_integer(const void *place, int64_t size) {
+    return size == sizeof(int32_t) ? *(const int32_t *)place : *(const int64_t *)place;
+}
+
 int64_t tarn_fortran_elements(const fortran_array *array) {
     int64_t elements = 1;
     for (int64_t d = 0; d < array->dimensions; d++) elements *= array->extents[d];

@@ -40,6 +40,9 @@ message tarn_fortran_shape(const fortran_array *array);
  * negative, as all other functions here expect. */
 bool tarn_fortran_check_size(fortran_array *array, const char *name, bool needed, message *problem);
 
+/* The int32 or int64 at `place`, where `size` is its bytes. */
+int64_t tarn_fortran_integer(const void *place, int64_t size);
+
 int64_t tarn_fortran_elements(const fortran_array *array);
 int64_t tarn_fortran_bytes(const fortran_array *array);
 

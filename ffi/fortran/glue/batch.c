@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 static int64_t integer_in(const fortran_array *scalar) {
-    return scalar->element_size == sizeof(int32_t) ? *(const int32_t *)scalar->first : *(const int64_t *)scalar->first;
+    return tarn_fortran_integer(scalar->first, scalar->element_size);
 }
 
 static bool repeat_for_each(fortran_batch *arguments, message *problem) {
@@ -58,6 +58,12 @@ static const tarn_private_grid *lay_out(fortran_array *array, size_t *stride, ta
     return grid;
 }
 
+const tarn_private_grid *tarn_fortran_list_weights(fortran_array *weights, tarn_batch *batch, tarn_private_grid *grid) {
+    batch->weights = weights->first;
+    batch->weight_type = weights->element_size == sizeof(float) ? TARN_F32 : TARN_F64;
+    return lay_out(weights, &batch->weight_stride, grid);
+}
+
 const tarn_private_grid *tarn_fortran_list_ids(fortran_array *ids, int64_t offset, tarn_batch *batch,
                                                tarn_private_grid *grid) {
     batch->ids = ids->first;
@@ -101,9 +107,7 @@ bool tarn_fortran_check_batch(fortran_batch *arguments, size_t payload_size, che
     if (batch->count == 0) return true;
 
     if (arguments->weights.dimensions != ABSENT) {
-        batch->weights = arguments->weights.first;
-        batch->weight_type = arguments->weights.element_size == sizeof(float) ? TARN_F32 : TARN_F64;
-        out->weights = lay_out(&arguments->weights, &batch->weight_stride, &out->weight_grid);
+        out->weights = tarn_fortran_list_weights(&arguments->weights, batch, &out->weight_grid);
     }
     if (arguments->ids.dimensions == 0) return take_first_id(arguments, batch, problem);
     out->ids = tarn_fortran_list_ids(&arguments->ids, arguments->id_offset, batch, &out->id_grid);

@@ -25,7 +25,8 @@ typedef struct checked_batch {
 
 bool tarn_fortran_check_batch(fortran_batch *arguments, size_t payload_size, checked_batch *out, message *problem);
 
-/* Makes the array the IDs of the batch. Gives null if the batch's stride describes it, and otherwise `grid`. */
+/* Make the array the weights or the IDs of the batch. They give null if its stride will do, and otherwise `grid`. */
+const tarn_private_grid *tarn_fortran_list_weights(fortran_array *weights, tarn_batch *batch, tarn_private_grid *grid);
 const tarn_private_grid *tarn_fortran_list_ids(fortran_array *ids, int64_t offset, tarn_batch *batch,
                                                tarn_private_grid *grid);
 

@@ -1,5 +1,6 @@
 /* Batches and single items for a feeder. Nothing here touches what the threads of a sampler share. */
 #include "batch.h"
+#include "floats.h"
 
 #include <inttypes.h>
 
@@ -36,22 +37,6 @@ static bool offer(fortran_feeder *feeder, double weight, uint64_t id) {
     /* The feeders of several threads may lie in one cache line, so this must hardly ever be written. */
     if (place != feeder->place) feeder->place = place;
     return place != NULL;
-}
-
-/* A float as a double, in any floating-point mode. The processor's conversion turns a subnormal number into 0 in a
- * program that was linked with -Ofast, and traps on a signalling NaN. */
-static double widened(float weight) {
-    const uint32_t sign = 0x80000000, exponent = 0x7f800000, fraction = 0x007fffff;
-    uint32_t bits;
-    memcpy(&bits, &weight, sizeof bits);
-    if ((bits & exponent) == 0) return (double)(bits & fraction) * (bits & sign ? -0x1p-149 : 0x1p-149);
-    /* Moves the fraction to the top of the double's, and changes the exponent's bias from 127 to 1023. Infinity and NaN
-     * have all bits of the exponent set in both formats. */
-    uint64_t wide = (uint64_t)(bits & sign) << 32 | (uint64_t)(bits & ~sign) << (52 - 23);
-    wide += (uint64_t)((bits & exponent) == exponent ? 2047 - 255 : 1023 - 127) << 52;
-    double result;
-    memcpy(&result, &wide, sizeof result);
-    return result;
 }
 
 bool tarn_fortran_offer_double_int64(fortran_feeder *feeder, double weight, int64_t id) {

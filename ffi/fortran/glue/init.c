@@ -1,4 +1,4 @@
-/* tarn_init for a Fortran communicator. Where there is no MPI, define TARN_FORTRAN_NO_MPI. */
+/* The inits for a Fortran communicator. Where there is no MPI, define TARN_FORTRAN_NO_MPI. */
 #ifndef TARN_FORTRAN_NO_MPI
 #include "tarn_mpi.h"
 
@@ -23,19 +23,43 @@ static MPI_Comm communicator_of(int handle) {
 #endif
 }
 
-tarn_status tarn_fortran_init(int comm, const tarn_config *config, tarn_sampler **out) {
+static tarn_status convert_communicator(int handle, MPI_Comm *comm) {
     if (runs_on_another_mpi()) {
-        return tarn_fail_init(TARN_ERR_MISMATCH, "the program uses Open MPI, but Tarn was built for MPICH", out);
+        return tarn_fail_init(TARN_ERR_MISMATCH, "the program uses Open MPI, but Tarn was built for MPICH", NULL);
     }
-    /* The conversion aborts unless MPI is running; tarn_init reports that instead. */
-    return tarn_init(tarn_private_mpi_running(NULL) ? communicator_of(comm) : MPI_COMM_NULL, config, out);
+    /* The conversion aborts unless MPI is running; the init reports that instead. */
+    if (tarn_private_mpi_running(NULL)) *comm = communicator_of(handle);
+    return TARN_OK;
+}
+
+tarn_status tarn_fortran_init(int handle, const tarn_config *config, tarn_sampler **out) {
+    MPI_Comm comm = MPI_COMM_NULL;
+    *out = NULL;
+    tarn_status status = convert_communicator(handle, &comm);
+    return status == TARN_OK ? tarn_init(comm, config, out) : status;
+}
+
+tarn_status tarn_fortran_resampler_init(int handle, uint64_t seed, tarn_resampler **out) {
+    MPI_Comm comm = MPI_COMM_NULL;
+    *out = NULL;
+    tarn_status status = convert_communicator(handle, &comm);
+    return status == TARN_OK ? tarn_resampler_init(comm, seed, out) : status;
 }
 #else
 #include "tarn.h"
 
-tarn_status tarn_fortran_init(int comm, const tarn_config *config, tarn_sampler **out) {
-    (void)comm;
+static const char without_mpi[] = "the Fortran module was built without MPI: rebuild Tarn with MPICC";
+
+tarn_status tarn_fortran_init(int handle, const tarn_config *config, tarn_sampler **out) {
+    (void)handle;
     (void)config;
-    return tarn_fail_init(TARN_ERR_STATE, "the Fortran module was built without MPI: rebuild Tarn with MPICC", out);
+    return tarn_fail_init(TARN_ERR_STATE, without_mpi, out);
+}
+
+tarn_status tarn_fortran_resampler_init(int handle, uint64_t seed, tarn_resampler **out) {
+    (void)handle;
+    (void)seed;
+    *out = NULL;
+    return tarn_fail_init(TARN_ERR_STATE, without_mpi, NULL);
 }
 #endif

@@ -23,6 +23,15 @@ type, bind(c) :: c_field
     integer(c_int32_t) :: type, count
 end type
 
+! tarn_plan of tarn.h.
+type, bind(c) :: c_plan
+    integer(c_size_t) :: struct_size
+    type(c_ptr) :: departures
+    integer(c_size_t) :: departure_count
+    type(c_ptr) :: arrivals
+    integer(c_size_t) :: arrival_count
+end type
+
 ! For compiler_fault in descriptors.inc.
 type :: short_record
     real(c_double) :: first = 0

@@ -10,6 +10,8 @@ private
 
 public :: tarn_memory_required, tarn_free, tarn_size, tarn_local_size, tarn_last_error, tarn_version
 public :: tarn_payload_tag, tarn_tracker_size, tarn_tracker_free
+public :: tarn_resampler_error, tarn_resampler_free
+public :: tarn_private_count_offspring, tarn_private_make_offspring, tarn_private_replace_parents
 
 !#include header.inc
 
@@ -30,9 +32,16 @@ type, bind(c), public :: tarn_feeder
     integer(c_size_t), private :: payload_size = 0
 end type
 
-! A handle, as tarn_sampler is.
-type, public :: tarn_tracker
+! Handles, as tarn_sampler is.
+!#for NAME in tracker resampler
+type, public :: tarn_@NAME@
     type(c_ptr) :: handle = c_null_ptr
+end type
+
+!#end
+! Where a real lies in a derived type: `fortran_component` of glue/particles.c. The function of that name makes one.
+type, bind(c) :: tarn_component
+    integer(c_int64_t), private :: offset = 0, size = 0, whole_size = 0
 end type
 
 ! The struct of tarn_filter.h, whose fields are not for the caller.
@@ -61,8 +70,19 @@ integer, parameter :: twin_int32 = merge(int32, int8, is_gfortran), twin_int64 =
 character(*), parameter :: wrong_integers = "the IDs must be int32 or int64, and so must the scalar status"//c_null_char
 
 !#include glue_types.inc
+
+! Not for programs: `fortran_generation` of glue/particles.c.
+type, bind(c), public :: tarn_private_generation
+    type(fortran_array), private :: parents
+    type(tarn_component), private :: weight
+    type(tarn_resampling), private :: how
+    type(tarn_outcome) :: outcome
+    type(c_ptr), private :: copies = c_null_ptr
+end type
+
 !#include c_api.inc
 !#include glue_api.inc
+!#include resampler_api.inc
 !#generics
 
 contains
@@ -79,6 +99,8 @@ contains
 !#include tracker.inc
 !#include several.inc
 !#include files.inc
+!#include resampler.inc
+!#include particles.inc
 !#include information.inc
 !#include known_shapes.inc
 end module

@@ -6,17 +6,21 @@ fortran_tests=$root/tests/fortran
 fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
     "-fcheck=bounds,pointer" "-ffpe-trap=invalid,zero,overflow")
 
+# The parts of `main`, each after those that it uses.
+fortran_suite=(checks world arrays sections feeders tracking several files summaries life_cycle populations resampling
+    particles main)
+
 # compile_fortran_suite COMPILER OPTION...: makes the objects of `main`, `hard_inputs` and `empty_ranks`.
 compile_fortran_suite() {
     "$MPICC" -std=c99 "${strict[@]}" -c "$fortran_tests/world.c" -o world_c.o
-    "$@" -c "$fortran_tests"/{checks,world,arrays,sections,feeders,tracking,several,files,summaries,life_cycle}.f90 \
-        "$fortran_tests"/{main.f90,hard_inputs.f90,empty_ranks.F90}
+    cc -std=c99 "${strict[@]}" -I"$prefix/include" -c "$fortran_tests/in_c.c"
+    local sources=("${fortran_suite[@]/%/.f90}" hard_inputs.f90 empty_ranks.F90)
+    "$@" -c "${sources[@]/#/$fortran_tests/}"
 }
 
 # run_fortran_suite LINKER ARGUMENT...: the arguments name the libraries.
 run_fortran_suite() {
-    "$1" {world_c,checks,world,arrays,sections,feeders,tracking,several,files,summaries,life_cycle,main}.o \
-        "${@:2}" -o main
+    "$1" world_c.o in_c.o "${fortran_suite[@]/%/.o}" "${@:2}" -o main
     says "^all checks passed" mpi_run 2 ./main
     local program
     for program in hard_inputs empty_ranks; do
@@ -55,7 +59,7 @@ test_fortran_with_flang() {
     "$root/scripts/fortran-source.sh" source
     "$MPICC" -O2 -I"$prefix/include" -c source/tarn_glue.c
     flang-22 -Werror -c source/tarn.f90
-    compile_fortran_suite flang-22
+    compile_fortran_suite flang-22 -Isource
     OMPI_FC=flang-22 run_fortran_suite "$MPIFC" tarn.o tarn_glue.o "${tarn[@]}"
 }
 
@@ -176,7 +180,9 @@ test_fortran_types_lie_like_the_c_structs() {
     gfortran -fsyntax-only -fc-prototypes types.f90 >prototypes.h
     cc -E -P prototypes.h | same_layouts "$prefix/include/tarn.h" exact
     local name
-    for name in config batch item estimate stats match summary; do grep "sizeof(tarn_$name) ==" layouts.c; done
+    for name in config batch item estimate stats match summary resampling outcome departure arrival; do
+        grep "sizeof(tarn_$name) ==" layouts.c
+    done
 }
 
 test_fortran_manual_example() {
@@ -184,6 +190,13 @@ test_fortran_manual_example() {
     code_block "$root/docs/fortran.md" fortran >example.f90
     "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
     says "total energy" mpi_run 2 ./program
+}
+
+test_fortran_manual_resamples() {
+    use openmpi
+    code_block <(sed -n '/^## Resampling/,$p' "$root/docs/fortran.md") fortran >example.f90
+    "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
+    says "^ *3000 walkers weigh +1001000.000$" mpi_run 2 ./program
 }
 
 test_fortran_manual_writes_hdf5() {

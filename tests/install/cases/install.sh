@@ -8,9 +8,9 @@ test_install_stages_the_whole_layout_without_cargo() {
     version=$(pkg-config --modversion tarn)
     (umask 077 && tarn_make install DESTDIR="$PWD/stage" PREFIX=/opt/tarn LIBDIR=lib64 CARGO=no-cargo)
     diff <(find stage ! -type d | LC_ALL=C sort) <(printf "$top/%s\n" \
-        "${headers[@]#"$root"/}" include/tarn.mod lib64/cmake/tarn/tarn{Config,ConfigVersion,Targets}.cmake \
+        "${headers[@]#"$root"/}" lib64/cmake/tarn/tarn{Config,ConfigVersion,Targets}.cmake \
         lib64/libtarn{.a,.so,.so.0,".so.$version",_fortran.a} lib64/pkgconfig/tarn{-fortran,}.pc \
-        lib64/tarn/fortran/tarn.mod share/doc/tarn/LICENSE-{APACHE,MIT} | LC_ALL=C sort)
+        {include,lib64/tarn/fortran}/tarn{.mod,_particles.inc} share/doc/tarn/LICENSE-{APACHE,MIT} | LC_ALL=C sort)
     [[ -z $(find stage ! -perm -444) ]]
     says 'SONAME.*\[libtarn\.so\.0\]' readelf -d "$top/lib64/libtarn.so"
     says '^/opt/tarn/lib64$' pkg-config --variable=libdir "$top/lib64/pkgconfig/tarn.pc"
