@@ -39,8 +39,17 @@ counts() {
     done
 }
 
-# link_with_tarn PREFIX OUTPUT COMPILER ARGUMENT...
-link_with_tarn() { "${@:3}" -O2 -I "$1/include" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm; }
+# link_with_tarn PREFIX OUTPUT COMPILER ARGUMENT...: keeps an output that was made in just this way from these files.
+link_with_tarn() {
+    local state
+    state=$(
+        echo "$*"
+        "$3" -show 2>&1 || true # the compiler and the MPI behind a wrapper, if it tells
+        cksum "$1"/include/*.h "$1/lib/libtarn.a" "$root"/cbench/*.[ch] "$experiments"/smpi/*.[ch]
+    )
+    if [[ -x $2 && -f $2.state && $(<"$2.state") == "$state" ]]; then return; fi
+    "${@:3}" -O2 -I "$1/include" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm && echo "$state" >"$2.state"
+}
 
 # Sets $cbench.
 build_cbench() {

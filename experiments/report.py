@@ -256,6 +256,50 @@ def weights(rows: pd.DataFrame) -> Iterator[Row]:
         yield {"Weights": case} | ratios
 
 
+# Tables of resample.sh.
+
+
+def ratio_of_medians(above: pd.Series, below: pd.Series) -> str:
+    return f"{above.median() / below.median():.2f}"
+
+
+@table
+def equalizing(rows: pd.DataFrame) -> Iterator[Row]:
+    """Equalizing on one rank, in nanoseconds an item."""
+    for (size, scheme), runs in groups(rows[rows.part == "equalize"], "k", "scheme"):
+        row = {"Size": count(size), "Scheme": scheme}
+        row |= {"Tarn": spread(runs.item_ns, ".3g"), "Usual loop": spread(runs.usual_ns, ".3g")}
+        yield row | {"Times as fast": ratio_of_medians(runs.usual_ns, runs.item_ns)}
+
+
+@table
+def thinning(rows: pd.DataFrame) -> Iterator[Row]:
+    """Thinning on one rank, in nanoseconds an item."""
+    for (size, scheme), runs in groups(rows[rows.part == "thin"], "k", "scheme"):
+        row = {"Size": count(size), "Scheme": scheme, "Tarn": spread(runs.item_ns, ".3g")}
+        if runs.fries_ns.notna().all():
+            row["FRIES"] = spread(runs.fries_ns, ".3g")
+            row["Times as fast"] = ratio_of_medians(runs.fries_ns, runs.item_ns)
+        yield row
+
+
+@table
+def moving(rows: pd.DataFrame) -> Iterator[Row]:
+    """A move on two ranks, in milliseconds."""
+    for (size, items, placement, _), runs in groups(
+        rows[rows.part == "move"], "record_size", "batch_size", "placement", "tilt"
+    ):
+        yield {
+            "Bytes of a record": count(size),
+            "b": count(items),
+            "Placement": placement.replace("-", " "),
+            "Copies sent": f"{(runs.most_sent / runs.k).median():.1%}",
+            "`tarn_move`": spread(runs.move_us / 1e3, ".3g"),
+            "By hand": spread(runs.exchange_us / 1e3, ".3g"),
+            "Tarn / by hand": ratio_of_medians(runs.move_us, runs.exchange_us),
+        }
+
+
 # The table of compare.sh, which is not in the manual.
 
 
@@ -455,6 +499,30 @@ def snapshots(rows: pd.DataFrame) -> Iterator[Row]:
         }
 
 
+def resampling_times(rows: pd.DataFrame) -> pd.DataFrame:
+    """Median microseconds, with a row for each b and number of ranks, and a column for each way."""
+    comb = rows[(rows.goal == "equalize") & (rows.scheme == "comb")]
+    pivotal = rows[(rows.goal == "equalize") & (rows.scheme == "pivotal")]
+    ways = {
+        "comb": (comb, "resample_us"),
+        "pivotal": (pivotal, "resample_us"),
+        "thinning": (rows[rows.goal == "thin"], "resample_us"),
+        "move": (pivotal, "move_us"),
+        "on rank 0": (comb, "usual_us"),
+    }
+    times = {way: runs.groupby(["batch_size", "ranks"])[column].median() for way, (runs, column) in ways.items()}
+    return pd.DataFrame(times).sort_index()
+
+
+@table
+def resampling(rows: pd.DataFrame) -> Iterator[Row]:
+    """Microseconds for a resampling."""
+    for times in resampling_times(rows).reset_index().to_dict("records"):
+        row = {"b": count(times.pop("batch_size")), "Ranks": count(times.pop("ranks"))}
+        row |= {str(way).capitalize(): "" if math.isnan(time) else f"{time:,.0f}" for way, time in times.items()}
+        yield row | {"On rank 0 / comb": shown(times["on rank 0"] / times["comb"], ",.0f")}
+
+
 # Figures. The colours, Okabe and Ito's, stay distinct for colour-blind readers.
 
 STYLES = {
@@ -464,6 +532,10 @@ STYLES = {
     "gather": ("#009E73", "^"),
     "sampled": ("#CC79A7", "v"),
     "shuffled": ("#E69F00", "P"),
+    "comb": ("#D55E00", "o"),
+    "pivotal": ("#0072B2", "D"),
+    "thinning": ("#CC79A7", "v"),
+    "on rank 0": ("#009E73", "^"),
     "avx512": ("#D55E00", "o"),
     "avx2": ("#0072B2", "D"),
     "portable": ("#CC79A7", "v"),
@@ -524,6 +596,13 @@ def series_title(experiment: str, items: int, k: int) -> str:
     return f"{'b' if experiment == 'weak' else 'b·p'} = {count(items)}, k = {count(k)}"
 
 
+def use_log_scales(axes: Axes, rows: pd.DataFrame) -> None:
+    """With a tick at each number of ranks."""
+    axes.set(xscale="log", yscale="log")
+    axes.set_xticks(sorted(set(rows.ranks)), [str(ranks) for ranks in sorted(set(rows.ranks))])
+    axes.set_xticks([], minor=True)
+
+
 def against_ranks(rows: pd.DataFrame, column: str, label: str) -> Figure | None:
     """A panel for each size and k of one experiment, with a line for each method."""
     rows = rows.dropna(subset=column).sort_values("ranks")
@@ -536,9 +615,7 @@ def against_ranks(rows: pd.DataFrame, column: str, label: str) -> Figure | None:
         axes = panel(sheet, place, series_title(experiment, items, k), "ranks", label)
         for (method,), runs in groups(series, "method"):
             line(axes, method, runs.ranks, runs[column])
-        axes.set(xscale="log", yscale="log")
-        axes.set_xticks(sorted(set(rows.ranks)), [str(ranks) for ranks in sorted(set(rows.ranks))])
-        axes.set_xticks([], minor=True)
+        use_log_scales(axes, rows)
     return with_legend(sheet)
 
 
@@ -592,6 +669,19 @@ def phases(rows: pd.DataFrame) -> Figure | None:
             axes.bar(x, runs.batch_us / runs.slowest, width, color=STYLES[method][0], alpha=0.3)
             axes.bar(x, runs.insert_us / runs.slowest, width, color=STYLES[method][0], label=method)
         axes.set_xticks(range(len(ranks)), [str(number) for number in ranks])
+    return with_legend(sheet)
+
+
+@figure
+def resampling_time(rows: pd.DataFrame) -> Figure:
+    times = resampling_times(rows)
+    sizes = list(groups(times.reset_index(), "batch_size"))
+    sheet = panels(f"resampling, {origin(rows)}", 1, len(sizes), width=4)
+    for place, ((batch_size,), runs) in enumerate(sizes, 1):
+        axes = panel(sheet, (1, len(sizes), place), f"b = {count(batch_size)}", "ranks", "microseconds")
+        for way in times.columns:
+            line(axes, way, runs.ranks, runs[way])
+        use_log_scales(axes, rows)
     return with_legend(sheet)
 
 

@@ -20,9 +20,11 @@
 #   --from-empty LIST     node counts for the runs that count depth and insertions from an empty reservoir, "1"
 #   --empty-batches N     batches of 1e5 items a rank in those runs, 2000
 #
-# With one of the next two, it times single calls instead, and adds them to gathers.csv or snapshots.csv:
+# With one of the next three, it times single calls instead, and adds them to gathers.csv, snapshots.csv or
+# resampling.csv:
 #   --gathers LIST        sample sizes for a gather to rank 0, with payloads of 48 bytes
 #   --snapshots LIST      sample sizes for a reset and one batch, for each size in --weak
+#   --resample LIST       items on each rank, for resampling with each scheme, thinning and a move
 #   --runs N              of each, 1
 # shellcheck source=experiments/common.sh
 source "$(dirname "$0")/common.sh"
@@ -31,9 +33,9 @@ source "$experiments/smpi/launch.sh"
 
 launcher=smpi out='' nodes="1 4 16 64 256" ranks_per_node=20 k="1e3 1e4 1e5" weak="1e4 1e5 1e6"
 strong="1024e4 1024e5 1024e6" methods="auto pivots1 pivots8 gather" history=1000 batches='' from_empty=1
-empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1 gathers='' snapshots='' runs=1
+empty_batches=2000 other_histories="10 100 1e4 1e5" computation=1 gathers='' snapshots='' resample='' runs=1
 numbers="nodes k weak strong from_empty batches ranks_per_node history other_histories empty_batches"
-numbers+=" gathers snapshots runs"
+numbers+=" gathers snapshots resample runs"
 parse_options "launcher out methods computation $numbers" "$@"
 for list in $numbers; do
     digits=$(counts "--${list//_/-}" "${!list}")
@@ -129,11 +131,21 @@ time_call() {
     done
 }
 
+# time_resampling NODES BATCH_SIZE. Only the first run has the baseline, since that is the slowest to simulate. Only the
+# second moves, and it leaves out MPI_Alltoallv, which takes p^2 steps to simulate.
+time_resampling() {
+    local half=$((($1 * ranks_per_node * $2 + 1) / 2))
+    set -- resampling "$1" --mode resample -b "$2"
+    time_call "$@" --input exponential --scheme comb
+    time_call "$@" --input exponential --scheme pivotal --no-baselines --placement in-order --record-size 64
+    time_call "$@" --input lognormal --goal thin -k "$half"
+}
+
 say_origin() {
     if [[ $launcher == smpi* ]]; then echo "Times are SIMULATED ($launcher)."; else echo "Times are measured."; fi
 }
 
-if [[ -n $gathers$snapshots ]]; then
+if [[ -n $gathers$snapshots$resample ]]; then
     for count in $nodes; do
         for sample_size in $gathers; do time_call gathers "$count" --mode gather -k "$sample_size"; done
         for sample_size in $snapshots; do
@@ -141,11 +153,13 @@ if [[ -n $gathers$snapshots ]]; then
                 time_call snapshots "$count" --mode snapshot -k "$sample_size" -b "$size" ${reuse:+--reuse}
             done
         done
+        for size in $resample; do time_resampling "$count" "$size"; done
     done
     say_origin
     for name in gathers snapshots; do
         if [[ -n ${!name} && -s $out/$name.csv ]]; then report "$out/$name.csv" "$name"; fi
     done
+    if [[ -n $resample && -s $out/resampling.csv ]]; then report "$out/resampling.csv" resampling resampling_time; fi
     exit
 fi
 

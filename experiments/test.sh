@@ -5,6 +5,9 @@
 source "$(dirname "$0")/../tests/harness.sh"
 experiments=$root/experiments
 rm -rf results && mkdir results
+# Without a cache, Python would compile pandas and matplotlib anew for each report.
+unset PYTHONDONTWRITEBYTECODE
+export PYTHONPYCACHEPREFIX=$BUILD_DIR/pycache
 
 # small LAUNCHER OPTION...
 small() {
@@ -48,6 +51,18 @@ test_gathers_and_snapshots() {
     rows 1 'v("insertions") < 1500 && v("snapshot_us") > v("collectives")' results/calls/snapshots.csv
 }
 
+# Without computation, replayed collectives should again take the time of simulated ones. Rank 0 gets 8 bytes and
+# returns 4 for each item of the other node, through its adapter.
+test_simulated_resampling() {
+    small smpi --nodes 2 --resample 1000 --batches 1 --computation 0 --out results/resampling | tee tables
+    grep -E '^\| 10³ \| 40( \| [0-9,]+){6} \|$' tables
+    is_picture results/resampling/resampling-time.png
+    small smpi-network --nodes 2 --resample 1000 --batches 1 --out results/messages
+    sed '1s/[a-z_]*/network_&/g' results/messages/resampling.csv | paste -d , results/resampling/resampling.csv - |
+        rows 3 '(v("resample_us") / v("network_resample_us") - 1) ^ 2 < 0.05 ^ 2 &&
+            (get("scheme") == "comb") == (v("usual_us") > 20 * 1000 * 12 / 6.8e3)'
+}
+
 test_real_ranks_and_resuming() {
     local options=(--nodes 1 --ranks-per-node 2)
     small mpirun "${options[@]}" --methods "sampled shuffled" | grep 'Times are measured'
@@ -77,6 +92,15 @@ test_single_calls() {
     "$experiments/calls.sh" --out results --runs 1 --parts "snapshot tracker" --items 1e4 | tee tables
     [[ $(grep -cE '^\| 10⁴ \| (100|10³)( \| [0-9.]+){3} \|$' tables) == 2 ]]
     rows 6 'v("value") > 0' results/calls.csv
+}
+
+# A program that prints the size stands in for FRIES.
+test_resampling_on_real_ranks() {
+    printf '#!/bin/sh\necho "$%s"\n' 2 >fries && chmod +x fries
+    "$experiments/resample.sh" --out results --runs 1 --items 1000 --bytes 1000 --fries ./fries | tee tables
+    [[ $(grep -cE '^\| (10³|500|100) \| (comb|pivotal) \|' tables) == 8 ]]
+    grep -E '^\| 500 \| pivotal \|.* 500 \(500 to 500\) \|' tables
+    [[ $(grep -cE '^\| (64 \| 16|1,048,576 \| 1) \|' tables) == 6 ]]
 }
 
 # This Tarn stands in for an earlier release.

@@ -6,11 +6,12 @@ build_for_smpi() {
     need smpicc "Debian: libsimgrid-dev"
     local prefix=${TARN_PREFIX:-$root/build/smpi}
     [[ -n ${TARN_PREFIX:-} ]] || make -sC "$root" library BUILD="$prefix" MPI_SYS=no
-    smpicc -O2 -I "$prefix/include" -o "$BUILD_DIR/all_reduce_times" "$experiments/smpi/all_reduce_times.c"
+    link_with_tarn "$prefix" "$BUILD_DIR/collective_times" smpicc "$experiments/smpi/collective_times.c"
     set -- "$experiments/smpi/shared_input.c" -Wl,--wrap=input_{open,fill,close}
     if [[ $launcher == smpi ]]; then
         set -- "$@" "$experiments/smpi/model.c" \
-            -Wl,--wrap=tarn_{init_transport,insert,select,process_batch,reset,gather_sample}
+            -Wl,--wrap=tarn_{init_transport,insert,select,process_batch,reset,gather_sample} \
+            -Wl,--wrap=tarn_{resampler_init_transport,resample,move} -Wl,--wrap=usual_comb
     fi
     cbench=$BUILD_DIR/cbench-$launcher
     link_with_tarn "$prefix" "$cbench" smpicc "$root"/cbench/*.c "$@" ||
@@ -22,6 +23,8 @@ smpi_settings=(
     network/model:CM02 network/crosstraffic:0 network/TCP-gamma:1e12
     # Recursive doubling: Open MPI's classic choice for small messages.
     smpi/allreduce:rdb
+    # These take log p steps on any number of ranks. None of them knows which ranks share a node.
+    smpi/allgather:bruck smpi/gather:ompi_binomial smpi/scatter:ompi_binomial
     # model.c charges the computation, and reading the clock is free.
     smpi/simulate-computation:no smpi/wtime:0
     # Only for the simulator's speed. It keeps detached sends in a list, which makes a collective quadratic.
@@ -42,16 +45,19 @@ simulate() {
     return "$status"
 }
 
-time_all_reductions() {
-    echo "bytes_64,bytes_128,bytes_256,bytes_512,bytes_1024,bytes_2048,bytes_4096,bytes_8192"
-    simulate "$1" all_reduce_times | sed 's/ $//; s/ /,/g'
+# seconds_of COLLECTIVE NODES: prints its time for each size. It is simulated once for each job size, and kept.
+seconds_of() {
+    local file=$out/$1.csv job=$2,$(($2 * ranks_per_node))
+    grep -qs "^$job," "$file" || record "$file" nodes,ranks "$job" simulate "$2" collective_times "$1"
+    sed -n "s/^$job,//p" "$file" | tr , ' '
 }
 
-# simulate_with_model NODES PROGRAM ARGUMENT...: the all-reductions of each job size are simulated once and kept.
+# simulate_with_model NODES PROGRAM ARGUMENT...
 simulate_with_model() {
-    local file=$out/all-reduce.csv job=$1,$(($1 * ranks_per_node))
-    grep -qs "^$job," "$file" || record "$file" nodes,ranks "$job" time_all_reductions "$1"
+    local reductions gatherings=''
+    reductions=$(seconds_of all-reduce "$1") || return
+    if [[ -n $resample ]]; then gatherings=$(seconds_of all-gather "$1") || return; fi
     # The one all-reduction that is not replayed, in tarn_init, is not timed, and is quicker to simulate as a tree.
     local smpi_settings=("${smpi_settings[@]/allreduce:rdb/allreduce:redbcast}" smpi/bcast:binomial_tree)
-    COMPUTATION=$computation ALL_REDUCE_SECONDS=$(sed -n "s/^$job,//p" "$file" | tr , ' ') simulate "$@"
+    COMPUTATION=$computation ALL_REDUCE_SECONDS=$reductions ALL_GATHER_SECONDS=$gatherings simulate "$@"
 }
