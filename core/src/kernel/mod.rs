@@ -48,4 +48,4 @@ pub use runner::{Kernel, KernelRunner};
 #[cfg(feature = "alloc")]
 pub use sieve::Sieve;
 pub use sum::{CHUNK, GROUP, GROUPS, ROWS, Sum, Sums};
-pub use vector::{LANES, Task, Vector, largest};
+pub use vector::{LANES, Task, Vector};

@@ -110,26 +110,6 @@ pub fn largest_lane<V: Vector>(cpu: V, a: V::Register) -> f64 {
     lanes[..V::WIDTH].iter().fold(0.0, |largest, &lane| if lane > largest { lane } else { largest })
 }
 
-/// The largest of the values and `least`. It may be anything if one is NaN.
-#[inline(always)]
-pub fn largest<V: Vector, const N: usize>(cpu: V, values: &[f64], least: f64) -> f64 {
-    let (rows, rest) = values.as_chunks::<LANES>();
-    let mut most = [cpu.splat(least.to_bits()); N];
-    for row in rows {
-        for (index, most) in most.iter_mut().enumerate() {
-            // SAFETY: the slice has the length of a register.
-            *most = cpu.max(*most, unsafe { cpu.load(row[index * V::WIDTH..][..V::WIDTH].as_ptr().cast()) });
-        }
-    }
-    let mut lanes = [least; LANES];
-    let mut of_rows = most[0];
-    for register in most {
-        of_rows = cpu.max(of_rows, register);
-    }
-    cpu.store(of_rows, &mut lanes);
-    lanes[..V::WIDTH].iter().chain(rest).fold(least, |most, &value| if value > most { value } else { most })
-}
-
 #[inline(always)]
 pub fn to_row<V: Vector, const N: usize>(cpu: V, registers: [V::Register; N]) -> [f64; LANES] {
     const { assert!(N * V::WIDTH == LANES) };

@@ -1,15 +1,14 @@
 //! Gives each item its copies, and tells every rank how many each other rank has.
 
 use super::level::Level;
-use super::line::{Line, Place};
+use super::line::Line;
 use super::options::{Goal, Resampling, Scheme};
-use super::population::{BLOCK, Population};
-use super::rounding::{Pivotal, comb};
-use super::ruler::{Length, Ruler};
+use super::pivotal::Pivotal;
+use super::population::Population;
+use super::walk::Walk;
 use crate::base::error::Result;
 use crate::base::memory::{Buffer, Memory, OutOfMemory};
 use crate::comm::Peers;
-use crate::kernel::{Task, Vector};
 
 /// What a rank tells all others before any item is rounded.
 #[derive(Clone, Copy, Default)]
@@ -86,16 +85,16 @@ impl<'m> Counter<'m> {
 
         let offset = if how.scheme == Scheme::Comb { random } else { 0 };
         let line = Line::new(level.measured.all.units, level.shared, offset);
-        let start = line.at(before.units);
+        let walk = &mut Walk::new(line, ruler, population.runner, level.measured.all.most_units, before.units);
         match how.scheme {
             Scheme::Comb => {
-                walk(population, ruler, start, copies, |place, units, copies| comb(line, place, units, copies));
+                population.for_each_block(|start, weights| walk.comb(weights, &mut copies[start..]));
                 self.roundings.fill(0);
             }
             Scheme::Pivotal => {
                 let counter = random.wrapping_add(before.items);
                 let mut chain = Pivotal::new(counter);
-                walk(population, ruler, start, copies, |place, units, copies| chain.round(line, place, units, copies));
+                population.for_each_block(|start, weights| chain.round(walk, weights, &mut copies[start..]));
                 peers.all_gather(&[chain.to_word()], &mut self.roundings)?;
                 if self.roundings[..peers.rank as usize].iter().fold(false, |up, &word| Pivotal::after(word, up)) {
                     chain.correct(counter, copies);
@@ -110,48 +109,5 @@ impl<'m> Counter<'m> {
             let end = line.at(units).whole() + u64::from(up);
             share.heavy + end - core::mem::replace(&mut reached, end)
         }))
-    }
-}
-
-/// Gives each heavy item its copy, and lets `round` add those of the light ones, a block at a time.
-fn walk(
-    population: &Population<'_>,
-    ruler: Ruler,
-    mut place: Place,
-    copies: &mut [u32],
-    mut round: impl FnMut(Place, &[u64], &mut [u32]) -> Place,
-) {
-    let (room, units) = (&mut [0.0; BLOCK], &mut [0; BLOCK]);
-    population.for_each_block(|start, weights| {
-        let copies = &mut copies[start..][..weights.len()];
-        population.runner.run(ToUnits { ruler, weights, room, units, copies });
-        place = round(place, units, copies);
-    });
-}
-
-/// Writes each item's units, and a copy for each heavy one.
-struct ToUnits<'a> {
-    ruler: Ruler,
-    weights: &'a [f64],
-    room: &'a mut [f64; BLOCK],
-    units: &'a mut [u64; BLOCK],
-    copies: &'a mut [u32],
-}
-
-impl Task for ToUnits<'_> {
-    type Output = ();
-
-    #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, _: V) {
-        let Self { ruler, weights, room, units, copies } = self;
-        for (copies, &weight) in copies.iter_mut().zip(weights) {
-            *copies = u32::from(weight > ruler.top);
-        }
-        let lengths = &mut room[..weights.len()];
-        ruler.keep_light(weights, lengths);
-        ruler.measure(lengths);
-        for (units, &length) in units.iter_mut().zip(&*lengths) {
-            *units = Length::new(length).units();
-        }
     }
 }

@@ -8,7 +8,7 @@
 //! evenly spaced among the doubles in which the level may still lie.
 
 use super::options::{Goal, Resampling};
-use super::population::{Population, from_ordered, to_ordered};
+use super::population::{Population, from_word, to_word};
 use super::tally::{Measured, measure};
 use crate::base::error::{Result, ensure};
 use crate::base::float::power_of_two;
@@ -57,7 +57,7 @@ impl Level {
 
 /// More than `size` items must have a weight.
 fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: Measured) -> Result<Measured> {
-    let mut trial = Trial { measured: whole, size };
+    let mut trial = Trial { measured: whole, size, items: whole.all.weighty };
     for _ in 1..NEWTON_ROUNDS {
         if trial.is_right() {
             return Ok(trial.measured);
@@ -66,20 +66,20 @@ fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: 
     }
 
     // The level is at least `low`, and all items above `high` are heavy.
-    let mut low = to_ordered(population.scale.nothing());
+    let mut low = to_word(population.scale.nothing());
     let mut high = u64::MAX;
     while !trial.is_right() {
-        high = high.min(to_ordered(trial.next_top())).max(low);
+        high = high.min(to_word(trial.next_top())).max(low);
         let step = (high - low).div_ceil(TOPS as u64);
-        let tops = core::array::from_fn(|index| from_ordered(high.saturating_sub(index as u64 * step).max(low)));
+        let tops = core::array::from_fn(|index| from_word(high.saturating_sub(index as u64 * step).max(low)));
         let [highest, others @ ..]: [Measured; TOPS] = measure(peers, population, tops)?;
         trial.measured = highest;
-        for other in others.map(|measured| Trial { measured, size }) {
+        for other in others.map(|measured| Trial { measured, ..trial }) {
             if other.is_too_low() {
-                low = to_ordered(other.measured.ruler.top);
+                low = to_word(other.measured.ruler.top);
                 break;
             }
-            high = high.min(to_ordered(other.next_top()));
+            high = high.min(to_word(other.next_top()));
         }
     }
     Ok(trial.measured)
@@ -89,6 +89,8 @@ fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: 
 struct Trial {
     measured: Measured,
     size: u64,
+    /// Those that have a weight.
+    items: u64,
 }
 
 impl Trial {
@@ -120,7 +122,7 @@ impl Trial {
     fn next_top(&self) -> f64 {
         let Measured { ruler, all, .. } = self.measured;
         // Rounding has taken less than a unit from each item.
-        let length = (all.units + u128::from(all.weighty)) as f64 * MARGIN;
+        let length = (all.units + u128::from(self.items)) as f64 * MARGIN;
         let above_level = ruler.weight_of(length / self.shared() as f64).next_up();
         let largest_is_heavy = all.most_units >= self.fine_enough() && !self.level_reaches(all.most_units);
         above_level.min(if largest_is_heavy { all.largest.next_down() } else { all.largest })

@@ -5,6 +5,8 @@
 //! on where a rank has begun. Q is below 2^126, so the rounding adds less than 2^-66 to any place. Only 64 binary
 //! places are ever looked at, and in those the line ends exactly at the number of copies.
 
+use crate::base::float::power_of_two;
+
 /// A place on the line.
 #[derive(Clone, Copy)]
 pub struct Place {
@@ -63,6 +65,11 @@ impl Line {
             (*word, round_up) = word.overflowing_add(round_up.into());
         }
         Self { slope, start }
+    }
+
+    /// The copies for each unit, to a relative 2^-51.
+    pub fn rough_slope(&self) -> f64 {
+        self.slope.iter().fold(0.0, |slope, &word| (slope + word as f64) * power_of_two(-64))
     }
 
     /// The place after so many units from the start.

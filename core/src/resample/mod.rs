@@ -31,7 +31,9 @@ mod tally;
 
 mod copies;
 mod line;
-mod rounding;
+mod pivotal;
+mod rough;
+mod walk;
 
 #[cfg(feature = "alloc")]
 mod lists;

@@ -1,7 +1,7 @@
 //! The all-reduction with which every call opens. All calls have the same, so that ranks in different calls are told.
 
 use super::options::Resampling;
-use super::population::{from_ordered, to_ordered};
+use super::population::{from_word, to_word};
 use crate::base::error::{Result, ensure};
 use crate::comm::Peers;
 
@@ -22,7 +22,7 @@ pub fn open(peers: &mut Peers<'_>, ready: Result<()>, call: Call) -> Result<f64>
     };
     let named = [
         ("the call", number),
-        ("the largest weight", to_ordered(largest)),
+        ("the largest weight", to_word(largest)),
         ("size", how.size),
         ("generation", how.generation),
         ("goal", how.goal as u64),
@@ -36,5 +36,5 @@ pub fn open(peers: &mut Peers<'_>, ready: Result<()>, call: Call) -> Result<f64>
     for ((name, _), [low, high]) in named[2..].iter().zip(options) {
         ensure!(low == high, Mismatch, "the ranks disagree on {name}: {low} and {high}");
     }
-    Ok(from_ordered(largest))
+    Ok(from_word(largest))
 }

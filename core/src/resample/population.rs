@@ -5,10 +5,10 @@
 use super::options::{Resampling, Scale};
 use crate::base::error::{Result, error};
 use crate::input::batch::{Batch, Weights};
-use crate::kernel::{KernelRunner, Task, Vector, largest};
+use crate::kernel::{KernelRunner, Task, Vector};
 
-/// The weights of a block. Each loop has a few such arrays on the stack, and they stay in the first cache.
-pub const BLOCK: usize = 256;
+/// The weights of a block. A call has up to two such arrays on the stack.
+pub const BLOCK: usize = 512;
 
 pub struct Population<'a> {
     weights: Weights<'a>,
@@ -19,6 +19,7 @@ pub struct Population<'a> {
 
 impl Scale {
     /// The weight of an item that never gets a copy.
+    #[inline(always)]
     pub(super) fn nothing(self) -> f64 {
         if self == Self::Log { f64::NEG_INFINITY } else { 0.0 }
     }
@@ -64,50 +65,62 @@ impl<'a> Population<'a> {
     /// The largest weight, or an error that names the first invalid one.
     pub fn largest(&self) -> Result<f64> {
         let nothing = self.scale.nothing();
-        let mut most = nothing;
+        // -0 comes just before 0, and every NaN lies beyond an infinity.
+        let valid = to_ordered(if nothing == 0.0 { -0.0 } else { nothing })..to_ordered(f64::INFINITY);
+        let mut most = to_ordered(nothing);
         let mut first_invalid = None;
-        self.for_each_block(|start, weights| match self.runner.run(LargestValid { weights, nothing }) {
-            Some(weight) => most = most.max(weight),
-            None if first_invalid.is_some() => {}
-            None => first_invalid = weights.iter().position(|&w| !is_valid(w, nothing)).map(|index| start + index),
+        self.for_each_block(|start, weights| {
+            let [least, largest] = self.runner.run(Extremes(weights));
+            most = most.max(largest);
+            if first_invalid.is_none() && !(valid.contains(&least) && valid.contains(&largest)) {
+                first_invalid =
+                    weights.iter().position(|&w| !valid.contains(&to_ordered(w))).map(|index| start + index);
+            }
         });
-        first_invalid.map_or(Ok(most), |index| {
+        first_invalid.map_or(Ok(from_ordered(most)), |index| {
             Err(error!(Weight, "the weight at index {index} is {:?}", self.weights.get(index as u64)))
         })
     }
 }
 
-#[inline(always)]
-fn is_valid(weight: f64, nothing: f64) -> bool {
-    (weight >= nothing) & (weight < f64::INFINITY)
-}
+/// The least and the largest weight, as [`to_ordered`] gives them.
+struct Extremes<'a>(&'a [f64]);
 
-/// The largest weight, if all are valid.
-struct LargestValid<'a> {
-    weights: &'a [f64],
-    nothing: f64,
-}
-
-impl Task for LargestValid<'_> {
-    type Output = Option<f64>;
+impl Task for Extremes<'_> {
+    type Output = [i64; 2];
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) -> Option<f64> {
-        let mut valid = 0;
-        for &weight in self.weights {
-            valid += usize::from(is_valid(weight, self.nothing));
+    fn run<V: Vector, const N: usize>(self, _: V) -> [i64; 2] {
+        let (mut least, mut largest) = (i64::MAX, i64::MIN);
+        for &weight in self.0 {
+            least = least.min(to_ordered(weight));
+            largest = largest.max(to_ordered(weight));
         }
-        let most = largest::<V, N>(cpu, self.weights, self.nothing);
-        (valid == self.weights.len()).then_some(most)
+        [least, largest]
     }
 }
 
-/// An integer with the order of the weights. Both zeros give the same.
-pub fn to_ordered(weight: f64) -> u64 {
-    let bits = (weight + 0.0).to_bits();
-    if bits >> 63 == 0 { bits | 1 << 63 } else { !bits }
+/// An integer with the order of [`f64::total_cmp`]. The compiler vectorizes maxima of integers, but not of doubles.
+#[inline(always)]
+pub fn to_ordered(weight: f64) -> i64 {
+    turn_negative(weight.to_bits() as i64)
 }
 
-pub fn from_ordered(ordered: u64) -> f64 {
-    f64::from_bits(if ordered >> 63 == 0 { !ordered } else { ordered ^ 1 << 63 })
+pub fn from_ordered(ordered: i64) -> f64 {
+    f64::from_bits(turn_negative(ordered) as u64)
+}
+
+/// The bits of negative doubles are in the opposite order.
+#[inline(always)]
+fn turn_negative(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
+/// An unsigned word with the order of the weights, for messages.
+pub fn to_word(weight: f64) -> u64 {
+    to_ordered(weight).abs_diff(i64::MIN)
+}
+
+pub fn from_word(word: u64) -> f64 {
+    from_ordered(i64::MIN.wrapping_add_unsigned(word))
 }

@@ -10,7 +10,7 @@ use super::options::{MAX_SIZE, Outcome, Placement, Resampling};
 use super::parents::{Fingerprint, TakeFingerprint};
 use super::population::Population;
 use super::routes::Routes;
-use super::tally::measure;
+use super::tally::measure_whole;
 use crate::base::error::{Error, ErrorKind, Result, ensure, error};
 use crate::base::memory::Memory;
 use crate::base::random::hash_of;
@@ -192,7 +192,7 @@ impl State<'_> {
         let population = &population?;
         ensure!(largest > how.scale.nothing(), Weight, "no weight on any rank is above 0");
 
-        let [whole] = measure(peers, population, [largest])?;
+        let whole = measure_whole(peers, population, largest)?;
         let level = Level::find(peers, population, how, whole)?;
 
         // From here on only the transport can fail.

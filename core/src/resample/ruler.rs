@@ -2,7 +2,7 @@
 
 use super::options::Scale;
 use crate::base::float::{power_of_two, round_to};
-use crate::kernel::exp_of_negative;
+use crate::kernel::{KernelRunner, Task, Vector, exp_of_negative};
 
 /// The top has at least 2 to this many units, and less than twice that. So 2^64 items have at most 2^126 units.
 pub const TOP_BITS: i32 = 61;
@@ -11,7 +11,7 @@ pub const TOP_BITS: i32 = 61;
 pub const REST_BITS: i32 = 50;
 
 /// Where a [`Length`] is cut in two. The sum of a block's parts then fits a word.
-pub const LOW_BITS: i32 = 31;
+const LOW_BITS: i32 = 31;
 
 /// Measures the weights up to its `top`, which are *light*. Those above it are *heavy*, and have no length.
 #[derive(Clone, Copy)]
@@ -20,46 +20,43 @@ pub struct Ruler {
     pub scale: Scale,
     /// A plain weight has 2 to this many units for each 1.
     exponent: i32,
+    /// That power in two factors, since for the smallest weights it is no double.
+    factors: [f64; 2],
 }
 
 impl Ruler {
     pub fn new(top: f64, scale: Scale) -> Self {
-        Self { top, scale, exponent: TOP_BITS + 1 - libm::frexp(top).1 }
+        let exponent = TOP_BITS + 1 - libm::frexp(top).1;
+        Self { top, scale, exponent, factors: [exponent / 2, exponent - exponent / 2].map(power_of_two) }
     }
 
-    /// Writes the weights with the heavy ones replaced by nothing, and counts those.
-    #[inline(always)]
-    pub fn keep_light(&self, weights: &[f64], light: &mut [f64]) -> u64 {
-        let nothing = self.scale.nothing();
-        let mut heavy = 0;
-        for (light, &weight) in light.iter_mut().zip(weights) {
-            heavy += u64::from(weight > self.top);
-            *light = if weight > self.top { nothing } else { weight };
+    /// Runs a loop that is compiled for this ruler's scale.
+    pub fn run<L: RulerLoop>(&self, runner: KernelRunner, body: L) -> L::Output {
+        match self.scale {
+            Scale::Log => runner.run(WithRuler::<L, true>(*self, body)),
+            _ => runner.run(WithRuler::<L, false>(*self, body)),
         }
-        heavy
     }
 
-    /// Replaces light weights by their lengths in units, not yet rounded.
+    /// The weight if it is light, and otherwise nothing.
     #[inline(always)]
-    pub fn measure(&self, weights: &mut [f64]) {
-        if self.scale == Scale::Log {
-            for weight in weights {
-                *weight = exp_of_negative(*weight - self.top) * power_of_two(TOP_BITS);
-            }
+    pub fn light<const LOG: bool>(&self, weight: f64) -> f64 {
+        let nothing = if LOG { Scale::Log } else { Scale::Plain }.nothing();
+        if weight > self.top { nothing } else { weight }
+    }
+
+    /// The length of a light weight in units, not yet rounded.
+    #[inline(always)]
+    pub fn length<const LOG: bool>(&self, weight: f64) -> f64 {
+        if LOG {
+            exp_of_negative(weight - self.top) * power_of_two(TOP_BITS)
         } else {
-            // In two steps, since the factor for the smallest weights is no double.
-            let first = power_of_two(self.exponent / 2);
-            let second = power_of_two(self.exponent - self.exponent / 2);
-            for weight in weights {
-                *weight = *weight * first * second;
-            }
+            weight * self.factors[0] * self.factors[1]
         }
     }
 
     pub fn units_of_top(&self) -> u64 {
-        let mut top = [self.top];
-        self.measure(&mut top);
-        top[0] as u64
+        (if self.scale == Scale::Log { self.length::<true>(self.top) } else { self.length::<false>(self.top) }) as u64
     }
 
     /// The weight that has this length.
@@ -71,10 +68,30 @@ impl Ruler {
     }
 }
 
+/// A loop over a block of weights. It must have no branch, so that the compiler vectorizes it for each instruction set.
+pub trait RulerLoop {
+    type Output;
+
+    /// `LOG` says whether the weights are logarithms. It must be `#[inline(always)]`.
+    fn run<const LOG: bool>(self, ruler: Ruler) -> Self::Output;
+}
+
+struct WithRuler<L, const LOG: bool>(Ruler, L);
+
+impl<L: RulerLoop, const LOG: bool> Task for WithRuler<L, LOG> {
+    type Output = L::Output;
+
+    #[inline(always)]
+    fn run<V: Vector, const N: usize>(self, _: V) -> L::Output {
+        self.1.run::<LOG>(self.0)
+    }
+}
+
 /// A length as `high` · 2^[`LOW_BITS`] + `low` whole units, which is the nearest, and `rest` · 2^-[`REST_BITS`] more.
+#[derive(Default)]
 pub struct Length {
-    pub high: i64,
-    pub low: i64,
+    high: i64,
+    low: i64,
     pub rest: i64,
 }
 
@@ -90,5 +107,18 @@ impl Length {
     #[inline(always)]
     pub fn units(&self) -> u64 {
         ((self.high << LOW_BITS) + self.low) as u64
+    }
+
+    /// For the lengths of at most a block.
+    #[inline(always)]
+    pub fn add(&mut self, other: Self) {
+        self.high += other.high;
+        self.low += other.low;
+        self.rest += other.rest;
+    }
+
+    /// The units of a sum.
+    pub fn all_units(&self) -> u128 {
+        ((i128::from(self.high) << LOW_BITS) + i128::from(self.low)) as u128
     }
 }

@@ -1,11 +1,10 @@
 //! What a ruler finds in the population: on this rank, and on all.
 
-use super::population::{BLOCK, Population, from_ordered, to_ordered};
-use super::ruler::{LOW_BITS, Length, REST_BITS, Ruler, TOP_BITS};
+use super::population::{Population, from_ordered, from_word, to_ordered, to_word};
+use super::ruler::{Length, REST_BITS, Ruler, RulerLoop, TOP_BITS};
 use crate::base::error::Result;
 use crate::base::float::{power_of_two, round_to};
 use crate::comm::{Layout, Peers};
-use crate::kernel::{Task, Vector, largest};
 
 /// Squares of lengths count in steps of 2 to this. The largest then has [`REST_BITS`] bits.
 const SQUARE_STEP: i32 = 2 * (TOP_BITS + 1) - REST_BITS;
@@ -17,7 +16,7 @@ const PIECES: usize = 128 / PIECE_BITS;
 /// Only exact sums and maxima, so that no bit depends on how the population is cut.
 #[derive(Clone, Copy)]
 pub struct Tally {
-    /// The items that have a weight at all.
+    /// The items that have a weight at all. Like the squares, they are known only to [`measure_whole`].
     pub weighty: u64,
     pub heavy: u64,
     /// The sum of the light items' units.
@@ -48,6 +47,11 @@ impl Tally {
         self.length() * self.length() / (self.squares as f64 * power_of_two(SQUARE_STEP))
     }
 
+    fn add(&mut self, lengths: Length) {
+        self.units += lengths.all_units();
+        self.rests += i128::from(lengths.rest);
+    }
+
     fn write(&self, sums: &mut [u64; Self::SUMS], minima: &mut [u64; Self::MINIMA]) {
         let [weighty, heavy, long_sums @ ..] = sums;
         (*weighty, *heavy) = (self.weighty, self.heavy);
@@ -57,7 +61,7 @@ impl Tally {
             }
         }
         // The minimum of complements is the maximum.
-        *minima = [!to_ordered(self.largest), !self.most_units];
+        *minima = [!to_word(self.largest), !self.most_units];
     }
 
     fn read(sums: &[u64; Self::SUMS], minima: &[u64; Self::MINIMA]) -> Self {
@@ -66,7 +70,7 @@ impl Tally {
             let pieces = long_sums[index * PIECES..][..PIECES].iter().rev();
             pieces.fold(0u128, |sum, &piece| (sum << PIECE_BITS).wrapping_add(piece.into()))
         });
-        let largest = from_ordered(!minima[0]);
+        let largest = from_word(!minima[0]);
         Self { weighty, heavy, units, rests: rests as i128, squares, largest, most_units: !minima[1] }
     }
 }
@@ -79,20 +83,39 @@ pub struct Measured {
     pub all: Tally,
 }
 
-/// Collective: measures the population with a ruler for each top, in one pass and one all-reduction.
+/// Collective: measures the population with the largest weight of all as the top.
+pub fn measure_whole(peers: &mut Peers<'_>, population: &Population<'_>, largest: f64) -> Result<Measured> {
+    let [whole] = measure_by(peers, population, [largest], |ruler, weights, tally| {
+        ruler.run(population.runner, AddAll { weights, tally });
+    })?;
+    Ok(Measured { all: Tally { largest, most_units: whole.ruler.units_of_top(), ..whole.all }, ..whole })
+}
+
+/// Collective: measures the population with a ruler for each top.
 pub fn measure<const N: usize>(
     peers: &mut Peers<'_>,
     population: &Population<'_>,
     tops: [f64; N],
 ) -> Result<[Measured; N]> {
+    measure_by(peers, population, tops, |ruler, weights, tally| {
+        ruler.run(population.runner, AddLight { weights, tally });
+    })
+}
+
+/// One pass and one all-reduction.
+fn measure_by<const N: usize>(
+    peers: &mut Peers<'_>,
+    population: &Population<'_>,
+    tops: [f64; N],
+    add: impl Fn(&Ruler, &[f64], &mut Tally),
+) -> Result<[Measured; N]> {
     let mut results = tops.map(|top| {
         let ruler = Ruler::new(top, population.scale);
         Measured { ruler, own: Tally::empty(&ruler), all: Tally::empty(&ruler) }
     });
-    let room = &mut [0.0; BLOCK];
     population.for_each_block(|_, weights| {
         for Measured { ruler, own, .. } in &mut results {
-            population.runner.run(AddBlock { ruler: *ruler, weights, room, tally: own });
+            add(ruler, weights, own);
         }
     });
 
@@ -107,44 +130,58 @@ pub fn measure<const N: usize>(
     Ok(results)
 }
 
-/// Its loops have no branch, so the compiler vectorizes them for each instruction set.
-struct AddBlock<'a> {
-    ruler: Ruler,
+/// For weights that are all light.
+struct AddAll<'a> {
     weights: &'a [f64],
-    room: &'a mut [f64; BLOCK],
     tally: &'a mut Tally,
 }
 
-impl Task for AddBlock<'_> {
+impl RulerLoop for AddAll<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<V: Vector, const N: usize>(self, cpu: V) {
-        let Self { ruler, weights, room, tally } = self;
+    fn run<const LOG: bool>(self, ruler: Ruler) {
         let nothing = ruler.scale.nothing();
-        let mut weighty = 0;
-        for &weight in weights {
+        let (mut lengths, mut weighty, mut squares) = (Length::default(), 0, 0);
+        for &weight in self.weights {
+            let length = ruler.length::<LOG>(weight);
+            lengths.add(Length::new(length));
             weighty += u64::from(weight > nothing);
-        }
-        tally.weighty += weighty;
-
-        let light = &mut room[..weights.len()];
-        tally.heavy += ruler.keep_light(weights, light);
-        tally.largest = largest::<V, N>(cpu, light, tally.largest);
-
-        ruler.measure(light);
-        let lengths = &*light;
-        tally.most_units = tally.most_units.max(Length::new(largest::<V, N>(cpu, lengths, 0.0)).units());
-        let (mut high, mut low, mut rests, mut squares) = (0, 0, 0, 0);
-        for &length in lengths {
-            let parts = Length::new(length);
-            high += parts.high;
-            low += parts.low;
-            rests += parts.rest;
             squares += round_to(length * length, SQUARE_STEP).0;
         }
-        tally.units += ((i128::from(high) << LOW_BITS) + i128::from(low)) as u128;
-        tally.rests += i128::from(rests);
-        tally.squares += squares as u128;
+        self.tally.add(lengths);
+        self.tally.weighty += weighty;
+        self.tally.squares += squares as u128;
+    }
+}
+
+struct AddLight<'a> {
+    weights: &'a [f64],
+    tally: &'a mut Tally,
+}
+
+impl RulerLoop for AddLight<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<const LOG: bool>(self, ruler: Ruler) {
+        let Self { weights, tally } = self;
+        let (mut lengths, mut heavy) = (Length::default(), 0);
+        let (mut largest, mut longest) = (to_ordered(tally.largest), 0);
+        for &weight in weights {
+            let light = ruler.light::<LOG>(weight);
+            let length = ruler.length::<LOG>(light);
+            lengths.add(Length::new(length));
+            heavy += u64::from(weight > ruler.top);
+            // The bits of doubles that are not negative are in order already.
+            largest = largest.max(if LOG { to_ordered(light) } else { light.to_bits() as i64 });
+            longest = longest.max(length.to_bits() as i64);
+        }
+        tally.add(lengths);
+        tally.heavy += heavy;
+        tally.largest = from_ordered(largest);
+        // The exponential's rounding may give a smaller logarithm the longer length.
+        let longest = if LOG { from_ordered(longest) } else { ruler.length::<LOG>(tally.largest) };
+        tally.most_units = tally.most_units.max(Length::new(longest).units());
     }
 }
