@@ -16,7 +16,33 @@ pub const fn power_of_two(exponent: i32) -> f64 {
 /// leaves the count in the last bits of the sum.
 #[inline(always)]
 pub fn round_to(value: f64, exponent: i32) -> (i64, f64) {
-    let large = 1.5 * power_of_two(MANTISSA_BITS as i32 + exponent);
+    let large = large_for(exponent);
     let sum = value + large;
     (sum.to_bits() as i64 - large.to_bits() as i64, value - (sum - large))
+}
+
+const fn large_for(exponent: i32) -> f64 {
+    1.5 * power_of_two(MANTISSA_BITS as i32 + exponent)
+}
+
+/// The sum of many results of [`round_to`]. The large numbers are taken off only once, at the end.
+#[derive(Default)]
+pub struct Steps<const EXPONENT: i32> {
+    bits: u64,
+    terms: u64,
+}
+
+impl<const EXPONENT: i32> Steps<EXPONENT> {
+    /// Returns what is left over.
+    #[inline(always)]
+    pub fn add(&mut self, value: f64) -> f64 {
+        self.bits = self.bits.wrapping_add((value + large_for(EXPONENT)).to_bits());
+        self.terms += 1;
+        round_to(value, EXPONENT).1
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> i128 {
+        (self.bits.wrapping_sub(self.terms.wrapping_mul(large_for(EXPONENT).to_bits())) as i64).into()
+    }
 }

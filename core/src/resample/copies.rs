@@ -1,5 +1,6 @@
 //! Gives each item its copies, and tells every rank how many each other rank has.
 
+use super::fingerprint::Fingerprint;
 use super::level::Level;
 use super::line::Line;
 use super::options::{Goal, Resampling, Scheme};
@@ -47,7 +48,7 @@ impl Share {
 /// Room for what the ranks tell each other.
 pub struct Counter<'m> {
     shares: Buffer<'m, u64>,
-    /// For the pivotal scheme, a word from each rank.
+    /// For the pivotal scheme, a word from each rank. With zeros, as for the comb, each rank ends rounded down.
     roundings: Buffer<'m, u64>,
 }
 
@@ -64,8 +65,8 @@ impl<'m> Counter<'m> {
         Ok(())
     }
 
-    /// Collective: writes this rank's copies with the random numbers that follow from `random`, and returns the sum of
-    /// each rank's.
+    /// Collective: writes this rank's copies with the random numbers that follow from `random`, and returns their
+    /// fingerprint and the sum of each rank's.
     pub fn count(
         &mut self,
         peers: &mut Peers<'_>,
@@ -74,7 +75,7 @@ impl<'m> Counter<'m> {
         level: &Level,
         random: u64,
         copies: &mut [u32],
-    ) -> Result<impl Iterator<Item = u64> + use<'_>> {
+    ) -> Result<(Fingerprint, impl Iterator<Item = u64> + use<'_>)> {
         let (own, ruler) = (level.measured.own, level.measured.ruler);
         let own = Share { units: own.units, items: population.len as u64, heavy: own.heavy };
         let width = Share::words_for(how);
@@ -86,28 +87,34 @@ impl<'m> Counter<'m> {
         let offset = if how.scheme == Scheme::Comb { random } else { 0 };
         let line = Line::new(level.measured.all.units, level.shared, offset);
         let walk = &mut Walk::new(line, ruler, population.runner, level.measured.all.most_units, before.units);
-        match how.scheme {
-            Scheme::Comb => {
-                population.for_each_block(|start, weights| walk.comb(weights, &mut copies[start..]));
-                self.roundings.fill(0);
+        let counter = random.wrapping_add(before.items);
+        let mut chain = (how.scheme == Scheme::Pivotal).then(|| Pivotal::new(counter));
+        let mut fingerprint = Fingerprint::default();
+        population.for_each_block(|start, weights| {
+            let copies = &mut copies[start..][..weights.len()];
+            match &mut chain {
+                Some(chain) => chain.round(walk, weights, copies),
+                None => walk.comb(weights, copies),
             }
-            Scheme::Pivotal => {
-                let counter = random.wrapping_add(before.items);
-                let mut chain = Pivotal::new(counter);
-                population.for_each_block(|start, weights| chain.round(walk, weights, &mut copies[start..]));
-                peers.all_gather(&[chain.to_word()], &mut self.roundings)?;
-                if self.roundings[..peers.rank as usize].iter().fold(false, |up, &word| Pivotal::after(word, up)) {
-                    chain.correct(counter, copies);
-                }
+            fingerprint.add_block(population.runner, copies);
+        });
+
+        self.roundings.fill(0);
+        if let Some(chain) = chain {
+            peers.all_gather(&[chain.to_word()], &mut self.roundings)?;
+            if self.roundings[..peers.rank as usize].iter().fold(false, |up, &word| Pivotal::after(word, up)) {
+                chain.correct(counter, copies);
+                fingerprint = Fingerprint::of(population.runner, copies);
             }
         }
 
         let (mut units, mut up, mut reached) = (0, false, 0);
-        Ok(shares.zip(self.roundings.iter()).map(move |(share, &rounding)| {
+        let counts = shares.zip(self.roundings.iter()).map(move |(share, &rounding)| {
             units += share.units;
             up = Pivotal::after(rounding, up);
             let end = line.at(units).whole() + u64::from(up);
             share.heavy + end - core::mem::replace(&mut reached, end)
-        }))
+        });
+        Ok((fingerprint, counts))
     }
 }

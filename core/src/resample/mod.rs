@@ -30,6 +30,7 @@ mod ruler;
 mod tally;
 
 mod copies;
+mod fingerprint;
 mod line;
 mod pivotal;
 mod rough;

@@ -1,13 +1,13 @@
 //! The public type: checks the arguments of all ranks, and takes a call through its steps.
 
 use super::copies::Counter;
+use super::fingerprint::Fingerprint;
 use super::level::Level;
 #[cfg(feature = "alloc")]
 use super::lists::Plan;
 use super::moving::carry;
 use super::opening::{Call, open};
 use super::options::{MAX_SIZE, Outcome, Placement, Resampling};
-use super::parents::{Fingerprint, TakeFingerprint};
 use super::population::Population;
 use super::routes::Routes;
 use super::tally::measure_whole;
@@ -197,12 +197,11 @@ impl State<'_> {
 
         // From here on only the transport can fail.
         let random = hash_of([self.seed, generation]);
-        let counts = self.counter.count(peers, population, how, &level, random, copies)?;
+        let (fingerprint, counts) = self.counter.count(peers, population, how, &level, random, copies)?;
         let size = level.shared + level.measured.all.heavy;
         self.routes.lay_out(counts, size, how.placement);
         let runner = population.runner;
-        self.last =
-            Some(Last { generation, placement: how.placement, copies: runner.run(TakeFingerprint(copies)), runner });
+        self.last = Some(Last { generation, placement: how.placement, copies: fingerprint, runner });
         Ok(Outcome {
             total: whole.ruler.weight_of(whole.all.length()),
             level: level.weight,
@@ -218,7 +217,7 @@ impl State<'_> {
 
     fn check_copies(&self, peers: &Peers<'_>, copies: &[u32]) -> Result<()> {
         let last = self.last.ok_or_else(|| error!(State, "nothing has been resampled yet"))?;
-        let unchanged = last.runner.run(TakeFingerprint(copies)) == last.copies;
+        let unchanged = Fingerprint::of(last.runner, copies) == last.copies;
         ensure!(unchanged, Argument, "copies is not what the last resampling wrote");
         let can_move = last.placement == Placement::Stay || peers.ranks == 1 || peers.can_send_receive();
         ensure!(can_move, Argument, "this placement needs a transport with send_receive on all ranks");

@@ -5,7 +5,7 @@
 
 use super::line::{Line, Place};
 use super::population::BLOCK;
-use super::ruler::{Length, Ruler, RulerLoop};
+use super::ruler::{Lengths, Ruler, RulerLoop};
 use crate::base::cpu::{CACHE_LINE, prefetch};
 use crate::base::float::{power_of_two, round_to};
 
@@ -41,10 +41,10 @@ impl RulerLoop for RoughPlaces<'_> {
     fn run<const LOG: bool>(self, ruler: Ruler) -> Option<u128> {
         let Self { slope, start, weights, places, copies } = self;
         places[0] = (start.fraction() >> (64 - PLACES)) + u64::from(MARGIN);
-        let mut sum = Length::default();
+        let mut sum = Lengths::default();
         for (&weight, steps) in weights.iter().zip(&mut places[1..]) {
             let length = ruler.length::<LOG>(ruler.light::<LOG>(weight));
-            sum.add(Length::new(length));
+            sum.add(length);
             *steps = round_to(if weight > ruler.top { 1.0 } else { length * slope }, -PLACES).0 as u64;
         }
 
@@ -68,6 +68,6 @@ impl RulerLoop for RoughPlaces<'_> {
             *copies = ((end >> PLACES) - (start >> PLACES)) as u32;
             least_fraction = least_fraction.min(end as u32);
         }
-        (least_fraction >= 2 * MARGIN).then_some(sum.all_units())
+        (least_fraction >= 2 * MARGIN).then_some(sum.units())
     }
 }

@@ -1,16 +1,16 @@
 //! Turns weights into whole numbers of *units*. Sums of those are exact, and so the same in any order.
 
 use super::options::Scale;
-use crate::base::float::{power_of_two, round_to};
+use crate::base::float::{Steps, power_of_two, round_to};
 use crate::kernel::{KernelRunner, Task, Vector, exp_of_negative};
 
 /// The top has at least 2 to this many units, and less than twice that. So 2^64 items have at most 2^126 units.
 pub const TOP_BITS: i32 = 61;
 
-/// The bits below the unit that a [`Length`] keeps. The sum of a block's rests then fits a word.
+/// The bits below the unit that [`Lengths`] keeps. The sum of a block's rests then fits a word.
 pub const REST_BITS: i32 = 50;
 
-/// Where a [`Length`] is cut in two. The sum of a block's parts then fits a word.
+/// Where a length is cut in two. The sum of a block's parts then fits a word.
 const LOW_BITS: i32 = 31;
 
 /// Measures the weights up to its `top`, which are *light*. Those above it are *heavy*, and have no length.
@@ -87,38 +87,29 @@ impl<L: RulerLoop, const LOG: bool> Task for WithRuler<L, LOG> {
     }
 }
 
-/// A length as `high` · 2^[`LOW_BITS`] + `low` whole units, which is the nearest, and `rest` · 2^-[`REST_BITS`] more.
-#[derive(Default)]
-pub struct Length {
-    high: i64,
-    low: i64,
-    pub rest: i64,
+/// The nearest whole number. It is rounded in two parts, since one rounding gives only 51 bits.
+#[inline(always)]
+pub fn units_of(length: f64) -> u64 {
+    let (high, left) = round_to(length, LOW_BITS);
+    ((high << LOW_BITS) + round_to(left, 0).0) as u64
 }
 
-impl Length {
+/// The sum of the [`units_of`] at most a block of lengths, and of what that rounding has left over.
+#[derive(Default)]
+pub struct Lengths {
+    high: Steps<LOW_BITS>,
+    low: Steps<0>,
+    pub rests: Steps<{ -REST_BITS }>,
+}
+
+impl Lengths {
     #[inline(always)]
-    pub fn new(length: f64) -> Self {
-        let (high, left) = round_to(length, LOW_BITS);
-        let (low, left) = round_to(left, 0);
-        let (rest, _) = round_to(left, -REST_BITS);
-        Self { high, low, rest }
+    pub fn add(&mut self, length: f64) {
+        self.rests.add(self.low.add(self.high.add(length)));
     }
 
     #[inline(always)]
-    pub fn units(&self) -> u64 {
-        ((self.high << LOW_BITS) + self.low) as u64
-    }
-
-    /// For the lengths of at most a block.
-    #[inline(always)]
-    pub fn add(&mut self, other: Self) {
-        self.high += other.high;
-        self.low += other.low;
-        self.rest += other.rest;
-    }
-
-    /// The units of a sum.
-    pub fn all_units(&self) -> u128 {
-        ((i128::from(self.high) << LOW_BITS) + i128::from(self.low)) as u128
+    pub fn units(&self) -> u128 {
+        ((self.high.total() << LOW_BITS) + self.low.total()) as u128
     }
 }

@@ -1,9 +1,9 @@
 //! What a ruler finds in the population: on this rank, and on all.
 
 use super::population::{Population, from_ordered, from_word, to_ordered, to_word};
-use super::ruler::{Length, REST_BITS, Ruler, RulerLoop, TOP_BITS};
+use super::ruler::{Lengths, REST_BITS, Ruler, RulerLoop, TOP_BITS, units_of};
 use crate::base::error::Result;
-use crate::base::float::{power_of_two, round_to};
+use crate::base::float::{Steps, power_of_two};
 use crate::comm::{Layout, Peers};
 
 /// Squares of lengths count in steps of 2 to this. The largest then has [`REST_BITS`] bits.
@@ -47,9 +47,10 @@ impl Tally {
         self.length() * self.length() / (self.squares as f64 * power_of_two(SQUARE_STEP))
     }
 
-    fn add(&mut self, lengths: Length) {
-        self.units += lengths.all_units();
-        self.rests += i128::from(lengths.rest);
+    #[inline(always)]
+    fn add(&mut self, lengths: Lengths) {
+        self.units += lengths.units();
+        self.rests += lengths.rests.total();
     }
 
     fn write(&self, sums: &mut [u64; Self::SUMS], minima: &mut [u64; Self::MINIMA]) {
@@ -142,16 +143,16 @@ impl RulerLoop for AddAll<'_> {
     #[inline(always)]
     fn run<const LOG: bool>(self, ruler: Ruler) {
         let nothing = ruler.scale.nothing();
-        let (mut lengths, mut weighty, mut squares) = (Length::default(), 0, 0);
+        let (mut lengths, mut weighty, mut squares) = (Lengths::default(), 0, Steps::<SQUARE_STEP>::default());
         for &weight in self.weights {
             let length = ruler.length::<LOG>(weight);
-            lengths.add(Length::new(length));
+            lengths.add(length);
             weighty += u64::from(weight > nothing);
-            squares += round_to(length * length, SQUARE_STEP).0;
+            squares.add(length * length);
         }
         self.tally.add(lengths);
         self.tally.weighty += weighty;
-        self.tally.squares += squares as u128;
+        self.tally.squares += squares.total() as u128;
     }
 }
 
@@ -166,12 +167,12 @@ impl RulerLoop for AddLight<'_> {
     #[inline(always)]
     fn run<const LOG: bool>(self, ruler: Ruler) {
         let Self { weights, tally } = self;
-        let (mut lengths, mut heavy) = (Length::default(), 0);
+        let (mut lengths, mut heavy) = (Lengths::default(), 0);
         let (mut largest, mut longest) = (to_ordered(tally.largest), 0);
         for &weight in weights {
             let light = ruler.light::<LOG>(weight);
             let length = ruler.length::<LOG>(light);
-            lengths.add(Length::new(length));
+            lengths.add(length);
             heavy += u64::from(weight > ruler.top);
             // The bits of doubles that are not negative are in order already.
             largest = largest.max(if LOG { to_ordered(light) } else { light.to_bits() as i64 });
@@ -182,6 +183,6 @@ impl RulerLoop for AddLight<'_> {
         tally.largest = from_ordered(largest);
         // The exponential's rounding may give a smaller logarithm the longer length.
         let longest = if LOG { from_ordered(longest) } else { ruler.length::<LOG>(tally.largest) };
-        tally.most_units = tally.most_units.max(Length::new(longest).units());
+        tally.most_units = tally.most_units.max(units_of(longest));
     }
 }

@@ -4,7 +4,7 @@
 use super::line::Line;
 use super::population::BLOCK;
 use super::rough::{self, RoughPlaces};
-use super::ruler::{Length, Ruler, RulerLoop};
+use super::ruler::{Lengths, Ruler, RulerLoop, units_of};
 use crate::kernel::KernelRunner;
 
 pub struct Walk {
@@ -73,14 +73,14 @@ impl RulerLoop for ToUnits<'_> {
 
     #[inline(always)]
     fn run<const LOG: bool>(self, ruler: Ruler) -> u128 {
-        let mut sum = Length::default();
+        let mut sum = Lengths::default();
         for ((&weight, units), copies) in self.weights.iter().zip(self.units).zip(self.copies) {
-            let length = Length::new(ruler.length::<LOG>(ruler.light::<LOG>(weight)));
-            *units = length.units();
+            let length = ruler.length::<LOG>(ruler.light::<LOG>(weight));
+            *units = units_of(length);
             *copies = u32::from(weight > ruler.top);
             sum.add(length);
         }
-        sum.all_units()
+        sum.units()
     }
 }
 
