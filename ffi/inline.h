@@ -144,3 +144,14 @@ static inline double tarn_copy_weight(const tarn_resampling *how, const tarn_out
     memcpy(&parent, &bits, sizeof parent);
     return parent;
 }
+
+/** A query for one group, in which every item has the measure 1. `values` may be null for all 1. */
+static inline tarn_query tarn_query_of(uint32_t statistic, const double *values, size_t count) {
+    tarn_query query;
+    memset(&query, 0, sizeof query);
+    query.struct_size = sizeof query;
+    query.count = count;
+    query.values = values;
+    query.statistic = statistic;
+    return query;
+}

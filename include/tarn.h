@@ -392,7 +392,7 @@ static inline void *tarn_offer(tarn_feeder *feeder, double weight, uint64_t id) 
     return tarn_feeder_offer(feeder, weight, id);
 }
 
-/* ---- 3. Read the sample ---- */
+/* ---- 3. Read the sample, and ask questions of it ---- */
 
 /** An item of the sample. */
 typedef struct tarn_item {
@@ -521,6 +521,97 @@ tarn_status tarn_get_summary(struct tarn_sampler *sampler, struct tarn_summary *
  * two ranks have fed. It costs a gather without payloads. TARN_ERR_ARGUMENT unless the keys are by ID.
  */
 tarn_status tarn_count_repeats(struct tarn_sampler *sampler, uint64_t *repeats);
+
+/**
+ * `statistic`: the sum of `values`. It uses the stream's weight where `weight_complete` of the summary is 1, and is
+ * otherwise the plain estimate of `tarn_estimate_total`. `measure` is not read.
+ */
+#define TARN_TOTAL 0
+
+/** `statistic`: the mean of `values`, in which each item counts `measure` times. */
+#define TARN_MEAN 1
+
+/** `statistic`: the sum of `values` over that of `measure`, which may be negative only here. */
+#define TARN_RATIO 2
+
+/** `statistic`: the least of `values` with at least the share `probability` of `measure` at or below it. */
+#define TARN_QUANTILE 3
+
+/** The largest `group_count`. */
+#define TARN_MAX_GROUPS 1000000
+
+/**
+ * A question about all items of positive weight in the stream. Start from `tarn_query_of`. Each array has an entry for
+ * each of this rank's items in draw order. `statistic`, `group_count` and `probability` are the same on all ranks.
+ */
+typedef struct tarn_query {
+    /** `sizeof(tarn_query)`. */
+    size_t struct_size;
+    /** The length of the arrays: `tarn_local_size`. */
+    size_t count;
+    /** Finite numbers, also for items in no group. Null: all are 1. */
+    const double *values;
+    /** Finite numbers, such as masses or volumes. Null: all are 1. */
+    const double *measure;
+    /** Each item's bin, region or species, from 0 and below `group_count`. Negative: in none. Null: all in group 0. */
+    const int32_t *groups;
+    /** The number of answers. 0 means 1. Above 100, a call allocates memory for the time that it runs. */
+    uint32_t group_count;
+    /** TARN_TOTAL, TARN_MEAN, TARN_RATIO or TARN_QUANTILE. */
+    uint32_t statistic;
+    /** From 0 to 1. Only TARN_QUANTILE reads it. */
+    double probability;
+} tarn_query;
+
+/** A query for one group, in which every item has the measure 1. `values` may be null for all 1. */
+static inline tarn_query tarn_query_of(uint32_t statistic, const double *values, size_t count) {
+    tarn_query query;
+    memset(&query, 0, sizeof query);
+    query.struct_size = sizeof query;
+    query.count = count;
+    query.values = values;
+    query.statistic = statistic;
+    return query;
+}
+
+/** The answer for one group. If the sample holds the whole stream, it is exact. */
+typedef struct tarn_answer {
+    /**
+     * The estimate. A mean, ratio or quantile is NaN if the group's sampled `measure` adds up to 0, and so are its
+     * standard error and interval.
+     */
+    double value;
+    /** Its standard error. */
+    double standard_error;
+    /** The lower end of a 95% interval, which need not be symmetric. */
+    double low;
+    /** The upper end. */
+    double high;
+    /** How many equal contributions the answer is worth. */
+    double effective_items;
+    /** The sampled items in the group, on all ranks. */
+    uint64_t items;
+    /** Not 0: too few items carry the answer for its interval to be trusted. */
+    uint32_t doubtful;
+    /** 0. */
+    uint32_t reserved;
+} tarn_answer;
+
+/**
+ * Collective: writes an answer for each group, with the same bits on all ranks. After an error
+ * nothing is written. TARN_ERR_STATE between insert and select.
+ */
+tarn_status tarn_ask(struct tarn_sampler *sampler, const struct tarn_query *query, struct tarn_answer *answers);
+
+/**
+ * As `tarn_ask` and with the same bits, from a whole sample that the caller holds and its summary. `query->count` is
+ * the number of `items`, and must be the summary's `size`. Of the summary it reads only that, `weight_seen`,
+ * `weight_complete` and `sampling`. Not collective. Its errors go to `tarn_last_error(NULL)`.
+ */
+tarn_status tarn_ask_sample(const struct tarn_summary *summary,
+                            const struct tarn_item *items,
+                            const struct tarn_query *query,
+                            struct tarn_answer *answers);
 
 /* ---- 4. Write it to a file ---- */
 
@@ -1183,8 +1274,8 @@ tarn_status tarn_private_write_group(struct tarn_sampler *sampler,
 
 /**
  * For a binding whose own work has failed on this rank: stands in for its call of `tarn_gather_sample`,
- * `tarn_estimate_total` or `tarn_checkpoint_load`, which then gives TARN_ERR_ARGUMENT with this message on the other
- * ranks. The sampler is unchanged.
+ * `tarn_estimate_total`, `tarn_ask` or `tarn_checkpoint_load`, which then gives TARN_ERR_ARGUMENT with this message on
+ * the other ranks. The sampler is unchanged.
  */
 tarn_status tarn_private_refuse(struct tarn_sampler *sampler, const char *message);
 

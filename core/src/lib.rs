@@ -70,6 +70,8 @@ mod kernel;
 mod law;
 
 pub use answer::estimate::Estimate;
+pub use answer::query::{MAX_GROUPS, Query};
+pub use answer::result::Answer;
 pub use base::error::{Error, ErrorKind, InvalidWeights, Result};
 #[cfg(feature = "std")]
 pub use comm::Threads;
@@ -92,10 +94,13 @@ pub use tracker::{Match, Tracker};
 /// For the C library. No part of it is stable.
 #[doc(hidden)]
 pub mod for_ffi {
+    pub use crate::answer::ask::ask_sample;
+    pub use crate::answer::inquiry::Known;
+    pub use crate::answer::query::{Arrays, Statistic};
     pub use crate::config::tag_of_bytes;
     pub use crate::feeder::{OfferHead, RawFeeder};
     pub use crate::input::array::Grid;
-    pub use crate::sampler::Others;
+    pub use crate::sampler::{Others, ask_sampler};
     pub use crate::scan::FEW;
 }
 

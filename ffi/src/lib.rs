@@ -6,6 +6,7 @@
 #![allow(clippy::missing_safety_doc, reason = "the pointer rules stand once, at the top of the header")]
 
 mod absorb;
+mod ask;
 mod barrier;
 mod batch;
 mod checkpoint;

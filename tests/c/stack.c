@@ -43,6 +43,27 @@ TEST(a_gather_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
     }
 }
 
+static void ask_on_painted_stack(const tarn_transport *transport, void *unused) {
+    (void)unused;
+    stream s = {NULL, tarn_config_of(20000, 1), transport->ranks, ordinary_weight};
+    OK(tarn_init_transport(transport, &s.config, &s.sampler));
+    stream_feed(s, 0, 20000, 3);
+    tarn_answer answer;
+    stack_used(1);
+    FOR_EACH(uint32_t, statistic, TARN_TOTAL, TARN_MEAN, TARN_QUANTILE) {
+        const tarn_query query = tarn_query_of(statistic, NULL, tarn_local_size(s.sampler));
+        OK(tarn_ask(s.sampler, &query, &answer));
+    }
+    const size_t used = stack_used(0);
+    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
+    tarn_free(s.sampler);
+}
+
+TEST(a_question_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    team t = {.size = 2, .body = ask_on_painted_stack};
+    team_run(&t);
+}
+
 /* A .vtp counts the repeats before it is written, and a load reads the origin beside the parts. */
 TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
     const tarn_field position = {"position", 0, TARN_FIELD_F64, 3};

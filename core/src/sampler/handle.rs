@@ -1,6 +1,7 @@
 //! Making a sampler, and the way into its collective calls.
 
 use super::state::State;
+use crate::answer::query::Query;
 use crate::base::error::{Error, Result, ensure};
 use crate::base::memory::{Memory, OutOfMemory};
 use crate::comm::{self, Collectives, Local, MessageBuffers, Peers};
@@ -51,6 +52,12 @@ fn make(config: Config, rank: u32, mut memory: Memory<'_>) -> Result<(MessageBuf
         ensure!(size >= required, Argument, "the memory has {size} bytes, but {required} are required");
     }
     Ok(lay_out(config, KernelRunner::new(config.kernel)?, rank, &mut memory)?)
+}
+
+/// Collective: agrees on an error, in the message that also opens a question. A rank that has no query to put can then
+/// object in its place, and the question needs no all-reduction of its own for that.
+pub(super) fn agree(peers: &mut Peers<'_>, result: Result<()>) -> Result<()> {
+    peers.ranges(result, Query::count().shared()).map(drop)
 }
 
 impl Config {
@@ -140,7 +147,7 @@ impl<'m, C: Collectives> Sampler<'m, C> {
 
     /// Collective: [`agree`](crate::agree) over this sampler's ranks.
     pub fn agree(&mut self, result: Result<()>) -> Result<()> {
-        self.collective(|_, peers| peers.agree(result))
+        self.collective(|_, peers| agree(peers, result))
     }
 
     /// Runs a collective call, unless the transport has failed before.

@@ -3,6 +3,7 @@
 //! [`state`] has all that changes a rank's state. The other files give [`Sampler`] its methods, topic by topic.
 
 mod absorb;
+mod ask;
 #[cfg(feature = "std")]
 mod checkpoint_file;
 mod driver;
@@ -19,6 +20,7 @@ mod survey;
 #[cfg(feature = "std")]
 mod table_file;
 
+pub use ask::ask_sampler;
 pub use gather::Root;
 #[cfg(feature = "alloc")]
 pub use gather::Sample;

@@ -90,17 +90,22 @@ impl<'m> State<'m> {
         shared: [(&str, u64); N],
     ) -> Result<()> {
         self.sample.health.check()?;
-        if let Err(error) = self.readable() {
-            return peers.agree_on(Err(error), shared);
-        }
+        peers.agree_on(self.ready_to_read().and(check), shared).inspect_err(|error| self.reported(error))
+    }
+
+    /// Fails unless the sample is [readable](Self::readable), and no error of an insert waits to be reported.
+    pub fn ready_to_read(&mut self) -> Result<()> {
+        self.readable()?;
         self.collect_errors();
-        let own = self.sample.health.unreported().copied();
-        peers.agree_on(own.map_or(check, Err), shared).inspect_err(|error| {
-            // An error is kept until it has been the one reported.
-            if own.is_some_and(|own| (own.kind(), own.rank()) == (error.kind(), error.rank())) {
-                self.sample.health = Health::Sound;
-            }
-        })
+        self.sample.health.unreported().copied().map_or(Ok(()), Err)
+    }
+
+    /// Takes note that all ranks have heard of an error. This rank's own is kept until it has been that one.
+    pub fn reported(&mut self, error: &Error) {
+        let is_own = |own: &Error| (own.kind(), own.rank()) == (error.kind(), error.rank());
+        if self.readable().is_ok() && self.sample.health.unreported().is_some_and(is_own) {
+            self.sample.health = Health::Sound;
+        }
     }
 
     /// What a gather needs to know of the sample.

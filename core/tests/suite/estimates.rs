@@ -8,8 +8,11 @@ use crate::support::statistics::{Counts, Errors, accept, jointly, reject};
 use tarn_core::{Estimate, Item, Root};
 
 /// The quantities to add up: the count, the weight, and one of a subset of mostly light items.
-const QUANTITIES: [fn(u64, f64) -> f64; 3] =
+pub const QUANTITIES: [fn(u64, f64) -> f64; 3] =
     [|_, _| 1.0, |_, weight| weight, |id, _| if id % 8 < 3 { (id % 5) as f64 } else { 0.0 }];
+
+/// The weights of the stream repeat these.
+pub const WEIGHTS: [f64; 8] = [1.0, 2.0, 1.5, 3.0, 2.0, 4.0, 6.0, 30.0];
 
 /// What many estimates of one total have shown.
 #[derive(Clone, Copy, Default)]
@@ -23,8 +26,7 @@ pub struct Score {
 
 /// For each quantity, from a stream of 10k items. The estimates are too large by `bias`.
 pub fn scores(setup: Setup, trials: u64, bias: f64) -> [Score; 3] {
-    let weights: Vec<_> =
-        (0..10 * setup.k).map(|id| [1.0, 2.0, 1.5, 3.0, 2.0, 4.0, 6.0, 30.0][id as usize % 8]).collect();
+    let weights: Vec<_> = (0..10 * setup.k).map(|id| WEIGHTS[id as usize % 8]).collect();
     let input = Input::ragged(setup, &weights, 3);
     let totals = QUANTITIES.map(|x| input.items().map(|(id, weight)| x(id, weight)).sum::<f64>());
     let job = |rank: &mut Rank| {

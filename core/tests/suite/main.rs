@@ -1,5 +1,6 @@
 //! The tests of `tarn-core`, in one program so that they link once. docs/testing.md says what each part shows.
 
+mod answers;
 mod arguments;
 mod by_id;
 mod checkpoints;

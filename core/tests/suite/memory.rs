@@ -6,7 +6,9 @@ use crate::support::setup::{Every, Setup};
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::mem::MaybeUninit;
-use tarn_core::{Batch, Collectives, Config, ErrorKind, Item, Local, Root, Sampler, Sampling, Selection, Threads};
+use tarn_core::{
+    Answer, Batch, Collectives, Config, ErrorKind, Item, Local, Query, Root, Sampler, Sampling, Selection, Threads,
+};
 
 thread_local! {
     static ALLOCATIONS: Cell<u64> = const { Cell::new(0) };
@@ -55,6 +57,9 @@ fn allocations<'m>(setup: Setup, make: impl FnOnce() -> Sampler<'m>) -> u64 {
         sampler.gather_into(Root::All, &mut items, Some(&mut bytes)).unwrap();
         values.iter_mut().zip(sampler.local_sample().unwrap()).for_each(|(value, (item, _))| *value = item.weight);
         sampler.estimate_total(&values[..sampler.size() as usize]).unwrap();
+        let by_id = |item: Item, _: &[u8]| Some(item.id as usize % 100);
+        let medians = Query::quantile(0.5, &|item, _| item.weight).groups(100, &by_id);
+        sampler.ask_into(&medians, &mut [Answer::default(); 100]).unwrap();
         let len = sampler.save_into(&mut part).unwrap();
         sampler.reset(1).unwrap();
         assert_eq!(sampler.load([&part[..len - 1]]).unwrap_err().kind(), ErrorKind::Checkpoint);

@@ -21,7 +21,7 @@ fn stored(names: &[String], make: impl Fn(usize) -> Vec<u8>) -> Option<Vec<Vec<u
     Vec::from_iter(names.iter().enumerate().map(read)).into_iter().map(Result::ok).collect()
 }
 
-fn assert_stored(name: &str, text: &str) {
+pub fn assert_stored(name: &str, text: &str) {
     let file = stored(&[name.into()], |_| text.into()).expect("the file was missing and is now written");
     let file = str::from_utf8(&file[0]).unwrap();
     text.lines().zip(file.lines()).for_each(|(line, stored)| assert_eq!(line, stored, "in {name}"));

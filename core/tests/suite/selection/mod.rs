@@ -1,7 +1,7 @@
 //! One suite for all selection methods. Keys by ID let the tests know every key, and choose it.
 
 mod many;
-mod spy;
+pub mod spy;
 mod workloads;
 
 use crate::support::input::Input;
