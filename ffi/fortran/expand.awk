@@ -32,7 +32,7 @@ function end_of_loop(start,    depth, i) {
 }
 
 function expand_loop(start, end,    words, count, names, values, i, j) {
-    count = split(source[start], words, " ")
+    count = split(substituted(source[start]), words, " ")
     split(words[2], names, ":")
     for (i = 4; i <= count; i++) {
         split(words[i], values, index(words[i], "|") ? "|" : ":")

@@ -4,7 +4,7 @@
 BEGIN {
     # The other structs are private, are used from C only, or have a Fortran form of their own.
     split("tarn_config tarn_batch tarn_item tarn_estimate tarn_stats tarn_match tarn_summary " \
-          "tarn_resampling tarn_outcome tarn_departure tarn_arrival", names, " ")
+          "tarn_resampling tarn_outcome tarn_departure tarn_arrival tarn_answer", names, " ")
     for (i in names) wanted[names[i]] = 1
 
     kind["size_t"] = "integer(c_size_t)"

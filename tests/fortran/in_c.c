@@ -14,3 +14,13 @@ tarn_status resample_in_c(uint64_t seed, const double *weights, uint64_t count, 
     tarn_resampler_free(resampler);
     return status;
 }
+
+tarn_status ask_in_c(tarn_sampler *sampler, uint32_t statistic, const double *values, const double *measure,
+                     const int32_t *groups, uint32_t group_count, double probability, tarn_answer *answers) {
+    tarn_query query = tarn_query_of(statistic, values, (size_t)tarn_local_size(sampler));
+    query.measure = measure;
+    query.groups = groups;
+    query.group_count = group_count;
+    query.probability = probability;
+    return tarn_ask(sampler, &query, answers);
+}

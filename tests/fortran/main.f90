@@ -5,6 +5,7 @@ program main
     use files
     use life_cycle
     use particles
+    use questions
     use resampling
     use sections
     use several
@@ -26,6 +27,7 @@ program main
     call test_summaries()
     call estimates_and_counters()
     call restart()
+    call test_questions()
     call test_resampling()
     call test_particles()
     call end_tests()

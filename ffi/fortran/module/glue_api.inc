@@ -120,4 +120,18 @@ interface
         integer(c_size_t), value :: count, value_count
         type(tarn_estimate), intent(inout) :: out
     end function
+
+    integer(c_int32_t) function glue_ask(sampler, question) bind(c, name="tarn_fortran_ask")
+        import
+        type(c_ptr), value :: sampler
+        type(fortran_question), intent(inout) :: question
+    end function
+
+    integer(c_int32_t) function glue_ask_sample(summary, items, count, question) bind(c, name="tarn_fortran_ask_sample")
+        import
+        type(tarn_summary), intent(in) :: summary
+        type(fortran_array), intent(inout) :: items
+        integer(c_size_t), value :: count
+        type(fortran_question), intent(inout) :: question
+    end function
 end interface

@@ -1,4 +1,4 @@
-! The structs of glue/array.h and glue/batch.h, which explain the fields.
+! The structs of glue/array.h, glue/batch.h and glue/ask.c, which explain the fields.
 
 integer, parameter :: max_dimensions = 15, max_payload_arrays = 9, absent = -1
 
@@ -14,6 +14,13 @@ type, bind(c) :: fortran_batch
     type(fortran_array) :: weights, count, ids, records
     type(fortran_array) :: payloads(max_payload_arrays)
     integer(c_int64_t) :: id_offset
+end type
+
+type, bind(c) :: fortran_question
+    type(fortran_array) :: values, measure, groups, positions, edges, answers
+    real(c_double) :: probability
+    integer(c_int32_t) :: statistic
+    logical(c_bool) :: has_probability
 end type
 
 ! tarn_field of tarn.h.

@@ -96,6 +96,7 @@ contains
 !#include filter.inc
 !#include results.inc
 !#include summary.inc
+!#include questions.inc
 !#include tracker.inc
 !#include several.inc
 !#include files.inc

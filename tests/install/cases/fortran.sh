@@ -8,7 +8,7 @@ fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
 
 # The parts of `main`, each after those that it uses.
 fortran_suite=(checks world arrays sections feeders tracking several files summaries life_cycle populations resampling
-    particles main)
+    particles questions main)
 
 # compile_fortran_suite COMPILER OPTION...: makes the objects of `main`, `hard_inputs` and `empty_ranks`.
 compile_fortran_suite() {
@@ -180,7 +180,7 @@ test_fortran_types_lie_like_the_c_structs() {
     gfortran -fsyntax-only -fc-prototypes types.f90 >prototypes.h
     cc -E -P prototypes.h | same_layouts "$prefix/include/tarn.h" exact
     local name
-    for name in config batch item estimate stats match summary resampling outcome departure arrival; do
+    for name in config batch item estimate stats match summary resampling outcome departure arrival answer; do
         grep "sizeof(tarn_$name) ==" layouts.c
     done
 }
@@ -190,6 +190,17 @@ test_fortran_manual_example() {
     code_block "$root/docs/fortran.md" fortran >example.f90
     "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
     says "total energy" mpi_run 2 ./program
+}
+
+test_fortran_manual_asks() {
+    use openmpi
+    code_block "$root/docs/fortran.md" f03 >questions.inc
+    echo 'if (status == TARN_OK .and. sum(bins%items) == k .and. sum(sides%items) == k) print *, "all asked"' \
+        >>questions.inc
+    code_block "$root/docs/fortran.md" fortran | sed -e '/call tarn_free/i include "questions.inc"' \
+        -e '/implicit none/a type(tarn_answer) :: answer, sides(2), bins(10)' >example.f90
+    "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
+    says "all asked" mpi_run 2 ./program
 }
 
 test_fortran_manual_resamples() {
