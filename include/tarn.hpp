@@ -26,6 +26,7 @@
 #include "tarn_field.hpp"
 #include "tarn_filter.h"
 #include "tarn_many.hpp"
+#include "tarn_question.hpp"
 #include "tarn_resampler.hpp"
 #include "tarn_tracker.hpp"
 #include "tarn_transport.hpp"
@@ -198,15 +199,27 @@ public:
         return std::move(out).joined();
     }
 
+    /// Collective: answers a question that total_of, mean_of, ratio_of or quantile_of has made.
+    template <class Value, class Measure, class = detail::release>
+    tarn_answer ask(const detail::question<Value, Measure> &question) {
+        return ask(question, detail::one_group()).front();
+    }
+
+    /// Collective: the same for each group of groups_of, or for each bin of bins_of.
+    template <class Value, class Measure, class Grouping, class = detail::release>
+    std::vector<tarn_answer> ask(const detail::question<Value, Measure> &question, const Grouping &grouping) {
+        detail::c_query query;
+        prepare([&] { query = detail::c_query(readable_items(), question, grouping); });
+        const tarn_query raw = query.raw();
+        check(tarn_ask(get(), &raw, query.answers.data()));
+        return std::move(query.answers);
+    }
+
     /// Collective: estimates the sum of value(item) over the whole stream.
     template <class Value, class = detail::release> tarn_estimate estimate_total(Value value) {
         std::vector<double> values;
         prepare([&] {
-            sample_buffers out(local_size());
-            if (read_local(out) != TARN_OK) return; // tarn_estimate_total meets the same, and tells all ranks
-            for (const auto &each : std::move(out).joined()) {
-                values.push_back(static_cast<double>(std::invoke(value, each)));
-            }
+            for (const auto &each : readable_items()) values.push_back(static_cast<double>(std::invoke(value, each)));
         });
         tarn_estimate estimate{};
         check(tarn_estimate_total(get(), values.data(), values.size(), &estimate));
@@ -319,11 +332,21 @@ private:
         return tarn_local_sample(get(), out.plain.data(), out.payloads.data(), out.plain.size(), nullptr);
     }
 
+    /// This rank's items, or none if they cannot be read now. The collective call that follows then meets the same
+    /// cause, and tells all ranks.
+    items readable_items() const {
+        sample_buffers out(local_size());
+        return read_local(out) == TARN_OK ? std::move(out).joined() : items();
+    }
+
     /// Runs the local work that comes before a collective C call. If that throws, the exception goes on here, and the
     /// other ranks get TARN_ERR_ARGUMENT with its text from their call.
     template <class Work> void prepare(Work work) {
         try {
             work();
+        } catch (const error &own) {
+            tarn_private_refuse(get(), own.what());
+            throw;
         } catch (...) {
             detail::problem failure;
             failure.note_exception("an exception was thrown: ");

@@ -25,5 +25,6 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     const tarn::field<short> narrow("narrow");
     resampler.move(names);
     resampler.resample(records, &tarn_item::id, tarn::resampling(1));
+    sampler.ask(tarn::total_of(), tarn::groups_of(&tarn_item::weight, 2));
 #endif
 }

@@ -44,6 +44,12 @@ void by_function(tarn::resampler &with, particles &all, tarn::resampling how) {
 }
 auto moved(tarn::resampler &with, const std::list<particle> &all) { return with.moved(all, &particle::position); }
 
+auto mean(sampler &from) { return from.ask(tarn::mean_of(&particle::energy, &tarn_item::weight)); }
+auto counts(sampler &from) { return from.ask(tarn::total_of(), tarn::groups_of(&particle::id, 3)); }
+auto histogram(const tarn_summary &summary, const sampler::items &sample) {
+    return tarn::ask(summary, sample, tarn::total_of(), tarn::bins_of(&particle::energy, {0, 1, 2}));
+}
+
 tarn_estimate estimate(sampler &from) {
     return from.estimate_total([](const auto &item) { return item.payload.energy; });
 }

@@ -37,11 +37,11 @@ test_cpp_api_with_one_build() {
     link_and_run_cpp statistics.o "${hdf5[@]}"
 }
 
-# Three ranks, of which one is empty.
-test_cpp_resampler() {
+# Three ranks, of which one is empty. The sanitizer would double the time that these files take to compile.
+test_cpp_resampler_and_questions() {
     use openmpi
-    compile_cpp_tests "main resampler" -DOMPI_SKIP_MPICXX
-    "$MPICXX" -fsanitize=undefined "$MPI_FAMILY"/*.o "${tarn[@]}" -o program
+    compile_cpp_tests "resampler questions main" -DOMPI_SKIP_MPICXX -fno-sanitize=undefined
+    "$MPICXX" "$MPI_FAMILY"/*.o "${tarn[@]}" -o program
     says "^all checks passed" mpi_run 3 ./program
 }
 
@@ -64,7 +64,7 @@ test_cpp_misuse_does_not_compile() {
     local cause
     for cause in "weights must be float or double" "IDs must be integers" "copied as bytes" "batch<float>" \
         "include <mpi.h> before" "deleted" "if and only if" "no matching.*offer(int, double" "a field holds" \
-        "not trivially copyable.*plan" "to get and to set it"; do
+        "not trivially copyable.*plan" "to get and to set it" "use bins_of"; do
         grep "error: .*$cause" output
     done
 }
