@@ -20,6 +20,17 @@ template <class A, class B> bool same(const std::vector<A> &a, const std::vector
     });
 }
 
+/// It counts how often it is released.
+inline tarn_transport transport_of_one_rank(int &releases) {
+    tarn_transport transport{};
+    transport.struct_size = sizeof transport;
+    transport.context = &releases;
+    transport.ranks = 1;
+    transport.all_reduce = [](void *, const void *, void *, std::size_t) { return 1; };
+    transport.release = [](void *context) { ++*static_cast<int *>(context); };
+    return transport;
+}
+
 /// Whether rank 1 gets its own std::domain_error, and each other rank an error with the same text.
 template <class Call> bool throws_from_rank_1(const char *text, Call call) {
     try {

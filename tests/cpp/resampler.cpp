@@ -165,12 +165,7 @@ TEST(one_process_gets_the_copies_of_all_ranks) {
     const auto spread = in_c(population(), balanced(80));
 
     int releases = 0;
-    tarn_transport transport{};
-    transport.struct_size = sizeof transport;
-    transport.context = &releases;
-    transport.ranks = 1;
-    transport.all_reduce = [](void *, const void *, void *, std::size_t) { return 1; };
-    transport.release = [](void *context) { ++*static_cast<int *>(context); };
+    tarn_transport transport = transport_of_one_rank(releases);
     {
         tarn::resampler alone[] = {tarn::resampler::local(seed), {transport, seed}};
         for (tarn::resampler &given : alone) {

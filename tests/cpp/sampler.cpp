@@ -210,12 +210,7 @@ TEST(a_resampler_balances_the_ranks) {
 
 TEST(a_transport_is_released_with_its_sampler) {
     int releases = 0;
-    tarn_transport transport{};
-    transport.struct_size = sizeof transport;
-    transport.context = &releases;
-    transport.ranks = 1;
-    transport.all_reduce = [](void *, const void *, void *, std::size_t) { return 1; };
-    transport.release = [](void *context) { ++*static_cast<int *>(context); };
+    tarn_transport transport = transport_of_one_rank(releases);
     {
         tarn::sampler<> sampler(transport, options);
         const auto moved = std::move(sampler);
