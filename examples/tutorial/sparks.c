@@ -21,18 +21,45 @@ static void sample_step(tarn_sampler *sampler, int step, int begin, int end) {
 
 static void report(tarn_sampler *sampler) {
     static tarn_item items[K];
-    static spark sparks[K];
     size_t count;
-    require(tarn_gather_sample(sampler, 0, items, sparks, K, &count), sampler);
+    require(tarn_gather_sample(sampler, 0, items, NULL, K, &count), sampler);
     if (tarn_rank(sampler) != 0) return;
     int step = (int)(items[0].id / SPARKS), number = (int)(items[0].id % SPARKS);
     printf("%zu items; the first is spark %d at step %d\n", count, number, step);
+}
 
+static void estimate(tarn_sampler *sampler) {
+    static tarn_item items[K];
+    static spark sparks[K];
     static double values[K];
+    size_t count;
+    require(tarn_local_sample(sampler, items, sparks, K, &count), sampler);
     for (size_t i = 0; i < count; i++) values[i] = sparks[i].height > 2 ? sparks[i].energy : 0;
-    tarn_estimate estimate;
-    require(tarn_estimate_items(items, values, count, &estimate), NULL);
-    printf("energy above 2: %.4g +- %.2g\n", estimate.total, estimate.standard_error);
+
+    tarn_query query = tarn_query_of(TARN_TOTAL, values, count);
+    tarn_answer answer;
+    require(tarn_ask(sampler, &query, &answer), sampler);
+    if (tarn_rank(sampler) == 0) printf("energy above 2: %.4g +- %.2g\n", answer.value, answer.standard_error);
+}
+
+static void histogram(tarn_sampler *sampler, int steps) {
+    static tarn_item items[K];
+    static spark sparks[K];
+    static double values[K];
+    static int32_t bins[K];
+    size_t count;
+    require(tarn_local_sample(sampler, items, sparks, K, &count), sampler);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = sparks[i].energy;
+        bins[i] = bin_of(sparks[i]);
+    }
+
+    tarn_query query = tarn_query_of(TARN_TOTAL, values, count);
+    query.groups = bins;
+    query.group_count = BINS;
+    tarn_answer answers[BINS];
+    require(tarn_ask(sampler, &query, answers), sampler);
+    if (tarn_rank(sampler) == 0) write_histogram("histogram.csv", answers, steps);
 }
 
 int main(int argc, char **argv) {
@@ -57,9 +84,11 @@ int main(int argc, char **argv) {
     }
     require(tarn_save(sampler, "sparks.tarn"), sampler);
     report(sampler);
+    estimate(sampler);
     const tarn_field fields[] = {{"x", offsetof(spark, x), TARN_FIELD_F64, 1},
                                  {"height", offsetof(spark, height), TARN_FIELD_F64, 1}};
     require(tarn_write(sampler, "sparks.npy", fields, 2), sampler);
+    histogram(sampler, last + 1);
     tarn_free(sampler);
     return MPI_Finalize();
 }

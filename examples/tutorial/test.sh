@@ -78,14 +78,26 @@ test_stage_4_refuses_a_second_restart_and_loses_nothing() {
     mpi_run 2 ./sparks 100 99 | diff - <(code_block "$page" console)
 }
 
-test_stage_5_is_the_stored_program_and_gives_a_picture() {
+test_stage_5_gives_a_picture() {
     build_stage 5
-    diff sparks.c "$here/sparks.c"
     code_block "$page" python | diff - "$here/plot.py"
     rm -f sparks.{npy,png}
     mpi_run 2 ./sparks
     "$("$root/scripts/python-env.sh" matplotlib numpy)/python" "$here/plot.py"
     [[ $(head -c 4 sparks.png) == $'\x89PNG' ]]
+}
+
+# Twice the reach of an interval is about four standard errors, which a bin misses once in 11,000 seeds.
+test_stage_6_is_the_stored_program_and_gives_a_histogram() {
+    build_stage 6
+    diff sparks.c "$here/sparks.c"
+    code_block <(sed -n '/^## 6\. /,$p' "$page") python | diff - "$here/histogram.py"
+    rm -f histogram.{csv,png}
+    mpi_run 2 ./sparks
+    rows 13 'v("height") > 5.5 ? v("doubtful") : !v("doubtful") && v("high") < 2 * v("low") &&
+        v("exact") > 2 * v("low") - v("value") && v("exact") < 2 * v("high") - v("value")' histogram.csv
+    python_with matplotlib numpy -- "$here/histogram.py"
+    [[ $(head -c 4 histogram.png) == $'\x89PNG' ]]
 }
 
 run_tests
