@@ -605,8 +605,8 @@ tarn_status tarn_ask(struct tarn_sampler *sampler, const struct tarn_query *quer
 
 /**
  * As `tarn_ask` and with the same bits, from a whole sample that the caller holds and its summary. `query->count` is
- * the number of `items`, and must be the summary's `size`. Of the summary it reads only that, `weight_seen`,
- * `weight_complete` and `sampling`. Not collective. Its errors go to `tarn_last_error(NULL)`.
+ * the number of `items`, and must be the summary's `size`. Of the summary it also reads `k`, `items_seen`,
+ * `weight_seen`, `weight_complete` and `sampling`. Not collective. Its errors go to `tarn_last_error(NULL)`.
  */
 tarn_status tarn_ask_sample(const struct tarn_summary *summary,
                             const struct tarn_item *items,

@@ -141,8 +141,8 @@ pub unsafe extern "C" fn tarn_ask(
 }
 
 /// As `tarn_ask` and with the same bits, from a whole sample that the caller holds and its summary. `query->count` is
-/// the number of `items`, and must be the summary's `size`. Of the summary it reads only that, `weight_seen`,
-/// `weight_complete` and `sampling`. Not collective. Its errors go to `tarn_last_error(NULL)`.
+/// the number of `items`, and must be the summary's `size`. Of the summary it also reads `k`, `items_seen`,
+/// `weight_seen`, `weight_complete` and `sampling`. Not collective. Its errors go to `tarn_last_error(NULL)`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_ask_sample(
     summary: *const tarn_summary,
@@ -157,7 +157,9 @@ pub unsafe extern "C" fn tarn_ask_sample(
         let (items, (query, mut answers)) =
             unsafe { (slice("items", items.cast::<Item>(), count)?, arguments(query, answers)?) };
         let known = Known {
+            k: summary.k,
             size: summary.size,
+            items: summary.items_seen,
             weight: summary.weight_seen,
             weight_complete: summary.weight_complete != 0,
             sampling: if summary.sampling == TARN_UNIFORM { Sampling::Uniform } else { Sampling::Weighted },

@@ -43,27 +43,6 @@ TEST(a_gather_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
     }
 }
 
-static void ask_on_painted_stack(const tarn_transport *transport, void *unused) {
-    (void)unused;
-    stream s = {NULL, tarn_config_of(20000, 1), transport->ranks, ordinary_weight};
-    OK(tarn_init_transport(transport, &s.config, &s.sampler));
-    stream_feed(s, 0, 20000, 3);
-    tarn_answer answer;
-    stack_used(1);
-    FOR_EACH(uint32_t, statistic, TARN_TOTAL, TARN_MEAN, TARN_QUANTILE) {
-        const tarn_query query = tarn_query_of(statistic, NULL, tarn_local_size(s.sampler));
-        OK(tarn_ask(s.sampler, &query, &answer));
-    }
-    const size_t used = stack_used(0);
-    CHECK_THAT(used > 4 * KIB && used <= 32 * KIB, "%zu bytes of stack", used);
-    tarn_free(s.sampler);
-}
-
-TEST(a_question_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
-    team t = {.size = 2, .body = ask_on_painted_stack};
-    team_run(&t);
-}
-
 /* A .vtp counts the repeats before it is written, and a load reads the origin beside the parts. */
 TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
     const tarn_field position = {"position", 0, TARN_FIELD_F64, 3};
@@ -108,6 +87,47 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
         CHECK_STACK();
         tarn_free(sampler);
     }
+}
+
+/* Up to 100 groups are worked out on the stack, and more on the heap. */
+static void ask_on_painted_stack(const tarn_transport *transport, void *unused) {
+    enum { K = 20000, MANY_GROUPS = 300 };
+    (void)unused;
+    stream s = {NULL, tarn_config_of(K, 1), transport->ranks, ordinary_weight};
+    OK(tarn_init_transport(transport, &s.config, &s.sampler));
+    stream_feed(s, 0, K, 3);
+    sample all = whole_sample(s.sampler);
+    tarn_summary summary = tarn_summary_of();
+    OK(tarn_get_summary(s.sampler, &summary));
+    double *values = test_alloc(K, sizeof *values);
+    int32_t *groups = test_alloc(K, sizeof *groups);
+    tarn_answer *answers = test_alloc(MANY_GROUPS, sizeof *answers);
+    for (uint64_t i = 0; i < K; i++) values[i] = (double)(hash(i) % 100000);
+
+    stack_used(1);
+    FOR_EACH(uint32_t, group_count, 1, 100, MANY_GROUPS) {
+        for (uint32_t i = 0; i < K; i++) groups[i] = (int32_t)(i % group_count);
+        FOR_EACH(uint32_t, statistic, TARN_TOTAL, TARN_MEAN, TARN_RATIO, TARN_QUANTILE) {
+            tarn_query query = tarn_query_of(statistic, values, tarn_local_size(s.sampler));
+            query.groups = groups;
+            query.group_count = group_count;
+            query.probability = 0.5;
+            OK(tarn_ask(s.sampler, &query, answers));
+            query.count = K;
+            OK(tarn_ask_sample(&summary, all.items, &query, answers));
+        }
+    }
+    CHECK_STACK();
+    test_free(values);
+    test_free(groups);
+    test_free(answers);
+    sample_free(all);
+    tarn_free(s.sampler);
+}
+
+TEST(a_question_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    team t = {.size = 2, .body = ask_on_painted_stack};
+    team_run(&t);
 }
 
 /* Crowded weights lead to the later rounds of the search for the level, which try many tops at once. */

@@ -36,12 +36,18 @@ impl Units {
     }
 }
 
+/// How many equal terms have a sum that is as near to normal, by the bound of Berry and Esseen. None if all are 0.
+pub fn worth(squares: f64, absolute_cubes: f64) -> Option<f64> {
+    let ratio = squares / absolute_cubes;
+    (absolute_cubes > 0.0).then_some(squares * ratio * ratio)
+}
+
 /// The sum of a group's contributions, and what is known of their spread.
 pub struct Contributions {
     pub sum: Scaled,
     /// The sum of the squared deviations.
     pub variance: Scaled,
-    /// So many equal terms have a sum that is as near to normal, by the bound of Berry and Esseen.
+    /// Their [`worth`].
     pub effective_items: f64,
 }
 
@@ -61,9 +67,7 @@ impl Contributions {
     pub fn read(row: &mut Reading<'_>, units: Units) -> Self {
         let sum = Scaled::new(row.sum::<2>(), units.contribution);
         let [of_all, of_deviations] = [(); 2].map(|()| [row.sum::<1>(), row.sum::<1>()]);
-        let worth = |[squares, cubes]: [f64; 2]| {
-            if cubes > 0.0 { squares * (squares / cubes) * (squares / cubes) } else { 0.0 }
-        };
+        let worth = |[squares, cubes]: [f64; 2]| worth(squares, cubes).unwrap_or(0.0);
         // Items that were sure to be sampled have no deviation. A few giants among them do not spoil an answer, and
         // many even ones carry it.
         let effective_items = worth(of_all).max(worth(of_deviations));

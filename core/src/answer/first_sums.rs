@@ -5,14 +5,14 @@ use super::group::Group;
 use super::inquiry::Inquiry;
 use super::table::{Adding, Fixed, Reading, Table};
 use crate::base::error::Result;
-use crate::comm::{ExactSum, Scaled};
+use crate::comm::{ExactCount, ExactSum, Scaled};
 use crate::config::Sampling;
 
 /// A group's row: its count, its contributions, and their covariance with the expanded weights.
 pub const ROW: usize = 1 + Contributions::WORDS + 2;
 
-/// After the groups come a row for the expanded weights of all items, the weight that was counted, and two flags.
-pub const TAIL: usize = ROW + WEIGHT.words() + 2;
+/// After the groups come two flags, a row for the expanded weights of all items, and the stream's items and weight.
+pub const TAIL: usize = 2 + ROW + ExactCount::WORDS + WEIGHT.words();
 
 const WEIGHT: ExactSum = ExactSum::OF_DOUBLES;
 
@@ -26,6 +26,10 @@ const ROUNDING_OF_COUNTS: f64 = 4.0 * f64::EPSILON;
 /// The counted weight is of no use once its rounding may exceed this many standard errors of the sample's estimate of
 /// it. The usual rounding is about a tenth of its bound.
 const USELESS_ROUNDING: f64 = 4.0;
+
+/// A full sample that lacks no more than this share of the weight is taken to have left out only zeros. That allows for
+/// a few roundings. After more of them an exact answer is called doubtful, which does less harm than the reverse.
+const NO_WEIGHT: f64 = 1e-14;
 
 /// How the sample relates to the stream.
 #[derive(Clone, Copy, PartialEq)]
@@ -89,7 +93,9 @@ pub fn first_sums(inquiry: &Inquiry<'_>, table: &mut Table<'_, '_>, groups: &mut
     let words = table.sums(tail + TAIL, |words| {
         let (rows, tail) = words.split_at_mut(tail);
         let (flags, tail) = tail.split_at_mut(2);
-        let (all, counted) = tail.split_at_mut(ROW);
+        let (all, tail) = tail.split_at_mut(ROW);
+        let (seen, counted) = tail.split_at_mut(ExactCount::WORDS);
+        ExactCount::write(known.items, seen);
         flags[0] = u64::from(!known.weight_complete);
         WEIGHT.write(known.weight.into(), counted);
         inquiry.for_each(|entry| {
@@ -106,7 +112,8 @@ pub fn first_sums(inquiry: &Inquiry<'_>, table: &mut Table<'_, '_>, groups: &mut
     })?;
     let (flags, tail) = words[tail..].split_at(2);
     let (_, weights, variance) = read_row(fixed.reading(tail), units, units);
-    let counted = WEIGHT.read(&tail[ROW..]).to_f64();
+    let (seen, counted) = tail[ROW..].split_at(ExactCount::WORDS);
+    let (seen, counted) = (ExactCount::read(seen), WEIGHT.read(counted).to_f64());
     let is_complete = flags[0] == 0 && counted.is_finite();
 
     let rounding = match known.sampling {
@@ -116,10 +123,11 @@ pub fn first_sums(inquiry: &Inquiry<'_>, table: &mut Table<'_, '_>, groups: &mut
     };
     let counted = if is_complete { Scaled::of(counted) } else { weights.sum };
     let (missing_weight, rounding) = (counted - weights.sum, counted * rounding);
+    let lacks_no_weight = is_complete && (missing_weight - counted * NO_WEIGHT).fraction <= 0.0;
     let extent = match variance.is_zero() {
         false => Extent::Part,
-        true if (missing_weight - rounding).fraction > 0.0 => Extent::OnlyGiants,
-        true => Extent::Whole,
+        true if known.size < known.k || known.size == seen || lacks_no_weight => Extent::Whole,
+        true => Extent::OnlyGiants,
     };
     let uses_weight = is_complete
         && extent == Extent::Part

@@ -9,9 +9,13 @@ use crate::law::inclusion::Item;
 /// What is known of a stream besides its sampled items.
 #[derive(Clone, Copy)]
 pub struct Known {
+    /// The size that was asked for.
+    pub k: u64,
     /// The size of the sample on all ranks together.
     pub size: u64,
-    /// This rank's share of the stream's weight.
+    /// This rank's share of the stream's items, whatever their weight.
+    pub items: u64,
+    /// Its share of the stream's weight.
     pub weight: f64,
     /// Whether that leaves nothing out.
     pub weight_complete: bool,

@@ -9,8 +9,8 @@
 //! The residuals are formed item by item, in a pass of their own. A variance from sums of squares would lose all its
 //! digits where values differ little.
 
-use super::contributions::{Contributions, Units};
-use super::first_sums::{Extent, Stream};
+use super::contributions::{Contributions, Units, worth};
+use super::first_sums::{self, Extent, Stream};
 use super::group::Group;
 use super::inquiry::{Entry, Inquiry};
 use super::result::{Answer, reach_for};
@@ -21,26 +21,33 @@ use crate::comm::Scaled;
 /// The share of its value by which the few roundings of an answer may move it.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
+/// Residuals from a normal distribution are worth this share of their number, π / 8, and need no wider interval.
+const WORTH_OF_NORMAL_RESIDUALS: f64 = core::f64::consts::FRAC_PI_8;
+
 /// The sums over some deviations from which an interval follows, in a unit of the caller's.
 #[derive(Clone, Copy)]
 struct Spread {
     variance: f64,
     /// The covariance of the estimate with its own estimated variance.
     skew: f64,
+    /// The same sum without the signs of its terms.
+    cubes: f64,
 }
 
 impl Spread {
     /// Residuals may be far below their unit, which is that of the contributions.
-    const WORDS: usize = 5;
+    const WORDS: usize = 6;
 
     #[inline]
     fn add(row: &mut Adding<'_>, deviation: f64, uncertainty: f64) {
         row.term::<3>(deviation * deviation);
-        row.term::<2>(deviation * deviation * deviation * uncertainty);
+        let cube = deviation * deviation * deviation * uncertainty;
+        row.term::<2>(cube);
+        row.term::<1>(cube.abs());
     }
 
     fn read(row: &mut Reading<'_>) -> Self {
-        Self { variance: row.sum::<3>(), skew: row.sum::<2>() }
+        Self { variance: row.sum::<3>(), skew: row.sum::<2>(), cubes: row.sum::<1>() }
     }
 
     /// The answer for a group, where the deviations had this `unit`. Its interval reaches at least `rounding` far.
@@ -50,7 +57,9 @@ impl Spread {
     /// be `variance + slope · distance`, and the ends are the roots of a quadratic.
     fn answer(self, group: &Group, value: Scaled, unit: Scaled, rounding: Scaled, extent: Extent) -> Answer {
         let slope = if self.variance > 0.0 { self.skew / self.variance } else { 0.0 };
-        let reach = reach_for(group.effective_items);
+        // Contributions may be even while a few residuals make all the error, as for a share near 1.
+        let residuals = worth(self.variance, self.cubes).unwrap_or(f64::INFINITY) / WORTH_OF_NORMAL_RESIDUALS;
+        let reach = reach_for(group.effective_items.min(residuals));
         let shift = reach * reach * slope / 2.0;
         let half_width = libm::sqrt(reach * reach * self.variance + shift * shift);
         let [one, other] = [shift - half_width, shift + half_width].map(|end| (value + unit * end).to_f64());
@@ -100,6 +109,7 @@ pub fn totals(
     /// The squares and cubes of the weights' deviations.
     const OF_WEIGHTS: usize = 3;
     const ROW: usize = OF_WEIGHTS + Spread::WORDS;
+    const { assert!(ROW <= first_sums::ROW, "the table has room for the first sums") };
     let (statistic, fixed, tail) = (inquiry.query.statistic, Fixed::for_size(inquiry.known.size), groups.len() * ROW);
     let residuals = |group: &Group| Residuals::new(group, group.companion, stream.units);
     let add_weight = |row: &mut Adding<'_>, entry: Entry| {
@@ -127,7 +137,9 @@ pub fn totals(
         let factor = -slope.in_units_of(unit - stream.units.deviation);
         let mut spread = Spread::read(&mut fixed.reading(&row[OF_WEIGHTS..]));
         spread.variance += factor * factor * outside.sum::<2>();
-        spread.skew += factor * factor * factor * outside.sum::<1>();
+        let cubes = factor * factor * factor * outside.sum::<1>();
+        spread.skew += cubes;
+        spread.cubes += cubes.abs();
 
         let value = group.sum + slope * stream.missing_weight;
         answers(spread.answer(group, value, Scaled::new(1.0, unit), slope * stream.rounding, stream.extent));

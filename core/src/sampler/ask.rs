@@ -58,7 +58,9 @@ fn ask_ranks(
     };
     let sample = &state.sample;
     let known = Known {
+        k: state.config.k,
         size: sample.settled.size,
+        items: sample.seen.items,
         weight: sample.seen.weight,
         weight_complete: !sample.origin.has_uncounted_items(),
         sampling: state.config.sampling,
@@ -101,8 +103,8 @@ impl Summary {
     }
 
     fn known(&self) -> Known {
-        let &Self { size, weight_seen: weight, weight_complete, sampling, .. } = self;
-        Known { size, weight, weight_complete, sampling }
+        let &Self { k, size, items_seen: items, weight_seen: weight, weight_complete, sampling, .. } = self;
+        Known { k, size, items, weight, weight_complete, sampling }
     }
 }
 

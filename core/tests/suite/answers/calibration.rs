@@ -163,6 +163,17 @@ fn marks_with_and_without_a_floor() {
     assert_promise(&Vec::from_iter(setups.flat_map(|(setting, setup)| calibrate(setting, setup))));
 }
 
+/// All contributions are even, but the error comes from the 1% of the items that lie outside.
+#[test]
+#[ignore = "long"]
+fn a_region_with_nearly_all_weight() {
+    let region = Question { value: |cell| cell.weight, group: |cell| cell.id % 100 / 99, ..Question::of(Kind::Total) };
+    let setting = Setting { name: "99%", cells: ordinary_cells(20_000), questions: vec![("weight", region)] };
+    let [small, large] = [100, 1000].map(|k| calibrate(&setting, Setup::new(1, k)).remove(0));
+    reject(promise_test(&small, is_sound), "a third of the samples have no item from outside");
+    accept(promise_test(&large, is_sound), "ten items from outside");
+}
+
 /// Half of the items weigh a millionth of the others. No sample has one, so no rule can tell.
 #[test]
 #[ignore = "long"]

@@ -71,9 +71,11 @@ fn an_empty_group_is_doubtful_unless_the_sample_is_whole() {
 
 #[test]
 fn a_sample_of_giants_alone_is_not_taken_for_the_whole_stream() {
-    let mut sampler = sampler_of(Config::new(50, 1), &cells(100, |id| if id < 50 { 1e4 } else { 1.0 }));
-    assert!(sampler.local_sample().unwrap().all(|(item, _)| item.inclusion == 1.0));
-    assert!(sampler.ask(&Query::count()).unwrap()[0].doubtful);
+    for giant in [1e4, 2f64.powi(40), f64::MAX] {
+        let mut sampler = sampler_of(Config::new(50, 1), &cells(100, |id| if id < 50 { giant } else { 1.0 }));
+        assert!(sampler.local_sample().unwrap().all(|(item, _)| item.inclusion == 1.0));
+        assert!(sampler.ask(&Query::count()).unwrap()[0].doubtful, "{giant}");
+    }
 }
 
 #[test]
