@@ -66,7 +66,8 @@ impl<'m> Counter<'m> {
     }
 
     /// Collective: writes this rank's copies with the random numbers that follow from `random`, and returns their
-    /// fingerprint and the sum of each rank's.
+    /// fingerprint and the sum of each rank's. Not inlined, so that its blocks take stack only while it runs.
+    #[inline(never)]
     pub fn count(
         &mut self,
         peers: &mut Peers<'_>,

@@ -55,7 +55,8 @@ impl Level {
     }
 }
 
-/// More than `size` items must have a weight.
+/// More than `size` items must have a weight. Not inlined, so that its tallies take stack only while it runs.
+#[inline(never)]
 fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: Measured) -> Result<Measured> {
     let mut trial = Trial { measured: whole, size, items: whole.all.weighty };
     for _ in 1..NEWTON_ROUNDS {
@@ -72,9 +73,9 @@ fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: 
         high = high.min(to_word(trial.next_top())).max(low);
         let step = (high - low).div_ceil(TOPS as u64);
         let tops = core::array::from_fn(|index| from_word(high.saturating_sub(index as u64 * step).max(low)));
-        let [highest, others @ ..]: [Measured; TOPS] = measure(peers, population, tops)?;
-        trial.measured = highest;
-        for other in others.map(|measured| Trial { measured, ..trial }) {
+        let [highest, others @ ..] = &measure::<TOPS>(peers, population, tops)?;
+        trial.measured = *highest;
+        for other in others.iter().map(|&measured| Trial { measured, ..trial }) {
             if other.is_too_low() {
                 low = to_word(other.measured.ruler.top);
                 break;
