@@ -110,9 +110,6 @@ fn many_answers_from_200_even_contributions() {
 #[ignore = "long"]
 fn variances_within_a_tenth() {
     let records = records_of_runs(Setup::new(1, 1000), 30_000, &ordinary_cells(10_000), &questions());
-    for record in &records {
-        println!("{:.2}% cover", percent(record.count(|_| true)));
-    }
     accept_all(&records, "k = 1,000");
     reject_each(&records, [0.88, 1.12]);
 }
