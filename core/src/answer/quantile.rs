@@ -10,6 +10,7 @@ use super::inquiry::{Entry, Inquiry};
 use super::result::{Answer, reach_for};
 use super::table::{Fixed, Table};
 use crate::base::error::Result;
+use crate::base::float::{from_word, to_word};
 use core::cmp::Ordering;
 
 /// Few groups get digits as long as fit this many words, so a single group takes 8 rounds for a search.
@@ -27,18 +28,11 @@ fn digit_bits(groups: usize) -> u32 {
     (WORDS_FOR_LONG_DIGITS / (2 * groups)).checked_ilog2().unwrap_or(0).max(SHORTEST_DIGIT)
 }
 
-const SIGN: u64 = 1 << 63;
-
 /// Bits that are in the order of the values.
 #[inline]
 fn key_of(value: f64) -> u64 {
     // This turns -0 into 0.
-    let bits = (value + 0.0).to_bits();
-    if bits & SIGN == 0 { bits | SIGN } else { !bits }
-}
-
-fn value_of(key: u64) -> f64 {
-    f64::from_bits(if key & SIGN == 0 { !key } else { key & !SIGN })
+    to_word(value + 0.0)
 }
 
 /// The measure at or below the quantile for `share`, of `total` units in all. It is at least 1 unit.
@@ -138,7 +132,7 @@ impl Searcher<'_> {
             if extent != Extent::Whole && !(ends[0] > 0.0 && ends[1] < 1.0) {
                 group.effective_items = 1.0;
             }
-            group.quantile = value_of(group.searches[0].prefix);
+            group.quantile = from_word(group.searches[0].prefix);
             group.searches = ends.map(|end| Search { prefix: 0, remaining: measure_for(end, total) });
         }
         Ok(())
@@ -158,7 +152,7 @@ pub fn quantiles(
     searcher.aim_at_ends(table, groups, share, stream.extent)?;
     searcher.search(table, groups, 2, |search, _| search.remaining)?;
     for &mut Group { items, effective_items, sum, quantile: value, searches, .. } in groups {
-        let [low, high] = searches.map(|search| value_of(search.prefix));
+        let [low, high] = searches.map(|search| from_word(search.prefix));
         let width = 2.0 * reach_for(effective_items);
         // Each end is divided first, since their distance may overflow.
         let standard_error = high / width - low / width;

@@ -1,4 +1,4 @@
-//! The layout of a double, and rounding that builds on it.
+//! The layout of a double, and the rounding and ordering that build on it.
 
 pub const MANTISSA_BITS: u32 = f64::MANTISSA_DIGITS - 1;
 
@@ -45,4 +45,30 @@ impl<const EXPONENT: i32> Steps<EXPONENT> {
     pub fn total(&self) -> i128 {
         (self.bits.wrapping_sub(self.terms.wrapping_mul(large_for(EXPONENT).to_bits())) as i64).into()
     }
+}
+
+/// An integer with the order of [`f64::total_cmp`]. The compiler vectorizes maxima of integers, but not of doubles.
+#[inline(always)]
+pub fn to_ordered(value: f64) -> i64 {
+    turn_negative(value.to_bits() as i64)
+}
+
+pub fn from_ordered(ordered: i64) -> f64 {
+    f64::from_bits(turn_negative(ordered) as u64)
+}
+
+/// The bits of negative doubles are in the opposite order.
+#[inline(always)]
+fn turn_negative(bits: i64) -> i64 {
+    if bits < 0 { bits ^ i64::MAX } else { bits }
+}
+
+/// An unsigned word with the same order, for messages and searches.
+#[inline]
+pub fn to_word(value: f64) -> u64 {
+    to_ordered(value).abs_diff(i64::MIN)
+}
+
+pub fn from_word(word: u64) -> f64 {
+    from_ordered(i64::MIN.wrapping_add_unsigned(word))
 }

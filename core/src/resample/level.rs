@@ -8,10 +8,10 @@
 //! evenly spaced among the doubles in which the level may still lie.
 
 use super::options::{Goal, Resampling};
-use super::population::{Population, from_word, to_word};
+use super::population::Population;
 use super::tally::{Measured, measure};
 use crate::base::error::{Result, ensure};
-use crate::base::float::power_of_two;
+use crate::base::float::{from_word, power_of_two, to_word};
 use crate::comm::Peers;
 
 /// The rounds with one top. Few populations need more.

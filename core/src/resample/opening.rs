@@ -1,8 +1,8 @@
 //! The all-reduction with which every call opens. All calls have the same, so that ranks in different calls are told.
 
 use super::options::Resampling;
-use super::population::{from_word, to_word};
 use crate::base::error::{Result, ensure};
+use crate::base::float::{from_word, to_word};
 use crate::comm::Peers;
 
 /// A call, with what the ranks must compare.

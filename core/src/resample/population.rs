@@ -4,6 +4,7 @@
 
 use super::options::{Resampling, Scale};
 use crate::base::error::{Result, error};
+use crate::base::float::{from_ordered, to_ordered};
 use crate::input::batch::{Batch, Weights};
 use crate::kernel::{KernelRunner, Task, Vector};
 
@@ -98,29 +99,4 @@ impl Task for Extremes<'_> {
         }
         [least, largest]
     }
-}
-
-/// An integer with the order of [`f64::total_cmp`]. The compiler vectorizes maxima of integers, but not of doubles.
-#[inline(always)]
-pub fn to_ordered(weight: f64) -> i64 {
-    turn_negative(weight.to_bits() as i64)
-}
-
-pub fn from_ordered(ordered: i64) -> f64 {
-    f64::from_bits(turn_negative(ordered) as u64)
-}
-
-/// The bits of negative doubles are in the opposite order.
-#[inline(always)]
-fn turn_negative(bits: i64) -> i64 {
-    if bits < 0 { bits ^ i64::MAX } else { bits }
-}
-
-/// An unsigned word with the order of the weights, for messages.
-pub fn to_word(weight: f64) -> u64 {
-    to_ordered(weight).abs_diff(i64::MIN)
-}
-
-pub fn from_word(word: u64) -> f64 {
-    from_ordered(i64::MIN.wrapping_add_unsigned(word))
 }

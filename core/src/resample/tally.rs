@@ -1,9 +1,9 @@
 //! What a ruler finds in the population: on this rank, and on all.
 
-use super::population::{Population, from_ordered, from_word, to_ordered, to_word};
+use super::population::Population;
 use super::ruler::{Lengths, REST_BITS, Ruler, RulerLoop, TOP_BITS, units_of};
 use crate::base::error::Result;
-use crate::base::float::{Steps, power_of_two};
+use crate::base::float::{Steps, from_ordered, from_word, power_of_two, to_ordered, to_word};
 use crate::comm::{Layout, Peers};
 
 /// Squares of lengths count in steps of 2 to this. The largest then has [`REST_BITS`] bits.
