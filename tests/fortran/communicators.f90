@@ -55,7 +55,8 @@ contains
         call tarn_resampler_init(int(MPI_COMM_SELF, int64), 1_int64, resampler, status)
         call check_resampler(status, 1)
         call tarn_resampler_init(MPI_COMM_NULL, 1, resampler, status)
-        call check(status == TARN_ERR_ARGUMENT .and. index(tarn_resampler_error(resampler), "_NULL") > 0, "no ranks")
+        call check(status == TARN_ERR_ARGUMENT, "no ranks")
+        call check(index(tarn_resampler_error(resampler), "_NULL") > 0, "the message names the communicator")
     end subroutine
 
     subroutine f08_handles()

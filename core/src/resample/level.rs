@@ -9,7 +9,7 @@
 
 use super::options::{Goal, Resampling};
 use super::population::Population;
-use super::tally::{Measured, measure};
+use super::tally::{Measured, measure, measure_each};
 use crate::base::error::{Result, ensure};
 use crate::base::float::{from_word, power_of_two, to_word};
 use crate::comm::Peers;
@@ -40,7 +40,7 @@ impl Level {
             Goal::Equalize => whole,
             Goal::Thin if whole.all.weighty > how.size => search(peers, population, how.size, whole)?,
             Goal::Thin => {
-                let [measured] = measure(peers, population, [nothing])?;
+                let measured = measure(peers, population, nothing)?;
                 return Ok(Self { measured, shared: 0, weight: nothing });
             }
         };
@@ -63,17 +63,21 @@ fn search(peers: &mut Peers<'_>, population: &Population<'_>, size: u64, whole: 
         if trial.is_right() {
             return Ok(trial.measured);
         }
-        [trial.measured] = measure(peers, population, [trial.next_top()])?;
+        trial.measured = measure(peers, population, trial.next_top())?;
     }
 
     // The level is at least `low`, and all items above `high` are heavy.
     let mut low = to_word(population.scale.nothing());
     let mut high = u64::MAX;
+    let mut tried = [whole; TOPS];
     while !trial.is_right() {
         high = high.min(to_word(trial.next_top())).max(low);
         let step = (high - low).div_ceil(TOPS as u64);
-        let tops = core::array::from_fn(|index| from_word(high.saturating_sub(index as u64 * step).max(low)));
-        let [highest, others @ ..] = &measure::<TOPS>(peers, population, tops)?;
+        for (index, measured) in (0..).zip(&mut tried) {
+            *measured = Measured::new(from_word(high.saturating_sub(index * step).max(low)), population);
+        }
+        measure_each(peers, population, &mut tried)?;
+        let [highest, others @ ..] = &tried;
         trial.measured = *highest;
         for other in others.iter().map(|&measured| Trial { measured, ..trial }) {
             if other.is_too_low() {

@@ -5,6 +5,7 @@ use super::ruler::{Lengths, REST_BITS, Ruler, RulerLoop, TOP_BITS, units_of};
 use crate::base::error::Result;
 use crate::base::float::{Steps, from_ordered, from_word, power_of_two, to_ordered, to_word};
 use crate::comm::{Layout, Peers};
+use core::slice::from_mut;
 
 /// Squares of lengths count in steps of 2 to this. The largest then has [`REST_BITS`] bits.
 const SQUARE_STEP: i32 = 2 * (TOP_BITS + 1) - REST_BITS;
@@ -84,51 +85,62 @@ pub struct Measured {
     pub all: Tally,
 }
 
+impl Measured {
+    /// With nothing in it yet.
+    pub fn new(top: f64, population: &Population<'_>) -> Self {
+        let ruler = Ruler::new(top, population.scale);
+        Self { ruler, own: Tally::empty(&ruler), all: Tally::empty(&ruler) }
+    }
+}
+
 /// Collective: measures the population with the largest weight of all as the top.
 pub fn measure_whole(peers: &mut Peers<'_>, population: &Population<'_>, largest: f64) -> Result<Measured> {
-    let [whole] = measure_by(peers, population, [largest], |ruler, weights, tally| {
+    let mut whole = Measured::new(largest, population);
+    measure_by(peers, population, from_mut(&mut whole), |ruler, weights, tally| {
         ruler.run(population.runner, AddAll { weights, tally });
     })?;
     Ok(Measured { all: Tally { largest, most_units: whole.ruler.units_of_top(), ..whole.all }, ..whole })
 }
 
-/// Collective: measures the population with a ruler for each top.
-pub fn measure<const N: usize>(
-    peers: &mut Peers<'_>,
-    population: &Population<'_>,
-    tops: [f64; N],
-) -> Result<[Measured; N]> {
-    measure_by(peers, population, tops, |ruler, weights, tally| {
+/// Collective: measures the population with this top.
+pub fn measure(peers: &mut Peers<'_>, population: &Population<'_>, top: f64) -> Result<Measured> {
+    let mut measured = Measured::new(top, population);
+    measure_each(peers, population, from_mut(&mut measured)).map(|()| measured)
+}
+
+/// Collective: fills in new tallies for several tops.
+pub fn measure_each(peers: &mut Peers<'_>, population: &Population<'_>, results: &mut [Measured]) -> Result<()> {
+    measure_by(peers, population, results, |ruler, weights, tally| {
         ruler.run(population.runner, AddLight { weights, tally });
     })
 }
 
-/// One pass and one all-reduction.
-fn measure_by<const N: usize>(
+/// One pass and one all-reduction. Not inlined, so that its callers do not each keep a block on the stack.
+#[inline(never)]
+fn measure_by(
     peers: &mut Peers<'_>,
     population: &Population<'_>,
-    tops: [f64; N],
+    results: &mut [Measured],
     add: impl Fn(&Ruler, &[f64], &mut Tally),
-) -> Result<[Measured; N]> {
-    let mut results = tops.map(|top| {
-        let ruler = Ruler::new(top, population.scale);
-        Measured { ruler, own: Tally::empty(&ruler), all: Tally::empty(&ruler) }
-    });
+) -> Result<()> {
     population.for_each_block(|_, weights| {
-        for Measured { ruler, own, .. } in &mut results {
+        for Measured { ruler, own, .. } in results.iter_mut() {
             add(ruler, weights, own);
         }
     });
 
-    let reply = peers.all_reduce(Layout::of(N * Tally::SUMS, N * Tally::MINIMA), |message| {
-        for (index, result) in results.iter().enumerate() {
-            result.own.write(&mut message.sums.as_chunks_mut().0[index], &mut message.minima.as_chunks_mut().0[index]);
-        }
-    })?;
+    let reply =
+        peers.all_reduce(Layout::of(results.len() * Tally::SUMS, results.len() * Tally::MINIMA), |message| {
+            for (index, result) in results.iter().enumerate() {
+                result
+                    .own
+                    .write(&mut message.sums.as_chunks_mut().0[index], &mut message.minima.as_chunks_mut().0[index]);
+            }
+        })?;
     for (index, result) in results.iter_mut().enumerate() {
         result.all = Tally::read(&reply.sums.as_chunks().0[index], &reply.minima.as_chunks().0[index]);
     }
-    Ok(results)
+    Ok(())
 }
 
 /// For weights that are all light.
