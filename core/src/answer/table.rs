@@ -5,7 +5,7 @@
 
 use crate::base::error::Result;
 use crate::base::float::power_of_two;
-use crate::comm::{Layout, MAX_MESSAGE_WORDS, Peers};
+use crate::comm::Peers;
 
 /// The words of one pass, and the ranks that they are merged with.
 pub struct Table<'a, 'p> {
@@ -17,16 +17,12 @@ pub struct Table<'a, 'p> {
 impl Table<'_, '_> {
     /// Collective: the sums of what each rank's `fill` adds to `len` zeros.
     pub fn sums(&mut self, len: usize, fill: impl FnOnce(&mut [u64])) -> Result<&[u64]> {
-        self.merged(len, 0, fill, |peers, piece| {
-            let reply = peers.all_reduce(Layout::of(piece.len(), 0), |message| message.sums.copy_from_slice(piece))?;
-            piece.copy_from_slice(reply.sums);
-            Ok(())
-        })
+        self.merged(len, 0, fill, |peers, words| peers.take_sums(words))
     }
 
     /// Collective: the least of what each rank's `fill` makes of `len` words with all bits set.
     pub fn minima(&mut self, len: usize, fill: impl FnOnce(&mut [u64])) -> Result<&[u64]> {
-        self.merged(len, u64::MAX, fill, |peers, piece| peers.take_minima(piece))
+        self.merged(len, u64::MAX, fill, |peers, words| peers.take_minima(words))
     }
 
     fn merged(
@@ -40,8 +36,7 @@ impl Table<'_, '_> {
         words.fill(neutral);
         fill(words);
         if let Some(peers) = self.peers.as_deref_mut().filter(|peers| peers.ranks > 1) {
-            let overhead = MAX_MESSAGE_WORDS - Layout::ROOM;
-            words.chunks_mut(peers.max_words() - overhead).try_for_each(|piece| merge(peers, piece))?;
+            merge(peers, words)?;
         }
         Ok(words)
     }

@@ -103,11 +103,27 @@ impl<'a> Peers<'a> {
         self.explain(fault, own)?.map_or(Ok(values), Err)
     }
 
-    /// Replaces each value by its least on any rank.
-    pub fn take_minima(&mut self, values: &mut [u64]) -> Result<()> {
-        let reply = self.all_reduce(Layout::of(0, values.len()), |message| message.minima.copy_from_slice(values))?;
-        values.copy_from_slice(reply.minima);
+    /// Replaces each value by its wrapping sum over all ranks, in as many messages as that takes.
+    pub fn take_sums(&mut self, values: &mut [u64]) -> Result<()> {
+        for piece in values.chunks_mut(self.room()) {
+            let reply = self.all_reduce(Layout::of(piece.len(), 0), |message| message.sums.copy_from_slice(piece))?;
+            piece.copy_from_slice(reply.sums);
+        }
         Ok(())
+    }
+
+    /// Likewise by its least on any rank.
+    pub fn take_minima(&mut self, values: &mut [u64]) -> Result<()> {
+        for piece in values.chunks_mut(self.room()) {
+            let reply = self.all_reduce(Layout::of(0, piece.len()), |message| message.minima.copy_from_slice(piece))?;
+            piece.copy_from_slice(reply.minima);
+        }
+        Ok(())
+    }
+
+    /// The values that the longest message holds.
+    fn room(&self) -> usize {
+        self.max_words() - Layout::of(0, 0).used_words()
     }
 
     /// Lays the few words of each rank end to end in `all`, which has just that length.
@@ -120,11 +136,7 @@ impl<'a> Peers<'a> {
         // Each word is 0 on all ranks but one, so a sum copies it.
         all.fill(0);
         all[self.rank as usize * own.len()..][..own.len()].copy_from_slice(own);
-        for piece in all.chunks_mut(self.max_words() - Layout::of(0, 0).used_words()) {
-            let reply = self.all_reduce(Layout::of(piece.len(), 0), |message| message.sums.copy_from_slice(piece))?;
-            piece.copy_from_slice(reply.sums);
-        }
-        Ok(())
+        self.take_sums(all)
     }
 
     /// 1, 2, 4 and so on, below the number of ranks.
