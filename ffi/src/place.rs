@@ -2,11 +2,12 @@
 
 use crate::feeders::Feeders;
 use crate::handle::{Sampler, tarn_sampler};
+use crate::pointers::allocate;
 use crate::siblings::Slot;
-use crate::status::{LastError, error};
+use crate::status::LastError;
 use core::mem::{ManuallyDrop, MaybeUninit, offset_of};
 use core::ptr::NonNull;
-use std::alloc::{Layout, alloc, dealloc};
+use std::alloc::{Layout, dealloc};
 use tarn_core::Result;
 
 /// The handle comes first, so that a pointer to it is one to all of this.
@@ -27,10 +28,7 @@ pub struct Place {
 
 impl Place {
     pub fn allocate() -> Result<Self> {
-        // SAFETY: the layout is not empty.
-        let start = NonNull::new(unsafe { alloc(Layout::new::<Contents>()) });
-        let start = start.ok_or_else(|| error!(Memory, "out of memory: an allocation failed"))?;
-        Ok(Self { contents: start.cast(), on_heap: true })
+        Ok(Self { contents: NonNull::from(Box::leak(allocate::<Contents>()?)).cast(), on_heap: true })
     }
 
     /// Takes the first [`FOOTPRINT`] bytes, and returns the rest.
