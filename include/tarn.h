@@ -524,7 +524,8 @@ tarn_status tarn_count_repeats(struct tarn_sampler *sampler, uint64_t *repeats);
 
 /**
  * `statistic`: the sum of `values`. It uses the stream's weight where `weight_complete` of the summary is 1, and is
- * otherwise the plain estimate of `tarn_estimate_total`. `measure` is not read.
+ * otherwise the plain estimate of `tarn_estimate_total`. So it is where a few giants outweigh the rest so far that
+ * the weight has no digits left for those. `measure` is not read.
  */
 #define TARN_TOTAL 0
 

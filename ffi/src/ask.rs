@@ -13,7 +13,8 @@ use tarn_core::for_ffi::{Arrays, Known, Statistic, ask_sample, ask_sampler};
 use tarn_core::{Answer, Item, Query, Result, Sampling};
 
 /// `statistic`: the sum of `values`. It uses the stream's weight where `weight_complete` of the summary is 1, and is
-/// otherwise the plain estimate of `tarn_estimate_total`. `measure` is not read.
+/// otherwise the plain estimate of `tarn_estimate_total`. So it is where a few giants outweigh the rest so far that
+/// the weight has no digits left for those. `measure` is not read.
 pub const TARN_TOTAL: u32 = 0;
 /// `statistic`: the mean of `values`, in which each item counts `measure` times.
 pub const TARN_MEAN: u32 = 1;
