@@ -18,9 +18,9 @@
 #include <string.h>
 
 #define TARN_VERSION_MAJOR 0
-#define TARN_VERSION_MINOR 2
+#define TARN_VERSION_MINOR 3
 #define TARN_VERSION_PATCH 0
-#define TARN_VERSION_STRING "0.2.0"
+#define TARN_VERSION_STRING "0.3.0"
 
 #ifdef __cplusplus
 extern "C" {

@@ -33,7 +33,8 @@ test_cmake_checks_version_and_components() {
         printf 'cmake_minimum_required(VERSION 3.19)\nproject(host NONE)\nfind_package(tarn %s)\n' "$1" >CMakeLists.txt
         cmake -S . -B host -DCMAKE_PREFIX_PATH="$PWD/without_fortran"
     }
-    find_with "0.0.1 REQUIRED"
+    local earlier
+    for earlier in 0.0.1 0.1 0.2; do find_with "$earlier REQUIRED"; done
     find_with "$(pkg-config --modversion tarn) EXACT REQUIRED"
     refuses "requested version" find_with "99 REQUIRED"
     refuses "requested version" find_with "0.0.1...0.0.9 REQUIRED"
