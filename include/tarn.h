@@ -655,6 +655,10 @@ typedef struct tarn_field {
  * structured array, or .vtp for points. Those lie at the first field of three reals. But if no such field has a
  * position's name, as "pos" is one, then two reals with such a name come first, and so do the reals "x", "y" and
  * perhaps "z". For HDF5 see tarn_hdf5.h.
+ *
+ * NAME.pvd is a time series. The sample goes to NAME_STEP.vtp beside it, with the step of the last `tarn_set_time` in
+ * six digits or more. The index then lists that frame with its time, after those of earlier steps, and drops those of
+ * later steps. TARN_ERR_STATE if the stream has no time, or if the times of the series would repeat or turn back.
  */
 tarn_status tarn_write(struct tarn_sampler *sampler, const char *path, const struct tarn_field *fields, size_t count);
 
@@ -1243,6 +1247,12 @@ tarn_status tarn_private_insert_grids(struct tarn_feeder *feeder,
                                       const struct tarn_batch *batch,
                                       const struct tarn_private_grid *weights,
                                       const struct tarn_private_grid *ids);
+
+/**
+ * For the Python package. Sets those options in `config` that `tarn_load` needs for the file at `path`. Only that load
+ * shows that they are not damaged. Its errors go to `tarn_last_error(NULL)`.
+ */
+tarn_status tarn_private_saved_config(const char *path, struct tarn_config *config);
 
 /** For the tarn_hdf5.h of 0.2.0, which programs keep inline. As `tarn_private_write_group` with no `group`. */
 tarn_status tarn_private_write_slabs(struct tarn_sampler *sampler,

@@ -99,6 +99,8 @@ pub mod for_ffi {
     pub use crate::answer::query::{Arrays, Statistic};
     pub use crate::config::tag_of_bytes;
     pub use crate::feeder::{OfferHead, RawFeeder};
+    #[cfg(feature = "std")]
+    pub use crate::file::saved_options;
     pub use crate::input::array::Grid;
     pub use crate::sampler::{Others, ask_sampler};
     pub use crate::scan::FEW;

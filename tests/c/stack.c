@@ -48,7 +48,10 @@ TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
     const tarn_field position = {"position", 0, TARN_FIELD_F64, 3};
     stream s = stream_open(MPI_COMM_NULL, by_id(with_payload(tarn_config_of(20000, 1), 24)));
     stream_feed(s, 0, 20000, 3);
+    OK(tarn_set_time(s.sampler, 1, 0.1));
     stack_used(1);
+    OK(tarn_write(s.sampler, "stack.pvd", &position, 1));
+    OK(tarn_write(s.sampler, "stack.pvd", &position, 1));
     OK(tarn_write(s.sampler, "stack.vtp", &position, 1));
     OK(tarn_write(s.sampler, "stack.npy", &position, 1));
     OK(tarn_write(s.sampler, "stack.csv", &position, 1));

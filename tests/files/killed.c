@@ -3,6 +3,7 @@
  *   killed each PATH      one process, killed before each of those calls in turn
  *   killed timed PATH     one process that writes for ever, killed from outside after various times
  *   killed rank PATH      under MPI: rank 1 is killed half way through the messages of a write
+ *   killed series run.pvd one process, killed before each call with which a frame extends or restarts a series
  *
  * The first two check that the path holds the old file or the new one, whole. */
 #define _POSIX_C_SOURCE 200809L
@@ -23,7 +24,6 @@ static void count_call(void) {
 }
 
 ssize_t __real_write(int file, const void *bytes, size_t size);
-int __real_fsync(int file);
 int __real_rename(const char *from, const char *to);
 
 ssize_t __wrap_write(int file, const void *bytes, size_t size) {
@@ -32,10 +32,12 @@ ssize_t __wrap_write(int file, const void *bytes, size_t size) {
     return __real_write(file, bytes, size);
 }
 
+/* A real sync would take most of the time, and makes no difference to a kill. */
 int __wrap_fsync(int file) {
+    (void)file;
     count_call();
     unsynced = 0;
-    return __real_fsync(file);
+    return 0;
 }
 
 /* A kill cannot show a missing sync, but a power cut would. */
@@ -118,6 +120,53 @@ static void kill_from_outside(const char *path, version old, version new) {
     }
 }
 
+/* A frame has an item for each tenth of its time, so that no two are alike. */
+static tarn_status write_frame(const char *path, uint64_t step, double time) {
+    tarn_sampler *sampler;
+    const tarn_config config = config_of(K);
+    CHECK(tarn_init_local(&config, &sampler) == TARN_OK && tarn_set_time(sampler, step, time) == TARN_OK);
+    feed(sampler, 1, 0, (uint64_t)(10 * time));
+    const tarn_status status = store(sampler, path);
+    tarn_free(sampler);
+    return status;
+}
+
+/* The index is whole, and each frame is the one of its time. Returns how many there are, and the last time. */
+static int check_series(const char *path, double *time) {
+    char line[200] = "", name[40];
+    int frames = 0;
+    FILE *index = fopen(path, "r");
+    CHECK(index);
+    while (fgets(line, sizeof line, index)) {
+        char digits[40];
+        if (sscanf(line, " <DataSet timestep=\"%39[^\"]\" part=\"0\" file=\"%39[^\"]", digits, name) != 2) continue;
+        *time = strtod(digits, NULL);
+        CHECK(write_frame("expected.vtp", (uint64_t)++frames, *time) == TARN_OK);
+        CHECK(digest_of(name) == digest_of("expected.vtp"));
+    }
+    CHECK(strcmp(line, "</VTKFile>\n") == 0 && fclose(index) == 0);
+    return frames;
+}
+
+/* The old series has the steps and times 1, 2 and 3. */
+static void kill_a_series(const char *path, int step, double time) {
+    int killed = 1;
+    for (long call = 1; killed; call++) {
+        for (int old = 1; old <= 3; old++) CHECK(write_frame(path, (uint64_t)old, old) == TARN_OK);
+        remove("run_000004.vtp");
+        const pid_t child = fork();
+        if (child == 0) {
+            fatal_call = calls + call;
+            _exit(write_frame(path, (uint64_t)step, time));
+        }
+        killed = was_killed(child);
+        double last = 0;
+        const int frames = check_series(path, &last);
+        const int is_new = frames == step && last == time, is_old = frames == 3 && last == 3;
+        CHECK(killed ? is_new || is_old || frames == step - 1 : is_new && call > 5);
+    }
+}
+
 static void kill_a_rank(const char *path) {
     tarn_sampler *sampler = start(K, 2 * K);
     char rehearsal[64];
@@ -134,6 +183,12 @@ int main(int argc, char **argv) {
     if (strcmp(how, "rank") == 0) {
         kill_a_rank(path);
         return MPI_Finalize();
+    }
+    if (strcmp(how, "series") == 0) {
+        kill_a_series(path, 4, 4);
+        kill_a_series(path, 2, 2);
+        kill_a_series(path, 2, 2.5);
+        return 0;
     }
     const version old = version_of(K / 2, path), new = version_of(2 * K, path);
     (strcmp(how, "each") == 0 ? kill_at_each_call : kill_from_outside)(path, old, new);

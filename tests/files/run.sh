@@ -100,6 +100,20 @@ test_a_file_carries_the_summary() {
     summary_is timeless 'k=50 seed=2 sampling=uniform keys=jump items_seen=20 weight_seen=20.0 weight_complete=1' time=5
 }
 
+test_vtk_plays_a_restarted_series_of_any_name_in_a_moved_folder() {
+    build series
+    local odd=$'<a> & "b" \'c\' \xc3\xa9\xf0\x9f\x8c\x8a\t\r\n.PVD' folder=$'caf\xe9'
+    mkdir "$folder"
+    mpi_run 2 ./series "$PWD/$folder/run.pvd" 0=0 10=1e-07 20=0.1 30=0.2 40=0.3
+    mpi_run 1 ./series "$folder/run.pvd" 30=0.30000000000000004 35=1e22
+    mpi_run 1 ./series "$folder/$odd" 1=0.5 2=1.5
+    mv "$folder" moved
+    python_with vtk -- "$here/series.py" moved/run.pvd "moved/$odd" | diff - <(
+        echo 0=0.0 10=1e-07 20=0.1 30=0.30000000000000004 35=1e+22
+        echo 1=0.5 2=1.5
+    )
+}
+
 # With NumPy's usual spaces, 400 of these names would not fit. The two files lie on both sides of the limit.
 test_a_npy_with_many_fields_loads_or_is_refused() {
     ../one_item many.npy abundance_{001..400}:d:1
@@ -217,6 +231,8 @@ test_a_killed_writer_leaves_a_whole_file() {
     for ending in tarn csv npy vtp; do ../killed each "file.$ending"; done
     ../killed timed file.tarn
 }
+
+test_a_killed_writer_leaves_a_whole_series() { ../killed series run.pvd; }
 
 test_a_killed_rank_leaves_the_old_file() {
     local file

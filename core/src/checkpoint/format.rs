@@ -146,12 +146,17 @@ pub fn payload_size(header: &[u8]) -> usize {
     usize::try_from(get::<1>(header, 56)[0]).unwrap_or(usize::MAX)
 }
 
+/// Those with which the part that begins with this header was saved, in the order of [`Config::identity`].
+pub fn options(header: &[u8]) -> [u64; 6] {
+    let [_, version, k, k_max, seed, sampling, keys, payload_size] = get(header, 0);
+    let [sampling, keys] = [sampling, keys].map(|word| if version == 1 { word } else { word % (1 << 32) });
+    [k, k_max, seed, sampling, keys, payload_size]
+}
+
 /// Fails unless the part that begins with this header was saved with these options.
 pub fn check_options(header: &[u8], config: &Config) -> Result<()> {
     let [part] = get(header, 104);
-    let [_, version, k, k_max, seed, sampling, keys, payload_size] = get(header, 0);
-    let [sampling, keys] = [sampling, keys].map(|word| if version == 1 { word } else { word % (1 << 32) });
-    for ((name, own), saved) in config.identity().into_iter().zip([k, k_max, seed, sampling, keys, payload_size]) {
+    for ((name, own), saved) in config.identity().into_iter().zip(options(header)) {
         ensure!(own == saved, Checkpoint, "part {part} is from another run: its {name} is {saved}, not {own}");
     }
     Ok(())

@@ -10,7 +10,7 @@ mod verify;
 pub use checksum::Checksum;
 pub use encoder::Encoder;
 #[cfg(feature = "std")]
-pub use format::{HEADER_BYTES, MAGIC, check_options, size};
+pub use format::{HEADER_BYTES, MAGIC, check_options, options, size};
 pub use format::{Header, UNCOUNTED, WAS_FED};
 pub use part::Part;
 pub use verify::{Parts, Run, verify};

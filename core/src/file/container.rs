@@ -29,7 +29,7 @@ impl<'a> PartsOut<'a> {
     pub fn create(path: &'a Path, parts: u64, part_bytes: u64) -> Result<Self> {
         let len = HEADER_BYTES + parts * LENGTH_BYTES + part_bytes;
         let fields = [MAGIC, VERSION.to_le_bytes(), parts.to_le_bytes(), len.to_le_bytes()];
-        let mut out = Self(Replacement::create(path)?);
+        let mut out = Self(Replacement::create(path.into())?);
         out.append(fields.as_flattened())?;
         out.append(&Checksum::of(fields.as_flattened()).to_le_bytes())?;
         Ok(out)
@@ -47,8 +47,15 @@ impl<'a> PartsOut<'a> {
 
     /// Puts the file in its place.
     pub fn finish(self) -> Result<()> {
-        self.0.commit()
+        self.0.stage()?.commit()
     }
+}
+
+/// The `k`, `k_max`, `seed`, `sampling`, `keys` and `payload_size` with which a file was saved. Only a load checks them.
+pub fn saved_options(path: &Path) -> Result<[u64; 6]> {
+    let head = &mut [0; checkpoint::HEADER_BYTES];
+    PartsIn::open(path)?.read_head(head)?;
+    Ok(checkpoint::options(head))
 }
 
 /// A checkpoint file that is being read: first the lengths of some parts, then their bytes, and so on.
@@ -103,16 +110,8 @@ impl<'a> PartsIn<'a> {
     /// no larger than a sampler with these options could have saved. So it is safe to allocate them.
     pub fn measure_part(&mut self, config: &Config) -> Result<u64> {
         let (part, items, offset) = self.measured;
-        let mut start = [0; LENGTH_BYTES as usize + checkpoint::HEADER_BYTES];
-        let left = self.len - offset;
-        ensure!(left >= start.len() as u64, Checkpoint, "the file is damaged: it ends before part {part}");
-        self.read_at(offset, &mut start)?;
-        let (len, head) = start.split_at(LENGTH_BYTES as usize);
-        let len = u64::from_le_bytes(len.as_chunks().0[0]);
-        let fits = (checkpoint::size(0, 0)..=left - LENGTH_BYTES).contains(&len);
-        ensure!(fits, Checkpoint, "the file is damaged: part {part} cannot have {len} bytes");
-
-        let header = checkpoint::Header::read(head, len)?;
+        let head = &mut [0; checkpoint::HEADER_BYTES];
+        let (len, header) = self.read_head(head)?;
         checkpoint::check_options(head, config)?;
         let items = items + header.count;
         let end = offset + LENGTH_BYTES + len;
@@ -121,6 +120,21 @@ impl<'a> PartsIn<'a> {
         ensure!(!last || end == self.len, Checkpoint, "the file is damaged: it goes on after its last part");
         self.measured = (part + 1, items, end);
         Ok(len)
+    }
+
+    /// Reads the start of the next part that has not been measured, and gives that part's length and header.
+    fn read_head(&mut self, head: &mut [u8; checkpoint::HEADER_BYTES]) -> Result<(u64, checkpoint::Header)> {
+        let (part, _, offset) = self.measured;
+        let left = self.len - offset;
+        let has_head = left >= LENGTH_BYTES + head.len() as u64;
+        ensure!(has_head, Checkpoint, "the file is damaged: it ends before part {part}");
+        let mut len = [0; LENGTH_BYTES as usize];
+        self.read_at(offset, &mut len)?;
+        self.read_at(offset + LENGTH_BYTES, head)?;
+        let len = u64::from_le_bytes(len);
+        let fits = (checkpoint::size(0, 0)..=left - LENGTH_BYTES).contains(&len);
+        ensure!(fits, Checkpoint, "the file is damaged: part {part} cannot have {len} bytes");
+        Ok((len, checkpoint::Header::read(head, len)?))
     }
 
     /// Moves on to the bytes of the next part, which must have been measured.

@@ -3,11 +3,14 @@
 use super::block::Block;
 use super::facts::Fact;
 use super::points::Points;
+use super::pvd::Name;
 use super::replacement::Replacement;
+use super::series::{self, Extension};
 use super::table::Table;
 use super::vtp::Vtp;
 use super::{csv, npy};
 use crate::base::error::{Result, error};
+use crate::sample::Moment;
 use std::path::Path;
 
 /// The kinds of file that hold a sample.
@@ -15,23 +18,31 @@ use std::path::Path;
 pub enum Format<'a> {
     Csv,
     Npy(npy::Header),
-    Vtp(Points<'a>),
+    /// With a name, it is a frame of that series.
+    Vtp(Points<'a>, Option<Name<'a>>),
 }
 
 impl<'a> Format<'a> {
     /// The format that the path's ending names, if it can hold the table.
-    pub fn choose(path: &Path, table: &Table<'a>, position: Option<&str>) -> Result<Self> {
+    pub fn choose(path: &'a Path, table: &Table<'a>, position: Option<&str>) -> Result<Self> {
         let named = position.map(|position| Points::named(table, position)).transpose()?;
         let name = path.as_os_str().as_encoded_bytes();
         let ends_in = |ending: &[u8; 4]| name.last_chunk::<4>().is_some_and(|end| end.eq_ignore_ascii_case(ending));
+        let points = || named.map_or_else(|| Points::guess(table), Ok);
         if ends_in(b".csv") {
             csv::check_names(table).map(|()| Self::Csv)
         } else if ends_in(b".npy") {
             npy::Header::new(table).map(Self::Npy)
         } else if ends_in(b".vtp") {
-            named.map_or_else(|| Points::guess(table), Ok).map(Self::Vtp)
+            Ok(Self::Vtp(points()?, None))
+        } else if ends_in(b".pvd") {
+            Ok(Self::Vtp(points()?, Some(series::name_of(path)?)))
         } else {
-            Err(error!(Argument, "the path must end in .csv, .npy or .vtp, but is {}", path.display()))
+            Err(error!(
+                Argument,
+                "the path must end in .csv, .npy or .vtp, or in .pvd for a series, but is {}",
+                path.display()
+            ))
         }
     }
 }
@@ -41,6 +52,7 @@ pub struct TableFile<'a> {
     writer: Writer<'a>,
     table: Table<'a>,
     out: Replacement<'a>,
+    series: Option<Extension<'a>>,
 }
 
 enum Writer<'a> {
@@ -50,18 +62,31 @@ enum Writer<'a> {
 }
 
 impl<'a> TableFile<'a> {
-    pub fn create(path: &'a Path, format: Format<'a>, table: Table<'a>, facts: &[Fact]) -> Result<Self> {
+    pub fn create(
+        path: &'a Path,
+        format: Format<'a>,
+        table: Table<'a>,
+        facts: &[Fact],
+        moment: Option<Moment>,
+    ) -> Result<Self> {
+        let (series, path) = match format {
+            Format::Vtp(_, Some(name)) => {
+                let (series, frame) = Extension::prepare(path, name, moment)?;
+                (Some(series), frame.into())
+            }
+            _ => (None, path.into()),
+        };
         let mut out = Replacement::create(path)?;
         let (written, writer) = match format {
             Format::Csv => (csv::write_head(&mut out, &table), Writer::Csv),
             Format::Npy(header) => (header.write(&mut out, &table), Writer::Npy),
-            Format::Vtp(points) => {
+            Format::Vtp(points, _) => {
                 let mut vtp = Vtp::new(&table, points)?;
                 (vtp.write_frame(&mut out, &table, facts), Writer::Vtp(vtp))
             }
         };
         out.explain(written)?;
-        Ok(Self { writer, table, out })
+        Ok(Self { writer, table, out, series })
     }
 
     pub fn append(&mut self, block: &Block) -> Result<()> {
@@ -75,6 +100,10 @@ impl<'a> TableFile<'a> {
 
     /// Puts the file in its place.
     pub fn finish(self) -> Result<()> {
-        self.out.commit()
+        let file = self.out.stage()?;
+        match self.series {
+            Some(series) => series.commit(file),
+            None => file.commit(),
+        }
     }
 }

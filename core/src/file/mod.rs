@@ -18,11 +18,13 @@ mod facts;
 mod formats;
 mod npy;
 mod points;
+mod pvd;
+mod series;
 mod table;
 mod vtp;
 
 pub use block::{Block, Slab};
-pub use container::{PartsIn, PartsOut};
+pub use container::{PartsIn, PartsOut, saved_options};
 pub use facts::{Facts, facts_of};
 pub use formats::{Format, TableFile};
 pub use on_root::OnRoot;

@@ -18,9 +18,9 @@ const BUFFER_BYTES: usize = 256 << 10;
 /// A buffered file. Unless it is committed, dropping it leaves no trace.
 pub struct Replacement<'a> {
     /// As the caller gave it.
-    path: &'a Path,
-    /// What is replaced: `path`, or the file that it links to.
-    target: Cow<'a, Path>,
+    path: Cow<'a, Path>,
+    /// If `path` is a symbolic link, the file that is replaced in its stead.
+    linked: Option<PathBuf>,
     /// `None` once it has been renamed.
     temporary: Option<PathBuf>,
     file: File,
@@ -29,7 +29,8 @@ pub struct Replacement<'a> {
 }
 
 impl<'a> Replacement<'a> {
-    pub fn create(path: &'a Path) -> Result<Self> {
+    pub fn create(given: Cow<'a, Path>) -> Result<Self> {
+        let path = &*given;
         let old = match fs::metadata(path) {
             Ok(old) if !old.is_file() => return Err(not_a_file("write", path)),
             // A rename would not ask. A mode that lets nobody write holds for root too.
@@ -38,18 +39,19 @@ impl<'a> Replacement<'a> {
             Err(reason) if reason.kind() == io::ErrorKind::NotFound => None,
             Err(reason) => return Err(folder_failure(path, reason)),
         };
-        let target = follow_links(path).map_err(|reason| failure("write", path, reason))?;
+        let linked = follow_links(path).map_err(|reason| failure("write", path, reason))?;
+        let target = linked.as_deref().unwrap_or(path);
         let buffer = room_for(BUFFER_BYTES)?;
-        let (temporary, file) = create_in(directory_of(&target))?.map_err(|reason| folder_failure(&target, reason))?;
+        let (temporary, file) = create_in(directory_of(target))?.map_err(|reason| folder_failure(target, reason))?;
         if let Some(old) = old {
             inherit(&file, path, &old);
         }
-        Ok(Self { path, target, temporary: Some(temporary), file, buffer })
+        Ok(Self { path: given, linked, temporary: Some(temporary), file, buffer })
     }
 
     /// Adds the path to the error of a write.
     pub fn explain(&self, written: io::Result<()>) -> Result<()> {
-        written.map_err(|reason| failure("write", self.path, reason))
+        written.map_err(|reason| failure("write", &self.path, reason))
     }
 
     /// The offset of the next byte.
@@ -63,17 +65,30 @@ impl<'a> Replacement<'a> {
         self.file.seek(SeekFrom::Start(offset)).map(drop)
     }
 
-    /// Puts the file in its place. After an error the old one is still there.
-    pub fn commit(mut self) -> Result<()> {
+    /// Ends the writing. The old file is still in its place.
+    pub fn stage(mut self) -> Result<Staged<'a>> {
         // Without the sync, a crash could leave the new name on an empty file. It also brings out late write errors.
         let synced = self.flush().and_then(|()| self.file.sync_all());
         self.explain(synced)?;
-        if let Some(temporary) = &self.temporary {
-            fs::rename(temporary, &self.target).map_err(|reason| folder_failure(&self.target, reason))?;
+        self.buffer = Vec::new();
+        Ok(Staged(self))
+    }
+}
+
+/// A replacement that is whole and on the disk.
+pub struct Staged<'a>(Replacement<'a>);
+
+impl Staged<'_> {
+    /// Puts the file in its place. After an error the old one is still there.
+    pub fn commit(mut self) -> Result<()> {
+        let Replacement { path, linked, temporary, .. } = &mut self.0;
+        let target = linked.as_deref().unwrap_or(path);
+        if let Some(temporary) = temporary {
+            fs::rename(temporary, target).map_err(|reason| folder_failure(target, reason))?;
         }
-        self.temporary = None;
+        *temporary = None;
         // This makes the new name last. Not every system can do it, and either name leads to a whole file.
-        let _best_effort = File::open(directory_of(&self.target)).and_then(|directory| directory.sync_all());
+        let _best_effort = File::open(directory_of(target)).and_then(|directory| directory.sync_all());
         Ok(())
     }
 }
@@ -110,18 +125,19 @@ impl Drop for Replacement<'_> {
     }
 }
 
-/// Where a chain of symbolic links ends, also if no file is there yet.
-fn follow_links(path: &Path) -> io::Result<Cow<'_, Path>> {
+/// Where a chain of symbolic links ends, also if no file is there yet. `None` if the path is no link.
+fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     /// As in Linux, which has refused a longer chain before this is called.
     const MOST_LINKS: usize = 40;
-    let mut target = Cow::Borrowed(path);
+    let mut linked = None;
     for _ in 0..MOST_LINKS {
+        let target = linked.as_deref().unwrap_or(path);
         if !target.is_symlink() {
             break;
         }
-        target = Cow::Owned(directory_of(&target).join(target.read_link()?));
+        linked = Some(directory_of(target).join(target.read_link()?));
     }
-    Ok(target)
+    Ok(linked)
 }
 
 fn directory_of(path: &Path) -> &Path {

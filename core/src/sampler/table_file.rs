@@ -18,6 +18,10 @@ impl<C: Collectives> Sampler<'_, C> {
     /// Those lie at the first field of three reals. But if no such field has a position's name, as `pos` is one, then
     /// two reals with such a name come first, and so do the reals `x`, `y` and perhaps `z`.
     ///
+    /// `NAME.pvd` is a time series. The sample goes to `NAME_STEP.vtp` beside it, with the step of the last
+    /// [`set_time`](Self::set_time) in six digits or more. The index then lists that frame with its time, after those
+    /// of earlier steps, and drops those of later steps.
+    ///
     /// ```
     /// use tarn_core::{Batch, Config, Field, FieldType, Sampler};
     ///
@@ -59,10 +63,10 @@ impl<C: Collectives> Sampler<'_, C> {
         let (table, format) = plan?;
 
         // Counting repeats takes a pass over the sample, which only a format with facts is worth.
-        let has_facts = self.rank() == 0 && matches!(format, Format::Vtp(_));
+        let has_facts = self.rank() == 0 && matches!(format, Format::Vtp(..));
         let facts = if self.sum_over_ranks(Ok(()), has_facts.into())? > 0 { &self.facts()?[..] } else { &[] };
         self.collective(|state, peers| {
-            let create = |_: &Block| TableFile::create(path, format, table, facts);
+            let create = |_: &Block| TableFile::create(path, format, table, facts, state.sample.origin.moment);
             let file = write_blocks(state, peers, &table, create, TableFile::append)?;
             peers.agree(file.finish(|(_, file)| file.finish()))
         })
