@@ -22,6 +22,14 @@ static inline tarn_batch tarn_batch_of(const double *weights, uint64_t count, ui
     return batch;
 }
 
+/** A grid with no dimensions yet. */
+static inline tarn_grid tarn_grid_of(void) {
+    tarn_grid grid;
+    memset(&grid, 0, sizeof grid);
+    grid.struct_size = sizeof grid;
+    return grid;
+}
+
 /** The start of every feeder, for tarn_offer alone. Weights count in whole units, so no floating-point mode matters. */
 typedef struct tarn_offer_head {
     uint64_t bound;        /* a weight can pass only if its bits are below this */

@@ -241,6 +241,34 @@ tarn_status tarn_set_time(struct tarn_sampler *sampler, uint64_t step, double ti
 #define TARN_U32 1
 
 /**
+ * A block of a field, such as its interior without the halo. Start from `tarn_grid_of`. The first dimension is the
+ * fastest: cell (i, j, ...) is the item with the index i + extents[0] * (j + ...), which `fill` gets.
+ */
+typedef struct tarn_grid {
+    /** `sizeof(tarn_grid)`. */
+    size_t struct_size;
+    /** Up to 8. Only so many entries of each array are read. */
+    uint64_t dimensions;
+    /** The cells along each dimension. */
+    uint64_t extents[8];
+    /** In bytes, from the cell (0, 0, ...) to which `weights` points. They may be negative, and 0 repeats a weight. */
+    int64_t weight_strides[8];
+    /**
+     * Cell (i, j, ...) has the ID first_id + i * id_steps[0] + j * id_steps[1] + ..., and `ids` must be null. If all
+     * steps are 0, the IDs are as without a grid.
+     */
+    uint64_t id_steps[8];
+} tarn_grid;
+
+/** A grid with no dimensions yet. */
+static inline tarn_grid tarn_grid_of(void) {
+    tarn_grid grid;
+    memset(&grid, 0, sizeof grid);
+    grid.struct_size = sizeof grid;
+    return grid;
+}
+
+/**
  * One rank's next items, read in place. Start from `tarn_batch_of`. Strides are in bytes, 0 means packed, and nothing
  * needs to be aligned. If `count` is 0, all pointers may be null.
  */
@@ -283,6 +311,11 @@ typedef struct tarn_batch {
     void (*fill)(void *context, uint64_t index, void *payload);
     /** Passed to `fill`. */
     void *fill_context;
+    /**
+     * Null, or the block of a field that the items are. `count` is then the product of its extents, and
+     * `weight_stride` must be 0. `ids`, `payloads` and `fill` still go by the item's index.
+     */
+    const struct tarn_grid *grid;
 } tarn_batch;
 
 /** Packed doubles, or null for uniform sampling, with IDs that count up from first_id. */

@@ -82,6 +82,7 @@ pub use feeder::Feeder;
 pub use file::{Field, FieldType, Slab};
 pub use input::batch::{Batch, Id, Weight};
 pub use input::column::{Column, Number};
+pub use input::grid::Grid;
 pub use kernel::Kernel;
 pub use law::filter::Filter;
 pub use law::inclusion::Item;
@@ -101,7 +102,8 @@ pub mod for_ffi {
     pub use crate::feeder::{OfferHead, RawFeeder};
     #[cfg(feature = "std")]
     pub use crate::file::saved_options;
-    pub use crate::input::array::Grid;
+    pub use crate::input::shape::Shape;
+    pub use crate::input::steps::IdSteps;
     pub use crate::sampler::{Others, ask_sampler};
     pub use crate::scan::FEW;
 }

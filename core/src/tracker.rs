@@ -99,7 +99,7 @@ impl Tracker {
     /// Shows `found` each item of the batch whose ID is tracked, in the order of the batch. It reads only the IDs.
     pub fn scan(&self, batch: &Batch<'_>, mut found: impl FnMut(Match)) -> Result<()> {
         if batch.count == 0 {
-            return Ok(());
+            return batch.validate_grid();
         }
         batch.validate_ids()?;
         if !self.is_empty() {
@@ -146,6 +146,7 @@ impl fmt::Debug for Tracker {
 fn copy_ids(ids: &Ids<'_>, start: u64, out: &mut [u64]) {
     match &ids.source {
         IdSource::From(first) => out.iter_mut().enumerate().for_each(|(place, id)| *id = first + start + place as u64),
+        IdSource::Stepped(first, steps) => steps.convert_into(*first, start as usize, out, |id| id),
         IdSource::U64(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
         IdSource::U32(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
     }

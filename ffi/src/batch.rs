@@ -2,10 +2,13 @@
 
 use crate::config::option;
 use crate::constants::*;
+use crate::grid::{FortranGrids, Shapes, tarn_grid, tarn_private_grid};
 use crate::pointers::Versioned;
 use crate::status::error;
 use core::ffi::c_void;
-use tarn_core::for_ffi::Grid;
+use core::mem::offset_of;
+use core::ptr::null;
+use tarn_core::for_ffi::{IdSteps, Shape};
 use tarn_core::{Batch, Column, Error, Number, Result};
 
 /// One rank's next items, read in place. Start from `tarn_batch_of`. Strides are in bytes, 0 means packed, and nothing
@@ -44,26 +47,9 @@ pub struct tarn_batch {
     pub fill: Option<unsafe extern "C" fn(context: *mut c_void, index: u64, payload: *mut c_void)>,
     /// Passed to `fill`.
     pub fill_context: *mut c_void,
-}
-
-/// Not for programs: the shape of a Fortran array. The first dimension is the fastest.
-#[repr(C)]
-pub struct tarn_private_grid {
-    /// Up to 15.
-    pub dimensions: u64,
-    /// The elements along each.
-    pub extents: [u64; 15],
-    /// In bytes.
-    pub strides: [i64; 15],
-}
-
-/// Each is null, or replaces a stride of the batch.
-///
-/// cbindgen:ignore
-#[derive(Clone, Copy)]
-pub(crate) struct Grids {
-    pub weights: *const tarn_private_grid,
-    pub ids: *const tarn_private_grid,
+    /// Null, or the block of a field that the items are. `count` is then the product of its extents, and
+    /// `weight_stride` must be 0. `ids`, `payloads` and `fill` still go by the item's index.
+    pub grid: *const tarn_grid,
 }
 
 /// cbindgen:ignore
@@ -75,10 +61,43 @@ unsafe impl Sync for FillContext {}
 // SAFETY: integers and raw pointers, after the size and without padding.
 unsafe impl Versioned for tarn_batch {
     const NAME: &str = "batch";
-    const LEAST_SIZE: usize = core::mem::offset_of!(Self, weight_stride);
+    const LEAST_SIZE: usize = offset_of!(Self, weight_stride);
+
+    #[inline(always)]
+    unsafe fn read(from: *const Self) -> Result<Self> {
+        // SAFETY: the caller vouches for it.
+        unsafe { Self::of_a_release(from).map_or_else(|| Self::read_other_version(from), Ok) }
+    }
 }
 
 impl tarn_batch {
+    /// A copy, if the struct has the size that it has in some release. Each piece has a constant length, so the copy is
+    /// never made where the fields can be used in place. That keeps short batches quick for programs of all releases.
+    ///
+    /// # Safety
+    /// As [`Versioned::size`].
+    #[inline(always)]
+    pub(crate) unsafe fn of_a_release(from: *const Self) -> Option<Self> {
+        if from.is_null() || !from.is_aligned() {
+            return None;
+        }
+        // SAFETY: the caller vouches for the bytes up to the size, with which they begin, and any bits are valid.
+        unsafe {
+            let size = from.cast::<usize>().read();
+            let mut own: Self = core::mem::zeroed();
+            let to = (&raw mut own).cast::<u8>();
+            let mut done = 0;
+            for end in [offset_of!(Self, id_offset), offset_of!(Self, grid), size_of::<Self>()] {
+                if size < end {
+                    break;
+                }
+                to.add(done).copy_from_nonoverlapping(from.cast::<u8>().add(done), end - done);
+                done = end;
+            }
+            (done > 0 && done == size).then_some(own)
+        }
+    }
+
     /// Shows `take` the batch, or the reason to refuse it.
     ///
     /// # Safety
@@ -86,7 +105,7 @@ impl tarn_batch {
     #[inline(always)]
     pub(crate) unsafe fn with_parsed<T>(
         batch: *const Self,
-        grids: Option<Grids>,
+        grids: FortranGrids,
         payload_size: usize,
         take: impl FnOnce(core::result::Result<&Batch<'_>, &Error>) -> T,
     ) -> T {
@@ -100,10 +119,11 @@ impl tarn_batch {
             // SAFETY: the caller vouches for the function, which gets an index of its batch and room for a payload.
             move |index, payload: &mut [u8]| unsafe { fill(context.0, index, payload.as_mut_ptr().cast()) }
         });
-        let mut shapes = [None; 2];
+        let mut shapes;
         // SAFETY: the caller vouches for it.
         let mut parsed = unsafe { own.parse(payload_size) };
-        if let Some(grids) = grids {
+        if !own.grid.is_null() || grids != FortranGrids::NONE {
+            shapes = Shapes::default();
             // SAFETY: the caller vouches for it.
             parsed = parsed.and_then(|batch| unsafe { own.on_grids(batch, grids, &mut shapes) });
         }
@@ -123,7 +143,7 @@ impl tarn_batch {
         packed && self.weight_type == TARN_F64 && self.id_type == TARN_U64 && self.ids.is_null()
     }
 
-    /// The batch, if nothing is wrong with it. Its payloads must not be asked for.
+    /// The batch without its grid, if nothing is wrong with it. Its payloads must not be asked for.
     ///
     /// # Safety
     /// As [`Self::parse`].
@@ -137,49 +157,111 @@ impl tarn_batch {
         }
     }
 
+    /// Puts the weights and the IDs of the parsed batch on their grids.
+    ///
     /// # Safety
     /// The header's rule for pointers. An array with a grid must have all its elements.
-    pub(crate) unsafe fn on_grids<'a>(
-        &self,
-        mut batch: Batch<'a>,
-        grids: Grids,
-        room: &'a mut [Option<Grid>; 2],
-    ) -> Result<Batch<'a>> {
-        let [for_weights, for_ids] = room;
-        // SAFETY: the caller vouches for the grids and the arrays, whose types `parse` has checked.
+    #[inline(never)]
+    unsafe fn on_grids<'a>(&self, batch: Batch<'a>, grids: FortranGrids, room: &'a mut Shapes) -> Result<Batch<'a>> {
+        // SAFETY: the caller vouches for it.
         unsafe {
-            if let Some(grid) = grids.weights.as_ref().filter(|_| !self.weights.is_null()) {
-                let grid = for_weights.insert(self.shape("weights", grid)?);
-                batch = match self.weight_type {
-                    TARN_F32 => batch.weights_on_grid(self.weights.cast::<f32>(), grid),
-                    _ => batch.weights_on_grid(self.weights.cast::<f64>(), grid),
-                };
-            }
-            if let Some(grid) = grids.ids.as_ref().filter(|_| !self.ids.is_null()) {
-                let grid = for_ids.insert(self.shape("ids", grid)?);
-                batch = match self.id_type {
-                    TARN_U32 => batch.ids_on_grid(self.ids.cast::<u32>(), grid),
-                    _ => batch.ids_on_grid(self.ids.cast::<u64>(), grid),
-                };
-            }
+            let grid = self.checked_grid()?;
+            let batch = self.with_weights_on(batch, grid.as_ref(), grids.weights.as_ref(), &mut room.weights)?;
+            let batch = self.with_id_steps(batch, grid.as_ref(), &mut room.id_steps)?;
+            let Some(ids) = grids.ids.as_ref().filter(|_| !self.ids.is_null()) else { return Ok(batch) };
+            let shape = room.ids.insert(ids.shape("ids", self.count)?);
+            Ok(match self.id_type {
+                TARN_U32 => batch.ids_on_grid(self.ids.cast::<u32>(), shape),
+                _ => batch.ids_on_grid(self.ids.cast::<u64>(), shape),
+            })
         }
-        Ok(batch)
     }
 
-    fn shape(&self, name: &str, grid: &tarn_private_grid) -> Result<Grid> {
-        let extents = grid.extents.get(..grid.dimensions as usize);
-        let axes =
-            extents.map(|extents| extents.iter().zip(grid.strides).map(|(&n, step)| (n as usize, step as isize)));
-        let shape = axes.and_then(Grid::new).filter(|shape| shape.len() as u64 == self.count);
-        shape.ok_or_else(|| error!(Argument, "the shape of {name} does not have {} elements", self.count))
+    /// A batch of which only the weights may be read.
+    ///
+    /// # Safety
+    /// As [`Self::on_grids`].
+    pub(crate) unsafe fn only_weights<'a>(
+        &self,
+        of_fortran: Option<&tarn_private_grid>,
+        room: &'a mut Option<Shape>,
+    ) -> Result<Batch<'a>> {
+        let own = Self { ids: null(), id_type: TARN_U64, ..*self };
+        // SAFETY: the caller vouches for it.
+        unsafe { own.with_weights_on(own.parse(0)?, own.checked_grid()?.as_ref(), of_fortran, room) }
     }
 
-    /// The batch without its `fill`.
+    /// A batch of which only the IDs may be read.
+    ///
+    /// # Safety
+    /// As [`Self::on_grids`].
+    pub(crate) unsafe fn only_ids<'a>(&self, room: &'a mut Option<IdSteps>) -> Result<Batch<'a>> {
+        let own = Self { weights: null(), weight_type: TARN_F64, ..*self };
+        // SAFETY: the caller vouches for it.
+        unsafe { own.with_id_steps(own.parse(0)?, own.checked_grid()?.as_ref(), room) }
+    }
+
+    /// # Safety
+    /// The header's rule for pointers.
+    unsafe fn checked_grid(&self) -> Result<Option<tarn_grid>> {
+        // SAFETY: the caller vouches for it.
+        (!self.grid.is_null()).then(|| unsafe { tarn_grid::with_cells(self.grid, self.count) }).transpose()
+    }
+
+    /// The bytes of a weight, once the batch has been parsed.
+    pub(crate) fn weight_size(&self) -> usize {
+        if self.weight_type == TARN_F32 { size_of::<f32>() } else { size_of::<f64>() }
+    }
+
+    /// Fortran's grid goes before the strides of the other.
+    ///
+    /// # Safety
+    /// As [`Self::on_grids`].
+    unsafe fn with_weights_on<'a>(
+        &self,
+        batch: Batch<'a>,
+        grid: Option<&tarn_grid>,
+        of_fortran: Option<&tarn_private_grid>,
+        room: &'a mut Option<Shape>,
+    ) -> Result<Batch<'a>> {
+        if self.weights.is_null() || self.count == 0 {
+            return Ok(batch);
+        }
+        let shape = room.insert(match (of_fortran, grid) {
+            (Some(grid), _) => grid.shape("weights", self.count)?,
+            (None, Some(grid)) if self.weight_stride == 0 => grid.shape(self.weight_size())?,
+            (None, Some(_)) => return Err(error!(Argument, "the batch has both a weight_stride and a grid")),
+            (None, None) => return Ok(batch),
+        });
+        // SAFETY: the caller vouches for the array, whose type `parse` has checked.
+        Ok(unsafe {
+            match self.weight_type {
+                TARN_F32 => batch.weights_on_grid(self.weights.cast::<f32>(), shape),
+                _ => batch.weights_on_grid(self.weights.cast::<f64>(), shape),
+            }
+        })
+    }
+
+    fn with_id_steps<'a>(
+        &self,
+        batch: Batch<'a>,
+        grid: Option<&tarn_grid>,
+        room: &'a mut Option<IdSteps>,
+    ) -> Result<Batch<'a>> {
+        *room = grid.map_or(Ok(None), tarn_grid::id_steps)?;
+        match room {
+            None => Ok(batch),
+            Some(steps) if self.ids.is_null() => Ok(batch.ids_in_steps(steps).first_id(self.first_id)),
+            Some(_) => Err(error!(Argument, "the batch has both ids and a grid with id_steps")),
+        }
+    }
+
+    /// The batch without its `fill` and its grid.
     ///
     /// # Safety
     /// The arrays that are not null must hold `count` values that stay constant for `'a`.
     #[inline(always)]
-    pub(crate) unsafe fn parse<'a>(&self, payload_size: usize) -> Result<Batch<'a>> {
+    unsafe fn parse<'a>(&self, payload_size: usize) -> Result<Batch<'a>> {
         let floats = option("weight_type", self.weight_type, [(TARN_F64, false), (TARN_F32, true)])?;
         let short_ids = option("id_type", self.id_type, [(TARN_U64, false), (TARN_U32, true)])?;
         let (weights, ids) = (("weights", self.weights, self.weight_stride), ("ids", self.ids, self.id_stride));

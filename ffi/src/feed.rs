@@ -1,11 +1,12 @@
 //! Taking in items, from any thread.
 
 use crate::barrier::{catch, standalone};
-use crate::batch::{Grids, tarn_batch, tarn_private_grid};
+use crate::batch::tarn_batch;
 use crate::feeders::{FeederHandle, null_feeder_error, overlap_error};
 use crate::float_mode;
+use crate::grid::{FortranGrids, tarn_private_grid};
 use crate::handle::{null_sampler, tarn_sampler};
-use crate::pointers::{Versioned, text};
+use crate::pointers::text;
 use crate::status::{TARN_OK, WITHOUT_SAMPLER, error, tarn_status};
 use core::ffi::{c_char, c_void};
 use core::ptr::null_mut;
@@ -100,16 +101,16 @@ unsafe fn pass_few(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch) -> boo
         unsafe { batch.parse_without_payloads(feeder.payload_size()) }.is_some_and(|batch| feeder.pass_few(&batch))
     }
     #[inline(never)]
-    unsafe fn pass_any(feeder: &mut Feeder<'_, '_>, batch: &tarn_batch) -> bool {
+    unsafe fn pass_any(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch) -> bool {
         // SAFETY: the caller vouches for it.
-        unsafe { pass(feeder, batch) }
+        unsafe { tarn_batch::of_a_release(batch).is_some_and(|batch| pass(feeder, &batch)) }
     }
     // SAFETY: the caller vouches for it.
     unsafe {
-        match tarn_batch::current(batch).filter(|batch| batch.count <= FEW as u64) {
+        match tarn_batch::of_a_release(batch).filter(|batch| batch.count <= FEW as u64 && batch.grid.is_null()) {
             // In this copy the compiler drops the checks of other layouts.
-            Some(batch) if batch.is_plain() => pass(feeder, batch),
-            Some(batch) => pass_any(feeder, batch),
+            Some(batch) if batch.is_plain() => pass(feeder, &batch),
+            Some(_) => pass_any(feeder, batch),
             None => false,
         }
     }
@@ -117,7 +118,7 @@ unsafe fn pass_few(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch) -> boo
 
 /// # Safety
 /// The header's rule for pointers.
-unsafe fn insert(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch, grids: Option<Grids>) -> Result<()> {
+unsafe fn insert(feeder: &mut Feeder<'_, '_>, batch: *const tarn_batch, grids: FortranGrids) -> Result<()> {
     // SAFETY: the caller vouches for it.
     unsafe {
         tarn_batch::with_parsed(batch, grids, feeder.payload_size(), |batch| match batch {
@@ -140,7 +141,13 @@ unsafe fn refuse(feeder: &mut Feeder<'_, '_>, message: *const c_char) -> Result<
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_insert(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_first(sampler, move |feeder| pass_few(feeder, batch), move |feeder| insert(feeder, batch, None)) }
+    unsafe {
+        feed_first(
+            sampler,
+            move |feeder| pass_few(feeder, batch),
+            move |feeder| insert(feeder, batch, FortranGrids::NONE),
+        )
+    }
 }
 
 /// A feeder, or null if `index` is not below `config.feeders`. Any thread may ask. Items that are given to such a null
@@ -160,7 +167,13 @@ pub unsafe extern "C" fn tarn_feeder_of(sampler: *mut tarn_sampler, index: u32) 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_feeder_insert(feeder: *mut tarn_feeder, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_through(feeder, move |feeder| pass_few(feeder, batch), move |feeder| insert(feeder, batch, None)) }
+    unsafe {
+        feed_through(
+            feeder,
+            move |feeder| pass_few(feeder, batch),
+            move |feeder| insert(feeder, batch, FortranGrids::NONE),
+        )
+    }
 }
 
 /// `tarn_offer` as a symbol of the library, for languages that cannot inline C.
@@ -217,5 +230,5 @@ pub unsafe extern "C" fn tarn_private_insert_grids(
     ids: *const tarn_private_grid,
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { feed_through(feeder, |_| false, |feeder| insert(feeder, batch, Some(Grids { weights, ids }))) }
+    unsafe { feed_through(feeder, |_| false, |feeder| insert(feeder, batch, FortranGrids { weights, ids })) }
 }

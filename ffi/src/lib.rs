@@ -21,6 +21,7 @@ mod filter;
 mod float_mode;
 /// cbindgen:ignore
 mod gate;
+mod grid;
 mod handle;
 mod info;
 mod init;

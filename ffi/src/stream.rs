@@ -1,7 +1,8 @@
 //! Selecting, and starting anew.
 
 use crate::barrier::catch;
-use crate::batch::{Grids, tarn_batch, tarn_private_grid};
+use crate::batch::tarn_batch;
+use crate::grid::{FortranGrids, tarn_private_grid};
 use crate::handle::{Sampler, collective, tarn_sampler};
 use crate::status::tarn_status;
 use tarn_core::Result;
@@ -18,7 +19,7 @@ fn select(sampler: &mut Sampler, mut attempt: impl FnMut(&mut Sampler) -> Result
 
 /// # Safety
 /// The header's rule for pointers.
-unsafe fn process(sampler: &mut Sampler, batch: *const tarn_batch, grids: Option<Grids>) -> Result<()> {
+unsafe fn process(sampler: &mut Sampler, batch: *const tarn_batch, grids: FortranGrids) -> Result<()> {
     // SAFETY: the caller vouches for it.
     unsafe {
         tarn_batch::with_parsed(batch, grids, sampler.payload_size(), |batch| match batch {
@@ -44,7 +45,7 @@ pub unsafe extern "C" fn tarn_select(sampler: *mut tarn_sampler) -> tarn_status 
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_process_batch(sampler: *mut tarn_sampler, batch: *const tarn_batch) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { collective(sampler, |sampler| process(sampler, batch, None)) }
+    unsafe { collective(sampler, |sampler| process(sampler, batch, FortranGrids::NONE)) }
 }
 
 /// Not for programs. As `tarn_process_batch`, where a grid that is not null replaces the batch's stride.
@@ -56,7 +57,7 @@ pub unsafe extern "C" fn tarn_private_process_grids(
     ids: *const tarn_private_grid,
 ) -> tarn_status {
     // SAFETY: the header's rule for pointers.
-    unsafe { collective(sampler, |sampler| process(sampler, batch, Some(Grids { weights, ids }))) }
+    unsafe { collective(sampler, |sampler| process(sampler, batch, FortranGrids { weights, ids })) }
 }
 
 /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old one.

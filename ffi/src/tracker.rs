@@ -2,11 +2,9 @@
 
 use crate::barrier::standalone;
 use crate::batch::tarn_batch;
-use crate::constants::TARN_F64;
 use crate::pointers::{Versioned, allocate, cleared, output, slice, slice_mut};
 use crate::sample::tarn_item;
 use crate::status::{error, tarn_status};
-use core::ptr::null;
 use tarn_core::{Match, Result, Tracker};
 
 /// A set of IDs that finds its members in later batches, on whichever rank they are by then. It never communicates,
@@ -79,10 +77,11 @@ pub unsafe extern "C" fn tarn_tracker_scan(
 ) -> tarn_status {
     let mut found = 0;
     let status = standalone(|| {
+        let mut steps = None;
         // SAFETY: the header's rule for pointers.
         let (tracker, batch, matches) = unsafe {
-            let only_ids = tarn_batch { weights: null(), weight_type: TARN_F64, ..tarn_batch::read(batch)? };
-            (present(tracker.as_ref())?, only_ids.parse(0)?, slice_mut("matches", matches, capacity)?)
+            let batch = tarn_batch::read(batch)?.only_ids(&mut steps)?;
+            (present(tracker.as_ref())?, batch, slice_mut("matches", matches, capacity)?)
         };
         tracker.0.scan(&batch, |Match { index, number }| {
             if let Some(place) = matches.get_mut(found) {

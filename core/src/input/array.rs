@@ -1,73 +1,8 @@
 //! The caller's numbers in any layout: evenly spaced, or on a grid such as the interior of a field with halos.
 
 use super::column::{Column, Number};
+use super::shape::Shape;
 use core::marker::PhantomData;
-
-/// The shape of an array with several dimensions. The first index is the fastest.
-#[derive(Clone, Copy, Debug)]
-pub struct Grid {
-    dimensions: usize,
-    extents: [usize; Self::MAX_DIMENSIONS],
-    /// In bytes. They wrap, and so may be negative.
-    strides: [usize; Self::MAX_DIMENSIONS],
-    len: usize,
-}
-
-impl Grid {
-    /// As in Fortran.
-    pub const MAX_DIMENSIONS: usize = 15;
-
-    /// From the extent and the stride in bytes of each dimension, or `None` if no array can have them.
-    pub fn new(axes: impl IntoIterator<Item = (usize, isize)>) -> Option<Self> {
-        let mut grid = Self { dimensions: 1, extents: [1; _], strides: [0; _], len: 1 };
-        for (extent, stride) in axes.into_iter().filter(|&(extent, _)| extent != 1) {
-            grid.len = grid.len.checked_mul(extent).filter(|&len| len <= isize::MAX as usize)?;
-            let last = grid.dimensions - 1;
-            let stride = stride as usize;
-            if grid.extents[last] == 1 {
-                grid.extents[last] = extent;
-                grid.strides[last] = stride;
-            } else if grid.strides[last].wrapping_mul(grid.extents[last]) == stride {
-                // This dimension goes on where the last one ends, so the two are one.
-                grid.extents[last] *= extent;
-            } else {
-                *grid.extents.get_mut(last + 1)? = extent;
-                grid.strides[last + 1] = stride;
-                grid.dimensions += 1;
-            }
-        }
-        Some(grid)
-    }
-
-    /// The number of elements.
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    /// Whether there are no elements.
-    pub fn is_empty(&self) -> bool {
-        self.len == 0
-    }
-
-    /// The byte offset of an element, and its first three indices.
-    #[inline]
-    fn find(&self, index: usize) -> (usize, [usize; 3]) {
-        let mut rest = index;
-        let mut offset = 0usize;
-        let mut indices = [0; 3];
-        for dimension in 0..self.dimensions {
-            let extent = self.extents[dimension];
-            // Divisions are slow, and the last dimension never needs one.
-            let (later, place) = if rest < extent { (0, rest) } else { (rest / extent, rest % extent) };
-            offset = offset.wrapping_add(place.wrapping_mul(self.strides[dimension]));
-            if let Some(kept) = indices.get_mut(dimension) {
-                *kept = place;
-            }
-            rest = later;
-        }
-        (offset, indices)
-    }
-}
 
 /// Evenly spaced lines of one length. Their elements are initialized and constant for `'a`.
 #[derive(Clone, Copy, Debug)]
@@ -113,7 +48,7 @@ impl<'a, T: Number> Sheet<'a, T> {
 pub struct OnGrid<'a, T> {
     /// The address of the grid's element 0.
     origin: *const u8,
-    grid: &'a Grid,
+    shape: &'a Shape,
     first: usize,
     len: usize,
     values: PhantomData<&'a T>,
@@ -132,25 +67,25 @@ impl<'a, T: Number> OnGrid<'a, T> {
     #[inline(never)]
     fn sheet(&self, index: usize) -> (Sheet<'a, T>, usize) {
         assert!(index < self.len);
-        let (offset, [x, y, z]) = self.grid.find(self.first + index);
-        let [width, height, depth, ..] = self.grid.extents;
+        let (offset, [x, y, z]) = self.shape.find(self.first + index);
+        let [width, height, depth, ..] = self.shape.extents;
         let left = self.len - index;
         let whole_lines = if x == 0 && left >= width { left / width } else { 0 };
         let lines = whole_lines.clamp(1, height - y);
         let alike = if y == 0 && whole_lines >= height { (whole_lines / height).min(depth - z) - 1 } else { 0 };
-        let start = self.origin.wrapping_add(offset).cast();
+        let start = self.origin.wrapping_add(offset as usize).cast();
         // SAFETY: the invariant of the type.
-        let first = unsafe { Column::from_raw(start, self.grid.strides[0], left.min(width - x)) };
-        (Sheet { first, lines, step: self.grid.strides[1] }, alike)
+        let first = unsafe { Column::from_raw(start, self.shape.strides[0] as usize, left.min(width - x)) };
+        (Sheet { first, lines, step: self.shape.strides[1] as usize }, alike)
     }
 
     /// Panics if the index is out of bounds.
     #[inline(never)]
     fn get(&self, index: usize) -> T {
         assert!(index < self.len);
-        let (offset, _) = self.grid.find(self.first + index);
+        let (offset, _) = self.shape.find(self.first + index);
         // SAFETY: the invariant of the type, and any bits are a `Number`.
-        unsafe { self.origin.wrapping_add(offset).cast::<T>().read_unaligned() }
+        unsafe { self.origin.wrapping_add(offset as usize).cast::<T>().read_unaligned() }
     }
 }
 
@@ -163,13 +98,13 @@ pub enum Array<'a, T> {
 
 impl<'a, T: Number> Array<'a, T> {
     /// # Safety
-    /// Each element of the grid that starts at `origin` must be initialized, readable and constant for `'a`.
-    pub unsafe fn on_grid(origin: *const T, grid: &'a Grid) -> Self {
-        if grid.dimensions == 1 {
+    /// The element at each offset from `origin`, in bytes, must be initialized, readable and constant for `'a`.
+    pub unsafe fn on_grid(origin: *const T, shape: &'a Shape) -> Self {
+        if let Some(stride) = shape.single_stride() {
             // SAFETY: the caller vouches for it.
-            return Self::Column(unsafe { Column::from_raw(origin, grid.strides[0], grid.len) });
+            return Self::Column(unsafe { Column::from_raw(origin, stride as usize, shape.len()) });
         }
-        Self::Grid(OnGrid { origin: origin.cast(), grid, first: 0, len: grid.len, values: PhantomData })
+        Self::Grid(OnGrid { origin: origin.cast(), shape, first: 0, len: shape.len(), values: PhantomData })
     }
 
     #[inline]
@@ -217,7 +152,7 @@ impl<'a, T: Number> Array<'a, T> {
                 (Self::Grid(part), Some(last)) if alike > 0 => {
                     alike -= 1;
                     // SAFETY: `sheet` has counted it among those of the grid.
-                    Sheet { first: unsafe { last.line_at(part.grid.strides[2]) }, ..last }
+                    Sheet { first: unsafe { last.line_at(part.shape.strides[2] as usize) }, ..last }
                 }
                 (Self::Grid(part), _) => {
                     let sheet;

@@ -1,8 +1,10 @@
 //! A description of the caller's data.
 
-use super::array::{Array, Grid};
+use super::array::Array;
 use super::column::{Column, Number};
-use crate::base::error::{Result, ensure, error};
+use super::shape::Shape;
+use super::steps::IdSteps;
+use crate::base::error::{Error, Result, ensure, error};
 use core::fmt;
 use core::panic::{RefUnwindSafe, UnwindSafe};
 
@@ -18,6 +20,8 @@ pub enum Weights<'a> {
 #[derive(Clone, Copy, Debug)]
 pub enum IdSource<'a> {
     From(u64),
+    /// The first ID, and what the place of each cell adds to it.
+    Stepped(u64, &'a IdSteps),
     U64(Array<'a, u64>),
     U32(Array<'a, u32>),
 }
@@ -122,6 +126,8 @@ pub struct Batch<'a> {
     pub(crate) weights: Weights<'a>,
     pub(crate) ids: Ids<'a>,
     pub(crate) payloads: Payloads<'a>,
+    /// What was wrong with its grid. There are then no items.
+    pub(crate) mistake: Option<&'a Error>,
 }
 
 impl<'a> Batch<'a> {
@@ -135,13 +141,16 @@ impl<'a> Batch<'a> {
     #[inline]
     pub fn uniform(count: u64) -> Self {
         let ids = Ids { source: IdSource::From(0), offset: 0 };
-        Self { count, weights: Weights::Uniform, ids, payloads: Payloads::None }
+        Self { count, weights: Weights::Uniform, ids, payloads: Payloads::None, mistake: None }
     }
 
-    /// Gives item i the ID `first_id + i`.
+    /// Gives item i the ID `first_id + i`. On a [`Grid`](crate::Grid) that numbers its cells, it is added to each number.
     #[inline]
     pub fn first_id(self, first_id: u64) -> Self {
-        self.ids_from(IdSource::From(first_id))
+        self.ids_from(match self.ids.source {
+            IdSource::Stepped(_, steps) => IdSource::Stepped(first_id, steps),
+            _ => IdSource::From(first_id),
+        })
     }
 
     /// One ID for each item, from a slice or a [`Column`].
@@ -193,11 +202,11 @@ impl<'a> Batch<'a> {
     /// For the C library, and not stable: weights that lie on a grid.
     ///
     /// # Safety
-    /// Each element of the grid that starts at `origin` must be initialized, readable and constant for `'a`.
+    /// The element at each offset from `origin`, in bytes, must be initialized, readable and constant for `'a`.
     #[doc(hidden)]
-    pub unsafe fn weights_on_grid<W: Weight + 'a>(self, origin: *const W, grid: &'a Grid) -> Self {
+    pub unsafe fn weights_on_grid<W: Weight + 'a>(self, origin: *const W, shape: &'a Shape) -> Self {
         // SAFETY: the caller vouches for it.
-        Self { count: grid.len() as u64, weights: W::weights(unsafe { Array::on_grid(origin, grid) }), ..self }
+        Self { count: shape.len() as u64, weights: W::weights(unsafe { Array::on_grid(origin, shape) }), ..self }
     }
 
     /// Likewise for IDs.
@@ -205,9 +214,21 @@ impl<'a> Batch<'a> {
     /// # Safety
     /// As above.
     #[doc(hidden)]
-    pub unsafe fn ids_on_grid<I: Id + 'a>(self, origin: *const I, grid: &'a Grid) -> Self {
+    pub unsafe fn ids_on_grid<I: Id + 'a>(self, origin: *const I, shape: &'a Shape) -> Self {
         // SAFETY: the caller vouches for it.
-        self.ids_from(I::ids(unsafe { Array::on_grid(origin, grid) }))
+        self.ids_from(I::ids(unsafe { Array::on_grid(origin, shape) }))
+    }
+
+    /// For the C library, and not stable: IDs from the places of cells. The first ID is 0 until it is set.
+    #[doc(hidden)]
+    pub fn ids_in_steps(self, steps: &'a IdSteps) -> Self {
+        self.ids_from(IdSource::Stepped(0, steps))
+    }
+
+    /// Fails if the batch was made of a grid with a mistake.
+    #[inline(always)]
+    pub(crate) fn validate_grid(&self) -> Result<()> {
+        self.mistake.map_or(Ok(()), |mistake| Err(*mistake))
     }
 
     /// Checks the batch against the kind of sampling and the size of payloads. An empty one need not describe any data.
@@ -215,7 +236,7 @@ impl<'a> Batch<'a> {
     pub(crate) fn validate(&self, uniform: bool, size: usize) -> Result<()> {
         let count = self.count;
         if count == 0 {
-            return Ok(());
+            return self.validate_grid();
         }
         let weighted = !matches!(self.weights, Weights::Uniform);
         ensure!(weighted || uniform, Argument, "the batch has no weights, but sampling is weighted");
@@ -244,6 +265,12 @@ impl<'a> Batch<'a> {
                 ensure!(fits, Argument, "{count} IDs from first_id {first} pass 2^64 - 1");
                 count
             }
+            IdSource::Stepped(first, steps) => {
+                let most = steps.most;
+                let fits = first.checked_add(most).is_some();
+                ensure!(fits, Argument, "the grid's last ID, first_id {first} + {most}, passes 2^64 - 1");
+                steps.len() as u64
+            }
             IdSource::U64(ids) => ids.len() as u64,
             IdSource::U32(ids) => ids.len() as u64,
         };
@@ -268,6 +295,7 @@ impl Ids<'_> {
     pub(crate) fn get(&self, index: u64) -> u64 {
         match &self.source {
             IdSource::From(first) => first + index,
+            IdSource::Stepped(first, steps) => first + steps.get(index as usize),
             IdSource::U64(ids) => ids.get(index as usize).wrapping_add(self.offset),
             IdSource::U32(ids) => u64::from(ids.get(index as usize)).wrapping_add(self.offset),
         }

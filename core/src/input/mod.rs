@@ -3,3 +3,6 @@
 pub mod array;
 pub mod batch;
 pub mod column;
+pub mod grid;
+pub mod shape;
+pub mod steps;

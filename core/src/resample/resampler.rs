@@ -236,6 +236,7 @@ impl State<'_> {
 
 fn check_sizes(batch: &Batch<'_>, how: &Resampling, copies: &[u32]) -> Result<()> {
     ensure!((1..=MAX_SIZE).contains(&how.size), Argument, "size is {}, but must be from 1 to 2^53", how.size);
+    batch.validate_grid()?;
     let (len, items) = (copies.len(), batch.count);
     ensure!(len as u64 == items, Argument, "copies has {len} entries for {items} items");
     Ok(())

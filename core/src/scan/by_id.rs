@@ -147,6 +147,12 @@ fn mark(
     let mut for_ids = [MaybeUninit::uninit(); HASH_BLOCK];
     let (ids, offset) = match batch.ids.source {
         IdSource::From(first) => (BlockIds::From(first + start), 0),
+        IdSource::Stepped(first, steps) => {
+            let room = &mut for_ids[..len];
+            steps.convert_into(first, start as usize, room, MaybeUninit::new);
+            // SAFETY: all of them have just been written, and stay borrowed.
+            (BlockIds::Listed(unsafe { Column::from_raw(room.as_ptr().cast(), size_of::<u64>(), len) }), 0)
+        }
         IdSource::U64(all) => {
             (BlockIds::Listed(packed(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
         }

@@ -2,8 +2,8 @@
 
 use super::handle::{collective, tarn_resampler};
 use super::options::{tarn_outcome, tarn_resampling};
-use crate::batch::{Grids, tarn_batch, tarn_private_grid};
-use crate::constants::{TARN_F32, TARN_U64};
+use crate::batch::tarn_batch;
+use crate::grid::tarn_private_grid;
 use crate::pointers::{Versioned, slice, slice_mut};
 use crate::status::{error, tarn_status};
 use core::ffi::c_void;
@@ -37,19 +37,17 @@ pub unsafe extern "C" fn tarn_private_resample_grid(
     copies: *mut u32,
     outcome: *mut tarn_outcome,
 ) -> tarn_status {
-    let mut shapes = [None; 2];
+    let mut shape = None;
     // SAFETY: the header's rule for pointers.
     unsafe {
         collective(resampler, |inside| {
             let arguments = tarn_batch::read(population).and_then(|given| {
-                let only_weights = tarn_batch { ids: null(), id_type: TARN_U64, ..given };
-                let batch =
-                    only_weights.on_grids(only_weights.parse(0)?, Grids { weights, ids: null() }, &mut shapes)?;
+                let batch = given.only_weights(weights.as_ref(), &mut shape)?;
                 if !outcome.is_null() {
                     tarn_outcome::size(outcome)?;
                 }
                 let items = given.count.try_into().unwrap_or(usize::MAX);
-                check_not_in_place(&given, !weights.is_null(), copies)?;
+                check_not_in_place(&given, weights.is_null() && given.grid.is_null(), copies)?;
                 Ok((batch, tarn_resampling::read(how)?.parse()?, slice_mut("copies", copies, items)?))
             });
             let (batch, how, copies) = inside.checked(arguments)?;
@@ -99,11 +97,11 @@ fn check_apart((name, start, bytes): Span<'_>, (other, other_start, other_bytes)
     if overlap { Err(error!(Argument, "{name} overlaps {other}")) } else { Ok(()) }
 }
 
-/// For a batch that has been parsed. Weights with gaps may have anything between them, so only the first is judged.
-fn check_not_in_place(batch: &tarn_batch, on_grid: bool, copies: *mut u32) -> Result<()> {
+/// For a batch that has been parsed. Weights with gaps or on a grid may have anything between them, so only the first is judged.
+fn check_not_in_place(batch: &tarn_batch, has_one_stride: bool, copies: *mut u32) -> Result<()> {
     let items = batch.count.try_into().unwrap_or(usize::MAX);
-    let width = if batch.weight_type == TARN_F32 { size_of::<f32>() } else { size_of::<f64>() };
-    let packed = !on_grid && [0, width].contains(&batch.weight_stride);
+    let width = batch.weight_size();
+    let packed = has_one_stride && [0, width].contains(&batch.weight_stride);
     let weights = ("weights", batch.weights, if packed { items.saturating_mul(width) } else { width });
     check_apart(("copies", copies.cast(), items.saturating_mul(size_of::<u32>())), weights)
 }

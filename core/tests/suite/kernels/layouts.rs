@@ -6,9 +6,8 @@ use crate::support::input::payload;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
 use crate::support::weights;
-use tarn_core::for_ffi::Grid;
 use tarn_core::internals::{CHUNK, GROUP, STRETCH, ScanWay};
-use tarn_core::{Batch, Column, Kernel, Keys, Sampler};
+use tarn_core::{Batch, Column, Grid, Kernel, Keys, Sampler};
 
 const QUARTER: usize = STRETCH / 4;
 
@@ -97,25 +96,23 @@ const LINES: usize = 11;
 /// Weights as the interior of a field. The halo is NaN, and the last weight ends the memory.
 fn on_grid<'a, W: bytemuck::Pod + tarn_core::Weight>(
     memory: &'a mut Guarded,
-    grid: &'a mut Option<Grid>,
     weights: &[W],
     width: usize,
-) -> Batch<'a> {
+) -> Grid<'a, 3> {
     let (line_step, sheet_step) = (width + 1, (LINES + 1) * (width + 1));
     let mut field = Vec::new();
     for (line, weights) in weights.chunks(width).enumerate() {
         field.resize((line / LINES * sheet_step + line % LINES * line_step) * size_of::<W>(), 0xff);
         field.extend(bytemuck::cast_slice::<W, u8>(weights));
     }
-    let axes = [(width, 1), (LINES, line_step), (weights.len() / width / LINES, sheet_step)];
-    let grid = grid.insert(Grid::new(axes.map(|(extent, step)| (extent, (step * size_of::<W>()) as isize))).unwrap());
-    // SAFETY: the grid's elements are the weights that were just laid out.
-    unsafe { Batch::uniform(0).weights_on_grid(memory.bytes(&field, 1, Gap::After(0)).as_ptr().cast::<W>(), grid) }
+    let field: &[W] = bytemuck::cast_slice(memory.bytes(&field, 1, Gap::After(0)));
+    let extents = [width, LINES, weights.len() / width / LINES];
+    Grid::strided(field, 0, extents, [1, line_step as isize, sheet_step as isize])
 }
 
 #[test]
 fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
-    let (mut memory, mut grid) = (Guarded::new(), None);
+    let mut memory = Guarded::new();
     let bases = [Setup::new(1, 24), Setup::new(1, 24).by_id()];
     for (width, base) in (2..=131).chain([1000]).flat_map(|width| bases.map(|base| (width, base))) {
         let len = LINES * width * ((QUARTER + 1).div_ceil(LINES * width) + width / 4 % 4);
@@ -126,12 +123,10 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
         let base = Setup { payload_size: PAYLOAD, ..base };
         let expected = reference(base, &doubles);
         for (setup, single) in base.across(&[Every::Kernel]).into_iter().flat_map(|it| [(it, false), (it, true)]) {
-            let batch = if single {
-                on_grid(&mut memory, &mut grid, &floats, width)
-            } else {
-                on_grid(&mut memory, &mut grid, &doubles, width)
-            };
+            let grid =
+                if single { on_grid(&mut memory, &floats, width) } else { on_grid(&mut memory, &doubles, width) };
             let ids = Vec::from_iter((FIRST_ID..).take(len));
+            let batch = Batch::grid(&grid);
             let batch = if width % 3 == 0 { batch.ids(&ids) } else { batch.first_id(FIRST_ID.into()) };
             let (sample, seen) = sample(setup, len, &batch.payloads(&records));
             sample.assert_is(&expected, (width, single, setup));
@@ -142,12 +137,12 @@ fn a_grid_of_any_width_gives_the_sample_of_its_copy() {
             sampler.process_batch(&Batch::weighted(&[1e15; 40]).payloads(&payloads(0..40))).unwrap();
             let last_of_a_line = (1 + width % LINES) * width - 1;
             let valid = std::mem::replace(&mut doubles[last_of_a_line], -1e-9);
-            let batch = if single {
-                on_grid(&mut memory, &mut grid, &Vec::from_iter(doubles.iter().map(|&weight| weight as f32)), width)
+            let grid = if single {
+                on_grid(&mut memory, &Vec::from_iter(doubles.iter().map(|&weight| weight as f32)), width)
             } else {
-                on_grid(&mut memory, &mut grid, &doubles, width)
+                on_grid(&mut memory, &doubles, width)
             };
-            let error = sampler.process_batch(&batch.payloads(&records)).unwrap_err();
+            let error = sampler.process_batch(&Batch::grid(&grid).payloads(&records)).unwrap_err();
             assert_eq!(error.kind(), tarn_core::ErrorKind::Weight, "{width}");
             doubles[last_of_a_line] = valid;
         }
@@ -189,15 +184,14 @@ fn compare_layouts(least_len: usize, streams: &[(ScanWay, f64, u64)]) {
     let floats = Vec::from_iter(doubles.iter().map(|&weight| weight as f32));
     let (pairs, odd, spaced_floats) = (spaced(&doubles, 16), spaced(&doubles, 13), spaced(&floats, 16));
     let field = Vec::from_iter(doubles.chunks(WIDTH).flat_map(|line| line.iter().chain(&[f64::NAN])).copied());
-    let grid = Grid::new([(WIDTH, 8), (len / WIDTH, 8 * (WIDTH as isize + 1))]).unwrap();
+    let grid = Grid::strided(&field, 0, [WIDTH, len / WIDTH], [1, WIDTH as isize + 1]);
     let layouts = [
         Batch::weighted(&doubles),
         Batch::weighted(&floats),
         Batch::weighted(Column::<f64>::from_bytes(&pairs, 16, len).unwrap()),
         Batch::weighted(Column::<f64>::from_bytes(&odd, 13, len).unwrap()),
         Batch::weighted(Column::<f32>::from_bytes(&spaced_floats, 16, len).unwrap()),
-        // SAFETY: the grid's elements are the weights in the field.
-        unsafe { Batch::uniform(0).weights_on_grid(field.as_ptr(), &grid) },
+        Batch::grid(&grid),
     ];
 
     // The heavier the history, the fewer points a batch has. There are enough batches for some to have one.

@@ -2,8 +2,7 @@
 
 use super::input::payload;
 use super::setup::Setup;
-use tarn_core::for_ffi::Grid;
-use tarn_core::{Batch, Feeder, Sampling};
+use tarn_core::{Batch, Feeder, Grid, Sampling};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Way {
@@ -59,11 +58,9 @@ pub fn feed(feeder: &mut Feeder<'_, '_>, setup: Setup, weights: &[f64], first_id
             let width = weights.len().isqrt();
             let (inside, rest) = weights.split_at(weights.len() / width * width);
             let field = Vec::from_iter(inside.chunks(width).flat_map(|line| [line, &[f64::NAN; 3]].concat()));
-            let grid = Grid::new([(width, 8), (inside.len() / width, 8 * (width as isize + 3))]).unwrap();
+            let grid = Grid::strided(&field, 0, [width, inside.len() / width], [1, width as isize + 3]);
             let fill = |index, place: &mut [u8]| write_payload(first_id + index, place);
-            // SAFETY: the grid lies within the field.
-            let batch = unsafe { batch.weights_on_grid(field.as_ptr(), &grid) };
-            feeder.insert(&batch.first_id(first_id).fill(&fill)).unwrap();
+            feeder.insert(&Batch::grid(&grid).first_id(first_id).fill(&fill)).unwrap();
             feed(feeder, Setup { way: Way::Batch, ..setup }, rest, first_id + inside.len() as u64);
         }
         Way::Batch | Way::Grid => feeder.insert(&batch.first_id(first_id).payloads(&payloads())).unwrap(),
