@@ -47,6 +47,93 @@ TEST(a_bad_batch_is_refused_whole_and_reported_on_all_ranks, ON_FEW) {
     check_batch_refused(config, &good, "uniform");
 }
 
+#define CHECK_GRID_REFUSED(config, good, field, value, cause)                                                          \
+    do {                                                                                                               \
+        tarn_grid bad_grid = *good.grid;                                                                               \
+        bad_grid.field = value;                                                                                        \
+        CHECK_BATCH_REFUSED(config, good, grid, &bad_grid, cause);                                                     \
+    } while (0)
+
+TEST(a_bad_grid_is_refused_whole_and_reported_on_all_ranks, ON_FEW) {
+    const double weights[] = {1e9, 1e9, 1e9, 1e9, 1e9, 1e9, 1e9};
+    const tarn_grid grid = {sizeof grid, 2, {3, 2}, {8, 32}, {1, 100}};
+    tarn_config config = tarn_config_of(10, 1);
+    tarn_batch good = tarn_batch_of(weights, 6, 1000);
+    good.grid = &grid;
+    CHECK_GRID_REFUSED(config, good, struct_size, 0, "sizeof(tarn_grid)");
+    CHECK_GRID_REFUSED(config, good, struct_size, sizeof grid - 8, "sizeof(tarn_grid)");
+    CHECK_GRID_REFUSED(config, good, dimensions, 9, "9 dimensions");
+    CHECK_GRID_REFUSED(config, good, dimensions, (1ull << 32) + 2, "dimensions");
+    CHECK_GRID_REFUSED(config, good, dimensions, 3, "count is 6, but the grid has 0 cells");
+    CHECK_GRID_REFUSED(config, good, extents[0], (1ull << 63) + 3, "too many cells"); /* the product wraps to 6 */
+    CHECK_GRID_REFUSED(config, good, weight_strides[0], 1, "weight_strides[0] is 1 bytes");
+    CHECK_GRID_REFUSED(config, good, weight_strides[1], -4, "weight_strides[1] is -4 bytes");
+    CHECK_GRID_REFUSED(config, good, weight_strides[0], INT64_MIN, "cannot be in memory");
+    CHECK_GRID_REFUSED(config, good, weight_strides[1], INT64_MAX - 16, "cannot be in memory");
+    CHECK_GRID_REFUSED(config, good, id_steps[0], 1ull << 63, "id_steps");
+    CHECK_GRID_REFUSED(config, good, id_steps[1], UINT64_MAX - 1, "id_steps");
+    CHECK_BATCH_REFUSED(config, good, first_id, UINT64_MAX - 101, "first_id");
+    CHECK_BATCH_REFUSED(config, good, count, 7, "count is 7, but the grid has 6 cells");
+    CHECK_BATCH_REFUSED(config, good, count, 0, "count is 0");
+    CHECK_BATCH_REFUSED(config, good, weights, NULL, "weights");
+    CHECK_BATCH_REFUSED(config, good, weight_stride, 16, "weight_stride");
+    CHECK_BATCH_REFUSED(config, good, ids, weights, "both ids and a grid with id_steps");
+
+    stream s = filled_stream(config);
+    good.first_id = UINT64_MAX - 102;
+    if (is_culprit()) OK(tarn_insert(s.sampler, &good));
+    OK(tarn_select(s.sampler));
+    sample all = whole_sample(s.sampler);
+    CHECK(sample_has(all, UINT64_MAX));
+    sample_free(all);
+    tarn_free(s.sampler);
+}
+
+TEST(a_resampler_and_a_tracker_refuse_a_bad_grid, ON_FEW) {
+    const tarn_grid grid = {sizeof grid, 2, {3, is_culprit() ? 3 : 2}, {8, 0}, {1, 100}};
+    tarn_batch batch = tarn_batch_of((double[]){1, 2, 3}, 6, 0);
+    batch.grid = &grid;
+    tarn_resampler *resampler;
+    OK(tarn_resampler_init(MPI_COMM_WORLD, 1, &resampler));
+    tarn_resampling how = tarn_resampling_of(10);
+    RETURNS(TARN_ERR_ARGUMENT, tarn_resample(resampler, &batch, &how, (uint32_t[6]){0}, NULL));
+    RESAMPLER_SAYS(resampler, "rank %d: count is 6, but the grid has 9 cells", ranks - 1);
+    tarn_resampler_free(resampler);
+
+    tarn_tracker *tracker;
+    OK(tarn_tracker_init(&tracker));
+    RETURNS(is_culprit() ? TARN_ERR_ARGUMENT : TARN_OK, tarn_tracker_scan(tracker, &batch, NULL, 0, NULL));
+    if (is_culprit()) SAYS(NULL, "the grid has 9 cells");
+    tarn_tracker_free(tracker);
+}
+
+/* Each struct ends at a guard page. The batches are short, since those have a path of their own. */
+TEST(a_batch_of_each_release_is_read_up_to_its_end, ON_1) {
+    enum { COUNT = 5, BATCHES = 200 };
+    guarded memory = guarded_alloc(sizeof(tarn_batch));
+    FOR_VARIANTS(config, tarn_config_of(3, 1), KEYS) {
+        FOR_EACH(size_t, size, offsetof(tarn_batch, id_offset), offsetof(tarn_batch, grid), sizeof(tarn_batch)) {
+            stream s = stream_open(MPI_COMM_WORLD, config), twin = stream_open(MPI_COMM_WORLD, config);
+            for (uint64_t first = 0; first < COUNT * BATCHES; first += COUNT) {
+                double weights[COUNT];
+                uint64_t ids[COUNT];
+                for (uint64_t i = 0; i < COUNT; i++) weights[i] = ordinary_weight(ids[i] = first + i);
+                tarn_batch batch = tarn_batch_of(weights, COUNT, first);
+                batch.struct_size = size;
+                batch.ids = first % 2 ? ids : NULL;
+                OK(tarn_insert(s.sampler, memcpy(memory.end - size, &batch, size)));
+                OK(stream_insert(twin, first, COUNT));
+            }
+            OK(tarn_select(s.sampler));
+            OK(tarn_select(twin.sampler));
+            CHECK(stream_verify(s, COUNT * BATCHES) == digest_of(twin.sampler));
+            tarn_free(s.sampler);
+            tarn_free(twin.sampler);
+        }
+    }
+    guarded_free(memory);
+}
+
 TEST(a_binding_can_refuse_a_batch_for_all_ranks, ON_FEW) {
     stream s = filled_stream(tarn_config_of(10, 1));
     if (is_culprit()) RETURNS(TARN_ERR_ARGUMENT, tarn_fail_insert(s.sampler, "the arrays differ in length"));

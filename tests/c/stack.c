@@ -73,12 +73,15 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
         ids[i] = i;
     }
     const tarn_private_grid grid = {2, {WIDTH, LINES}, {sizeof *weights, sizeof *weights * (WIDTH + HALO)}};
+    const tarn_grid block = {sizeof block, 2, {WIDTH, LINES}, {grid.strides[0], grid.strides[1]}, {1, 1000}};
     tarn_batch batch = tarn_batch_of(NULL, (uint64_t)WIDTH * LINES, 0);
     batch.weights = weights;
     batch.weight_type = TARN_F32;
+    batch.fill = leave_zero;
+    tarn_batch in_steps = batch;
+    in_steps.grid = &block;
     batch.ids = ids;
     batch.id_type = TARN_U32;
-    batch.fill = leave_zero;
     FOR_VARIANTS(config, with_payload(tarn_config_of(20000, 1), 48), KEYS | KERNELS) {
         tarn_sampler *sampler = open_sampler(MPI_COMM_NULL, config);
         stack_used(1);
@@ -86,6 +89,8 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
             OK(tarn_private_process_grids(sampler, &batch, step == 0 ? NULL : &grid, NULL));
             OK(tarn_reset(sampler, (uint64_t)step));
             OK(tarn_private_process_grids(sampler, &batch, &grid, NULL));
+            OK(tarn_reset(sampler, (uint64_t)step));
+            OK(tarn_process_batch(sampler, &in_steps));
         }
         CHECK_STACK();
         tarn_free(sampler);
