@@ -103,10 +103,11 @@ TEST(the_times_of_a_series_rise_or_fall_throughout, ON_1 | ON_2) {
     }
 }
 
-TEST(a_name_that_xml_cannot_hold_is_refused, ON_1 | ON_2) {
+TEST(a_name_that_xml_or_paraview_cannot_take_is_refused, ON_1 | ON_2) {
     const text cases[][2] = {
         {"files/caf\xe9.pvd", "must be UTF-8"},
         {"files/\xed\xa0\x80.pvd", "must be UTF-8"},
+        {"files/a\\b.pvd", "has a backslash"},
         {"files/a\x1b.pvd", "'\\u{1b}', which XML cannot hold"},
         {"files/\xef\xbf\xbf.pvd", "'\\u{ffff}', which XML cannot hold"},
     };

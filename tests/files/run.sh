@@ -102,12 +102,13 @@ test_a_file_carries_the_summary() {
 
 test_vtk_plays_a_restarted_series_of_any_name_in_a_moved_folder() {
     build series
-    local odd=$'<a> & "b" \'c\' \xc3\xa9\xf0\x9f\x8c\x8a\t\r\n.PVD' folder=$'caf\xe9'
+    local odd=$'~<a> & "b" \'c\' \xc3\xa9\xf0\x9f\x8c\x8a\t\r\n.PVD' folder=$'caf\xe9'
     mkdir "$folder"
     mpi_run 2 ./series "$PWD/$folder/run.pvd" 0=0 10=1e-07 20=0.1 30=0.2 40=0.3
     mpi_run 1 ./series "$folder/run.pvd" 30=0.30000000000000004 35=1e22
     mpi_run 1 ./series "$folder/$odd" 1=0.5 2=1.5
     mv "$folder" moved
+    grep -F 'file="./~&lt;' "moved/$odd"
     python_with vtk -- "$here/series.py" moved/run.pvd "moved/$odd" | diff - <(
         echo 0=0.0 10=1e-07 20=0.1 30=0.30000000000000004 35=1e+22
         echo 1=0.5 2=1.5

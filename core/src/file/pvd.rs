@@ -46,7 +46,7 @@ impl fmt::Display for FrameEnding {
     }
 }
 
-/// The NAME of NAME.pvd, which XML can hold.
+/// The NAME of NAME.pvd, which XML can hold and ParaView can open.
 #[derive(Clone, Copy)]
 pub struct Name<'a>(&'a str);
 
@@ -58,6 +58,8 @@ impl<'a> Name<'a> {
             let in_xml = matches!(letter, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
             ensure!(in_xml, Argument, "the name of a series has the character {letter:?}, which XML cannot hold");
         }
+        let has_backslash = name.contains('\\');
+        ensure!(!has_backslash, Argument, "the name of a series has a backslash, which ParaView takes for a slash");
         Ok(Self(name))
     }
 
@@ -68,6 +70,10 @@ impl<'a> Name<'a> {
     /// As the value of an attribute, in which a parser would turn a plain tab or line break into a space.
     fn escaped(self) -> Result<Vec<u8>> {
         let mut text = room_for("&quot;".len() * self.0.len())?;
+        // ParaView would take it for a home folder. There is room, since a tilde needs no escape.
+        if self.0.starts_with('~') {
+            text.extend_from_slice(b"./");
+        }
         for byte in self.0.as_bytes() {
             text.extend_from_slice(match byte {
                 b'&' => b"&amp;",
