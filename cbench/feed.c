@@ -1,16 +1,9 @@
 #include "feed.h"
 
-#include <pthread.h>
 #include <stdlib.h>
 
+#include "threads.h"
 #include "world.h"
-
-typedef struct {
-    tarn_feeder *feeder;
-    tarn_batch batch;
-    uint64_t passes;
-    pthread_t thread;
-} worker;
 
 void feed_open(feed *f, const options *o, tarn_sampler *sampler) {
     *f = (feed){.o = o, .sampler = sampler};
@@ -50,30 +43,16 @@ static void offer_each(tarn_feeder *feeder, const double *weights, uint64_t coun
     for (uint64_t i = 0; i < count; i++) tarn_offer(feeder, weights[i], first_id + i);
 }
 
-static void *work(void *argument) {
-    const worker *w = argument;
-    tarn_batch batch = w->batch;
-    for (uint64_t pass = 0; pass < w->passes; pass++, batch.first_id += batch.count) {
-        tarn_feeder_insert(w->feeder, &batch);
-    }
-    return NULL;
-}
-
-static void insert_on_threads(const feed *f, tarn_batch batch) {
-    const uint32_t threads = (uint32_t)f->o->threads;
-    worker *workers = allocate(threads, sizeof *workers);
-    for (uint32_t i = 0; i < threads; i++, batch.first_id += f->o->passes * batch.count) {
-        workers[i] = (worker){.feeder = tarn_feeder_of(f->sampler, i), .batch = batch, .passes = f->o->passes};
-        if (i > 0 && pthread_create(&workers[i].thread, NULL, work, &workers[i])) fail_alone("no thread %u", i);
-    }
-    work(&workers[0]);
-    for (uint32_t i = 1; i < threads; i++) pthread_join(workers[i].thread, NULL);
-    free(workers);
+static void insert_on_each_thread(const feed *f, tarn_batch batch) {
+    tarn_batch *batches = allocate(f->o->threads, sizeof *batches);
+    for (uint64_t i = 0; i < f->o->threads; i++, batch.first_id += f->o->passes * batch.count) batches[i] = batch;
+    insert_on_threads(f->sampler, batches, (uint32_t)f->o->threads, f->o->passes);
+    free(batches);
 }
 
 void feed_passes(feed *f, tarn_batch batch) {
     if (f->o->mode == MODE_THREADS) {
-        insert_on_threads(f, batch);
+        insert_on_each_thread(f, batch);
         return;
     }
     for (uint64_t pass = 0; pass < f->o->passes; pass++, batch.first_id += batch.count) {

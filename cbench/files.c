@@ -9,6 +9,7 @@
 #include <unistd.h>
 
 #include "record.h"
+#include "run.h"
 #include "sample.h"
 #include "series.h"
 #include "world.h"
@@ -73,7 +74,7 @@ static double time_step(bench *b, step which) {
     const tarn_status status = run_step(b, which, path);
     double seconds = MPI_Wtime() - start;
     if (status != TARN_OK) fail_alone("%s", tarn_last_error(b->sampler));
-    MPI_Allreduce(MPI_IN_PLACE, &seconds, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    seconds = world_max(seconds);
 
     if (world_rank() != 0 || !*path || which == SAVE) return seconds;
     struct stat about;
@@ -98,7 +99,7 @@ static void report_files(const bench *b, const double *seconds) {
 
 void time_files(const options *o) {
     enum { LONGEST_HEADER = 1024 }; /* of a part, or of .npy with two fields */
-    bench b = {.o = o, .sampler = full_sampler(o)};
+    bench b = {.o = o, .sampler = full_sampler(o, 0)};
     const uint64_t rows = world_rank() == 0 ? o->k : tarn_local_size(b.sampler);
     b.buffer_size = LONGEST_HEADER + rows * (sizeof(tarn_item) + o->payload_size);
     b.buffer = allocate(1, b.buffer_size);
@@ -109,7 +110,7 @@ void time_files(const options *o) {
     series *times = allocate(STEPS, sizeof *times);
     for (uint64_t repetition = 0; repetition < o->batches; repetition++) {
         for (int i = 0; i < LOAD; i++) series_add(&times[i], time_step(&b, (step)i));
-        b.sampler = empty_sampler(o);
+        b.sampler = run_sampler(o);
         series_add(&times[LOAD], time_step(&b, LOAD));
         if (tarn_size(b.sampler) != o->k) fail_alone("wrong sample size %" PRIu64, tarn_size(b.sampler));
         tarn_free(b.sampler);

@@ -79,7 +79,7 @@ static void report_gather(const bench *b, series *times, tarn_stats before) {
 }
 
 void time_gather(const options *o) {
-    bench b = {.o = o, .sampler = full_sampler(o), .receives = o->to_all || world_rank() == 0};
+    bench b = {.o = o, .sampler = full_sampler(o, 0), .receives = o->to_all || world_rank() == 0};
     b.capacity = b.receives ? o->k : tarn_local_size(b.sampler);
     b.part_size = tarn_checkpoint_size(b.sampler);
     b.items = allocate_touched(b.capacity, sizeof *b.items);

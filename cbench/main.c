@@ -1,9 +1,12 @@
 /* cbench: times Tarn through its public C API. docs/cbench.md is the manual. */
 #include <tarn_mpi.h>
 
+#include "cliffs.h"
 #include "feeding.h"
 #include "files.h"
+#include "frame.h"
 #include "gather.h"
+#include "load.h"
 #include "report.h"
 #include "resample.h"
 #include "snapshot.h"
@@ -71,6 +74,12 @@ int main(int argc, char **argv) {
         time_snapshots(&o);
     } else if (o.mode == MODE_RESAMPLE) {
         time_resampling(&o);
+    } else if (o.mode == MODE_FRAME) {
+        time_frames(&o);
+    } else if (o.mode == MODE_CLIFFS) {
+        time_cliffs(&o);
+    } else if (o.mode == MODE_LOAD) {
+        time_loads(&o);
     } else if (options_time_feeding(&o)) {
         time_feeding(&o);
     } else {

@@ -6,6 +6,7 @@
 #include <float.h>
 #include <inttypes.h>
 #include <limits.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <tarn.h>
@@ -16,15 +17,21 @@ const char *const selection_names[] = {"auto", "pivots", "gather", "sampled", "s
 const char *const kernel_names[] = {"auto", "portable", "avx2", "avx512", NULL};
 const char *const type_names[] = {"double", "float", NULL};
 const char *const input_names[] = {"uniform", "skewed", "masked", "lone", "heavy", "exponential", "lognormal", NULL};
-const char *const mode_names[] = {"run",   "sweep",  "candidate", "tracker", "files",    "gather", "snapshot",
-                                  "offer", "insert", "threads",   "fill",    "resample", NULL};
+const char *const mode_names[] = {"run",    "sweep",   "candidate", "tracker",  "files", "gather", "snapshot", "offer",
+                                  "insert", "threads", "fill",      "resample", "frame", "cliffs", "load",     NULL};
 const char *const goal_names[] = {"equalize", "thin", NULL};
 const char *const scheme_names[] = {"pivotal", "comb", NULL};
 const char *const weight_scale_names[] = {"plain", "signed", "log", NULL};
 const char *const placement_names[] = {"stay", "in-order", "fewest-moves", NULL};
+const char *const way_names[] = {"batch", "threads", "offers", "grid", NULL};
+const char *const phase_names[] = {"all", "frame", "stream", NULL};
+const char *const shape_names[] = {"all", "equal", "uniform", "lognormal", "pareto", "giants", "zeros", "shock", NULL};
+const char *const order_names[] = {"all",  "shuffled",  "ascending", "descending", "first",       "later",
+                                   "last", "stretches", "clustered", "periodic",   "light-first", NULL};
 static const char *const progress_names[] = {"auto", "always", "never", NULL};
 
-#define FEEDING " --sample-size --keys --kernel --seed --batch-size --input --scale --batches --history --warmup "
+#define SAMPLER " --sample-size --keys --seed --batches "
+#define FEEDING SAMPLER "--kernel --batch-size --input --scale --history --warmup "
 #define RESAMPLING " --goal --scheme --weights --placement --record-size --tilt --no-baselines "
 
 /* The options that a mode takes besides those for the output, each between spaces. Null for a mode that times a
@@ -41,6 +48,9 @@ static const char *const options_of_mode[sizeof mode_names / sizeof *mode_names]
     [MODE_FILL] = FEEDING "--type --stride ",
     [MODE_RESAMPLE] = RESAMPLING "--sample-size --kernel --seed --batch-size --input --type --stride --reuse --batches "
                                  "--warmup ",
+    [MODE_FRAME] = SAMPLER "--kernel --batch-size --input --warmup --payload-size --way --threads --dimensions ",
+    [MODE_CLIFFS] = SAMPLER "--kernel --batch-size --shape --order --phase ",
+    [MODE_LOAD] = SAMPLER "--payload-size ",
 };
 
 typedef enum { FLAG, COUNT, POSITIVE_COUNT, SECONDS, FACTOR, CHOICE } value_kind;
@@ -62,7 +72,7 @@ static const option table[] = {
     {"--selection", NULL, CHOICE, AT(selection), selection_names, "how the ranks find the threshold"},
     {"--pivots", NULL, POSITIVE_COUNT, AT(pivots), NULL, "pivots a round (8); implies --selection pivots"},
     {"--kernel", NULL, CHOICE, AT(kernel), kernel_names, "the scan kernel"},
-    {"--payload-size", NULL, COUNT, AT(payload_size), NULL, "bytes kept with each item, in files and gather (48)"},
+    {"--payload-size", NULL, COUNT, AT(payload_size), NULL, "bytes with each item (0; files and gather: 48)"},
     {"--to-all", NULL, FLAG, AT(to_all), NULL, "in --mode gather: to all ranks, not to rank 0"},
     {"--seed", NULL, COUNT, AT(seed), NULL, "for the sampler and the input (1)"},
     {"--batch-size", "-b", POSITIVE_COUNT, AT(batch_size), NULL, "items a batch on each rank (1e5; sweep: up to 2^25)"},
@@ -77,7 +87,12 @@ static const option table[] = {
     {"--warmup", NULL, COUNT, AT(warmup), NULL, "untimed batches before the timed ones (0; 5 with history)"},
     {"--mode", NULL, CHOICE, AT(mode), mode_names, "what is timed"},
     {"--piece", NULL, POSITIVE_COUNT, AT(piece), NULL, "in --mode insert: items an insert (16)"},
-    {"--threads", NULL, POSITIVE_COUNT, AT(threads), NULL, "in --mode threads: those that feed (2)"},
+    {"--threads", NULL, POSITIVE_COUNT, AT(threads), NULL, "with --mode or --way threads: those that feed (2)"},
+    {"--way", NULL, CHOICE, AT(way), way_names, "in --mode frame: how it is fed"},
+    {"--dimensions", NULL, POSITIVE_COUNT, AT(dimensions), NULL, "with --way grid: of the grid (2)"},
+    {"--shape", NULL, CHOICE, AT(shape), shape_names, "in --mode cliffs, as are the next two: the weights"},
+    {"--order", NULL, CHOICE, AT(order), order_names, "where the heavy ones lie"},
+    {"--phase", NULL, CHOICE, AT(phase), phase_names, "a first batch, or later ones"},
     {"--goal", NULL, CHOICE, AT(goal), goal_names, "in --mode resample, as are the next six; -k is the size"},
     {"--scheme", NULL, CHOICE, AT(scheme), scheme_names, "how the roundings depend on each other"},
     {"--weights", NULL, CHOICE, AT(weight_scale), weight_scale_names, "give the input random signs, or as logarithms"},
@@ -183,6 +198,16 @@ static bool parse_words(parser *p, int argc, char **argv) {
     return true;
 }
 
+static void fill_frame_defaults(parser *p) {
+    options *o = p->o;
+    const bool threaded = o->way == WAY_THREADS;
+    if (threaded && !given(p, "--threads")) o->threads = 2;
+    if (!given(p, "--sample-size")) o->k = threaded ? 100000 : 2000;
+    if (!o->batch_size) o->batch_size = threaded ? 8000000 : o->dimensions == 3 ? 64 * 64 * 64 : 400 * 400;
+    if (!o->batches) o->batches = threaded ? 9 : 101;
+    if (!given(p, "--warmup")) o->warmup = 1;
+}
+
 static void fill_defaults(parser *p, int ranks) {
     options *o = p->o;
     if (given(p, "--pivots") && !given(p, "--selection")) o->selection = TARN_SELECT_PIVOTS;
@@ -194,6 +219,11 @@ static void fill_defaults(parser *p, int ranks) {
         if (!given(p, "--payload-size")) o->payload_size = 48;
         if (!o->batches) o->batches = 5;
     }
+    o->all_k = !given(p, "--sample-size");
+    o->all_keys = !given(p, "--keys");
+    if (o->mode == MODE_FRAME) fill_frame_defaults(p);
+    if (o->mode == MODE_CLIFFS && !o->batch_size) o->batch_size = 1 << 17; /* four stretches of the scan */
+    if ((o->mode == MODE_CLIFFS || o->mode == MODE_LOAD) && !o->batches) o->batches = 3;
     if (!o->batch_size) o->batch_size = o->mode == MODE_SWEEP ? 1 << 25 : 100000;
     if (o->mode == MODE_SWEEP) {
         o->reuse = true;
@@ -237,8 +267,20 @@ static bool mode_takes(uint32_t mode, const char *name) {
     char word[LIST_SIZE];
     snprintf(word, sizeof word, " %s ", name);
     if (strstr(" --mode --csv --progress ", word)) return true;
-    return options_of_mode[mode] ? strstr(options_of_mode[mode], word) != NULL
-                                 : !strstr(" --piece --threads --payload-size --to-all" RESAMPLING, word);
+    if (options_of_mode[mode]) return strstr(options_of_mode[mode], word) != NULL;
+    return !strstr(" --piece --threads --payload-size --to-all --way --dimensions --shape --order --phase" RESAMPLING,
+                   word);
+}
+
+static bool check_frame(parser *p) {
+    const options *o = p->o;
+    if (given(p, "--threads") && o->way != WAY_THREADS) return refuse(p, "--threads needs --way threads");
+    if (given(p, "--dimensions") && o->way != WAY_GRID) return refuse(p, "--dimensions needs --way grid");
+    if (o->dimensions > 8) return refuse(p, "--dimensions is at most 8");
+    if (o->way == WAY_GRID && !options_grid_side(o)) {
+        return refuse(p, "--way grid needs a -b that is a whole number to the power %" PRIu64, o->dimensions);
+    }
+    return true;
 }
 
 static bool check_together(parser *p, int ranks) {
@@ -255,6 +297,8 @@ static bool check_together(parser *p, int ranks) {
     if (o->mode == MODE_FILES && (o->payload_size < 24 || o->payload_size % 8)) {
         return refuse(p, "--mode files needs a --payload-size of three or more doubles");
     }
+    if (o->mode == MODE_FRAME && !check_frame(p)) return false;
+    if (o->mode == MODE_CLIFFS && o->batch_size < 128) return refuse(p, "--mode cliffs needs a -b of at least 128");
     if (o->threads > TARN_MAX_FEEDERS) return refuse(p, "--threads is at most %d", TARN_MAX_FEEDERS);
     if (o->k > TARN_MAX_K || o->k_max > TARN_MAX_K) return refuse(p, "k and --k-max are at most %d", TARN_MAX_K);
     if (o->k_max && o->k_max < o->k) return refuse(p, "--k-max is below k = %" PRIu64, o->k);
@@ -274,7 +318,8 @@ static bool check_together(parser *p, int ranks) {
 
 bool options_parse(options *parsed, int argc, char **argv, int ranks, char refusal[REFUSAL_SIZE]) {
     parser p = {.o = parsed, .refusal = refusal};
-    *parsed = (options){.k = 1000, .seed = 1, .passes = 1, .scale = 1, .tilt = 1, .piece = 16, .threads = 1};
+    *parsed =
+        (options){.k = 1000, .seed = 1, .passes = 1, .scale = 1, .tilt = 1, .piece = 16, .threads = 1, .dimensions = 2};
     if (!parse_words(&p, argc, argv)) return false;
     if (parsed->help || parsed->version) return true;
     fill_defaults(&p, ranks);
@@ -308,4 +353,13 @@ uint64_t options_items_a_batch(const options *o) { return o->batch_size * o->pas
 
 bool options_time_feeding(const options *o) {
     return o->mode == MODE_OFFER || o->mode == MODE_INSERT || o->mode == MODE_THREADS || o->mode == MODE_FILL;
+}
+
+bool options_frame_in_one_call(const options *o) { return o->way == WAY_BATCH || o->way == WAY_GRID; }
+
+uint64_t options_grid_side(const options *o) {
+    const uint64_t side = (uint64_t)round(pow((double)o->batch_size, 1 / (double)o->dimensions));
+    uint64_t cells = 1;
+    for (uint64_t d = 0; d < o->dimensions; d++) cells *= side;
+    return cells == o->batch_size ? side : 0;
 }

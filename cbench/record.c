@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "world.h"
 
@@ -18,24 +19,34 @@ void record_add_ratio(record *to, const char *column, const char *label, double 
     record_add(to, column, label, below > 0, "%.5g", below > 0 ? above / below : 0);
 }
 
-static void print_csv_line(const record *all, bool heading) {
+static void flush(void) {
+    if (fflush(stdout) != 0) fail_alone("cannot write the results");
+}
+
+static void print_line(const record *all, bool csv, bool heading) {
+    const size_t least_width = 10;
     for (int i = 0; i < all->count; i++) {
-        printf("%s%c", heading ? all->fields[i].column : all->fields[i].value, i + 1 < all->count ? ',' : '\n');
+        const record_field *f = &all->fields[i];
+        const size_t width = strlen(f->column) > least_width ? strlen(f->column) : least_width;
+        if (i > 0) putchar(csv ? ',' : ' ');
+        printf("%*s", csv ? 0 : (int)width, heading ? f->column : f->value);
     }
+    putchar('\n');
+}
+
+void record_print_line(const record *all, bool csv, bool first) {
+    if (first) print_line(all, csv, true);
+    print_line(all, csv, false);
+    flush();
 }
 
 void record_print(const record *all, bool csv, bool first) {
     if (csv) {
-        if (first) print_csv_line(all, true);
-        print_csv_line(all, false);
-    } else {
-        for (const record_field *f = all->fields; f < all->fields + all->count; f++) {
-            if (*f->value) printf("%-30s %12s\n", f->label, f->value);
-        }
+        record_print_line(all, true, first);
+        return;
     }
-    record_flush();
-}
-
-void record_flush(void) {
-    if (fflush(stdout) != 0) fail_alone("cannot write the results");
+    for (const record_field *f = all->fields; f < all->fields + all->count; f++) {
+        if (*f->value) printf("%-30s %12s\n", f->label, f->value);
+    }
+    flush();
 }

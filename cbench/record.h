@@ -22,9 +22,9 @@ void record_add(record *to, const char *column, const char *label, bool applies,
 /* Applies if `below` is positive. */
 void record_add_ratio(record *to, const char *column, const char *label, double above, double below);
 
-/* CSV has a heading only before the `first` record. */
+/* Both end the job if the results cannot be written. CSV has a heading only before the `first` record. */
 void record_print(const record *all, bool csv, bool first);
-/* Ends the job if the results could not be written. */
-void record_flush(void);
+/* For a mode with many records: its table has a line for each, under the names of the columns. */
+void record_print_line(const record *all, bool csv, bool first);
 
 #endif

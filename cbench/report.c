@@ -54,14 +54,15 @@ static void add_figures(record *to, const options *o, const result *r, const res
                      baseline ? mean->insertions - baseline->mean.insertions : 0);
 }
 
-static void print_sweep_line(const record *all, bool heading) {
+static void print_sweep_line(const record *all, bool first) {
     static const char *const columns[] = {"kernel", "batch_size", "median_rate", "sum_rate", "share"};
+    record line = {.count = 0};
     for (size_t c = 0; c < sizeof columns / sizeof *columns; c++) {
         const record_field *f = all->fields;
         while (strcmp(f->column, columns[c]) != 0) f++;
-        printf("%13s", heading ? f->column : f->value);
+        line.fields[line.count++] = *f;
     }
-    putchar('\n');
+    record_print_line(&line, false, first);
 }
 
 void report(const options *o, const result *r, const result *baseline, bool first) {
@@ -69,9 +70,7 @@ void report(const options *o, const result *r, const result *baseline, bool firs
     add_settings(&all, o, r);
     add_figures(&all, o, r, baseline);
     if (o->mode == MODE_SWEEP && !o->csv) {
-        if (first) print_sweep_line(&all, true);
-        print_sweep_line(&all, false);
-        record_flush();
+        print_sweep_line(&all, first);
     } else {
         record_print(&all, o->csv, first);
     }

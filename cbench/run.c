@@ -40,10 +40,14 @@ tarn_sampler *run_sampler(const options *o) {
     config.selection = o->selection;
     config.pivots = (uint32_t)o->pivots;
     config.kernel = o->kernel;
-    if (o->mode == MODE_THREADS) config.feeders = (uint32_t)o->threads;
-    if (o->mode == MODE_FILL) config.payload_size = FEED_ARRAYS * sizeof(double);
+    config.feeders = (uint32_t)o->threads;
+    config.payload_size = o->mode == MODE_FILL ? FEED_ARRAYS * sizeof(double) : o->payload_size;
     if (tarn_init(MPI_COMM_WORLD, &config, &sampler) != TARN_OK) fail_together(1, "%s", tarn_last_error(NULL));
     return sampler;
+}
+
+void run_check(const tarn_sampler *sampler, tarn_status status) {
+    if (status != TARN_OK) fail_together(1, "%s", tarn_last_error(sampler));
 }
 
 void run_check_size(const options *o, const tarn_sampler *sampler, uint64_t items) {
@@ -67,7 +71,7 @@ static void insert(stream *s, uint64_t count) {
 }
 
 static void check_selection(const stream *s, tarn_status status) {
-    if (status != TARN_OK) fail_together(1, "%s", tarn_last_error(s->sampler));
+    run_check(s->sampler, status);
     run_check_size(s->o, s->sampler, s->items);
 }
 

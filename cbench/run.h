@@ -23,9 +23,11 @@ typedef struct {
 /* Collective. Ends the program if the sampler fails or its size is wrong. */
 result run_stream(const options *o);
 
-/* Collective: a sampler with these options. Like the next two, it ends the job if it fails. */
+/* Collective: a sampler with these options. Like the next three, it ends the job if it fails. */
 tarn_sampler *run_sampler(const options *o);
 tarn_stats run_stats(const tarn_sampler *sampler);
+/* For the status of a collective call. */
+void run_check(const tarn_sampler *sampler, tarn_status status);
 /* For a stream that has had so many items on each rank. */
 void run_check_size(const options *o, const tarn_sampler *sampler, uint64_t items);
 

@@ -1,22 +1,14 @@
 #include "sample.h"
 
 #include <stdlib.h>
-#include <tarn_mpi.h>
 
+#include "run.h"
 #include "world.h"
 
-tarn_sampler *empty_sampler(const options *o) {
-    tarn_sampler *sampler;
-    tarn_config config = tarn_config_of(o->k, o->seed);
-    config.payload_size = o->payload_size;
-    if (tarn_init(MPI_COMM_WORLD, &config, &sampler) != TARN_OK) fail_together(1, "%s", tarn_last_error(NULL));
-    return sampler;
-}
-
 /* From twice as many items as it keeps, so that the payloads lie in no order, as after a long run. */
-tarn_sampler *full_sampler(const options *o) {
+tarn_sampler *full_sampler(const options *o, uint64_t first_id) {
     enum { LONGEST_BATCH = 1 << 14 };
-    tarn_sampler *sampler = empty_sampler(o);
+    tarn_sampler *sampler = run_sampler(o);
     const uint64_t share = 2 * o->k / (uint64_t)world_ranks() + 1;
     const size_t batch_size = share < LONGEST_BATCH ? share : LONGEST_BATCH;
 
@@ -29,9 +21,9 @@ tarn_sampler *full_sampler(const options *o) {
 
     for (uint64_t done = 0; done < share; done += batch_size) {
         const uint64_t count = share - done < batch_size ? share - done : batch_size;
-        tarn_batch batch = tarn_batch_of(values, count, (uint64_t)world_rank() * share + done);
+        tarn_batch batch = tarn_batch_of(values, count, first_id + (uint64_t)world_rank() * share + done);
         batch.payloads = payloads;
-        if (tarn_process_batch(sampler, &batch) != TARN_OK) fail_together(1, "%s", tarn_last_error(sampler));
+        run_check(sampler, tarn_process_batch(sampler, &batch));
     }
     free(payloads);
     free(values);

@@ -6,9 +6,7 @@
 
 #include "options.h"
 
-/* Both are collective, and end the program if they fail. */
-tarn_sampler *empty_sampler(const options *o);
-/* Has k items, each with a payload that starts with its weight. */
-tarn_sampler *full_sampler(const options *o);
+/* Collective, and ends the program if it fails. Has k items, each with a payload that starts with its weight. */
+tarn_sampler *full_sampler(const options *o, uint64_t first_id);
 
 #endif

@@ -14,9 +14,8 @@ static double time_snapshot(const options *o, tarn_sampler *sampler, input *in, 
     const tarn_batch batch = input_batch(in, o->batch_size, (uint64_t)world_rank() * o->batch_size);
     MPI_Barrier(MPI_COMM_WORLD);
     const double start = MPI_Wtime();
-    if (tarn_reset(sampler, o->seed + frame) != TARN_OK || tarn_process_batch(sampler, &batch) != TARN_OK) {
-        fail_together(1, "%s", tarn_last_error(sampler));
-    }
+    run_check(sampler, tarn_reset(sampler, o->seed + frame));
+    run_check(sampler, tarn_process_batch(sampler, &batch));
     const double seconds = MPI_Wtime() - start;
     run_check_size(o, sampler, o->batch_size);
     return seconds;
@@ -42,9 +41,7 @@ void time_snapshots(const options *o) {
     input_close(&in);
     tarn_free(sampler);
 
-    const double own_seconds = series_median(&times), frames = (double)o->batches;
-    double seconds = 0;
-    MPI_Reduce(&own_seconds, &seconds, 1, MPI_DOUBLE, MPI_MAX, 0, MPI_COMM_WORLD);
+    const double seconds = world_max(series_median(&times)), frames = (double)o->batches;
     if (world_rank() != 0) return;
     record all = {.count = 0};
     record_add(&all, "ranks", "ranks", true, "%d", world_ranks());

@@ -109,6 +109,37 @@ test_each_way_of_feeding_is_timed() {
     columns_are_in_the_manual feeding.csv
 }
 
+# cbench itself checks that the sampler has seen each item once, and a grid's halos are invalid weights.
+test_a_frame_is_timed_in_each_way() {
+    local way
+    for way in "threads --threads 7" "offers --payload-size 20" grid "grid --dimensions 3 --keys id"; do
+        # shellcheck disable=SC2086 # a list of options
+        bench 2 --mode frame -b 4096 -n 1 --way $way | tee frame.csv |
+            rows 1 '(v("ratio") * v("plain_ns") / v("item_ns") - 1) ^ 2 < 1e-6 &&
+                (get("way") == "grid" || v("feed_us") < v("frame_us") &&
+                    v("feed_us") + v("select_us") > 0.999 * v("frame_us"))'
+    done
+    columns_are_in_the_manual frame.csv
+}
+
+test_the_sweep_for_cliffs_covers_each_case_or_those_asked_for() {
+    mpi_run 1 ./cbench --csv --mode cliffs -b 500 -n 1 -k 50 | tee cliffs.csv |
+        rows 28 '!seen[get("shape"), get("phase"), get("keys")]++ && v("periodic") > 0 &&
+            v("ratio") >= 0.98 * v(get("slowest")) / v("shuffled")'
+    columns_are_in_the_manual cliffs.csv
+    mpi_run 2 ./cbench --csv --mode cliffs -b 500 -n 1 --shape zeros --order last --phase frame --keys id |
+        rows 3 'v("k") == 10 ^ NR && get("keys") get("slowest") get("first") == "idlast" && v("ratio") == 1'
+}
+
+test_loads_and_absorbs_are_timed() {
+    local keys
+    for keys in jump id; do
+        mpi_run 2 ./cbench --csv --mode load -k 3000 -n 1 --keys $keys --payload-size 8 | tee load.csv |
+            rows 1 'v("into_full_ns") > 0 && v("ratio") >= 0.99 * v("into_empty_ns") / v("load_ns")'
+    done
+    columns_are_in_the_manual load.csv
+}
+
 test_the_other_inputs_and_a_scale_reach_the_library() {
     bench 1 -n 7 --input lone | rows 1 'v("size") == 7'
     bench 1 -n 1 -k 5000 --input masked | rows 1 '(v("size") - 1000) ^ 2 < 120 ^ 2'

@@ -6,17 +6,8 @@
 
 #include "record.h"
 #include "series.h"
+#include "shuffle.h"
 #include "world.h"
-
-/* Fisher and Yates, with the upper bits of Knuth's linear congruential generator. */
-static void shuffle(uint64_t *ids, uint64_t count, uint64_t *random) {
-    for (uint64_t left = count; left > 1; left--) {
-        *random = *random * 6364136223846793005u + 1442695040888963407u;
-        const uint64_t picked = (*random >> 24) % left, id = ids[picked];
-        ids[picked] = ids[left - 1];
-        ids[left - 1] = id;
-    }
-}
 
 static tarn_tracker *tracker_of(const uint64_t *ids, uint64_t count) {
     tarn_tracker *tracker;

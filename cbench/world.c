@@ -17,6 +17,11 @@ int world_ranks(void) {
     return ranks;
 }
 
+double world_max(double own) {
+    MPI_Allreduce(MPI_IN_PLACE, &own, 1, MPI_DOUBLE, MPI_MAX, MPI_COMM_WORLD);
+    return own;
+}
+
 /* One write, so that the lines of different ranks do not mix. */
 static void complain(const char *format, va_list arguments) {
     char message[1024];

@@ -6,6 +6,8 @@
 
 int world_rank(void);
 int world_ranks(void);
+/* Collective: the largest value of any rank. */
+double world_max(double own);
 
 /* For a failure that all ranks know of: rank 0 prints it, and all leave with `status`. */
 void fail_together(int status, const char *format, ...) __attribute__((noreturn, format(printf, 2, 3)));

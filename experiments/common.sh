@@ -58,6 +58,30 @@ build_cbench() {
     link_with_tarn "${TARN_PREFIX:-$root/build}" "$cbench" "${MPICC:-mpicc}" "$root"/cbench/*.c
 }
 
+functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }
+
+# build_cbench_for_release PREFIX: builds today's cbench for the release. It gets today's tarn.h, since a library
+# accepts longer structs whose new fields are 0. A function that the release lacks is a trap.
+build_cbench_for_release() {
+    local release folder=$BUILD_DIR/release
+    release=$(realpath "$1")
+    mkdir -p "$folder/include" "$folder/lib"
+    cp "$root"/include/*.h "$folder/include"
+    cp "$release/include/tarn_mpi.h" "$folder/include"
+    grep -q tarn_resampler_init "$folder/include/tarn_mpi.h" ||
+        echo '#define tarn_resampler_init(...) (__builtin_trap(), 0)' >>"$folder/include/tarn_mpi.h"
+    ln -sf "$release/lib/libtarn.a" "$folder/lib"
+    comm -23 <(functions_in "$root/include/tarn.h") <(functions_in "$release/include/tarn.h") |
+        sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"
+    link_with_tarn "$folder" "$(cbench_of old)" "$MPICC" "$root"/cbench/*.c "$folder/missing.c"
+}
+
+# cbench_of new|old: the program for the checkout, or for the release.
+cbench_of() { if [[ $1 == old ]]; then echo "$cbench-release"; else echo "$cbench"; fi; }
+
+# in_turn RUN: the two programs, in an order such that neither always runs in the other's wake.
+in_turn() { if (($1 % 2)); then echo old new; else echo new old; fi; }
+
 # For timings on this machine. The tests' settings suit crowded cores; these give each rank a core, and let it spin.
 use_local_mpi() {
     # shellcheck source=scripts/mpi-env.sh

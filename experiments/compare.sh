@@ -18,7 +18,7 @@ source "$(dirname "$0")/common.sh"
 
 case ${1:-} in -h | --help) usage && exit ;; esac
 [[ -f ${1:-}/lib/libtarn.a ]] || die "the first argument must be the PREFIX of an installed Tarn (see --help)"
-release=$(realpath "$1") out=$root/build/performance runs=5
+release=$1 out=$root/build/performance runs=5
 batch_sizes="1e4 1e5 1e6" k="1e3 1e4 1e5" batches=1000 most_items=1e9 items="1e5 1e6 1e7"
 parse_options "out runs batch_sizes k batches most_items items" "${@:2}"
 runs=$(counts --runs "$runs")
@@ -28,38 +28,18 @@ batches=$(counts --batches "$batches")
 most_items=$(counts --most-items "$most_items")
 items=$(counts --items "$items")
 
-functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }
-
-# link_with_release OUTPUT: builds today's cbench for the release. It gets today's tarn.h, since a library accepts
-# longer structs whose new fields are 0. A function that the release lacks is a trap.
-link_with_release() {
-    local folder=$BUILD_DIR/release
-    mkdir -p "$folder/include" "$folder/lib"
-    cp "$root"/include/*.h "$folder/include"
-    cp "$release/include/tarn_mpi.h" "$folder/include"
-    grep -q tarn_resampler_init "$folder/include/tarn_mpi.h" ||
-        echo '#define tarn_resampler_init(...) (__builtin_trap(), 0)' >>"$folder/include/tarn_mpi.h"
-    ln -sf "$release/lib/libtarn.a" "$folder/lib"
-    comm -23 <(functions_in "$root/include/tarn.h") <(functions_in "$release/include/tarn.h") |
-        sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"
-    link_with_tarn "$folder" "$1" "$MPICC" "$root"/cbench/*.c "$folder/missing.c"
-}
-
 use_local_mpi
 build_cbench
-declare -A binaries=([new]=$cbench [old]=$cbench-release)
-link_with_release "${binaries[old]}"
+build_cbench_for_release "$release"
 mkdir -p "$out"
 csv=$out/compare.csv
 echo run,series,batch_size,k,keys,program,rate >"$csv"
 
 # measure SERIES RANKS BATCH_SIZE K KEYS CBENCH_OPTION...: the items a second of each program.
 measure() {
-    local programs=(old new) program output rate
-    # Neither always runs in the other's wake.
-    if ((run % 2 == 0)); then programs=(new old); fi
-    for program in "${programs[@]}"; do
-        output=$(mpi_run "$2" "${binaries[$program]}" --csv --progress never --seed "$run" -b "$3" -k "$4" \
+    local program output rate
+    for program in $(in_turn "$run"); do
+        output=$(mpi_run "$2" "$(cbench_of "$program")" --csv --progress never --seed "$run" -b "$3" -k "$4" \
             --keys "$5" "${@:6}") || die "the $program program failed in the series $1, with b = $3 and k = $4"
         if [[ $1 == snapshot ]]; then
             rate=$(column_of snapshot_us <<<"$output" | awk -v items="$3" '{ print 1e6 * items / $1 }')

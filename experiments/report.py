@@ -300,7 +300,117 @@ def moving(rows: pd.DataFrame) -> Iterator[Row]:
         }
 
 
-# The table of compare.sh, which is not in the manual.
+# Tables of frames.sh.
+
+
+def way_of(run: Any) -> str:
+    if run.way == "threads":
+        return f"{run.threads} thread{'s' if run.threads > 1 else ''}"
+    if run.way == "grid":
+        return "a grid of " + " × ".join([f"{run.batch_size ** (1 / run.dimensions):.0f}"] * int(run.dimensions))
+    return f"{run.way}, with payloads of {run.payload_size} bytes" if run.payload_size else str(run.way)
+
+
+def by_way(rows: pd.DataFrame) -> Iterator[tuple[Any, pd.DataFrame]]:
+    yield from groups(rows.assign(title=[way_of(run) for run in records(rows)]), "title")
+
+
+@table
+def threaded_frames(rows: pd.DataFrame) -> Iterator[Row]:
+    """Milliseconds for a frame that threads feed, and its time against that of one batch."""
+    for (keys, threads), runs in groups(
+        rows[rows.way == "threads"].sort_values("keys", ascending=False, kind="stable"), "keys", "threads"
+    ):
+        row = {"Keys": KEYS[keys], "Threads": count(threads)}
+        row |= {"Feeding": spread(runs.feed_us / 1e3, ".3g"), "Select": spread(runs.select_us / 1e3, ".3g")}
+        yield row | {"Frame / one batch": f"{runs.ratio.median():.2f}"}
+
+
+@table
+def frames(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds an item of a frame, and of one packed batch."""
+    for (way,), of_way in by_way(rows[rows.way != "threads"]):
+        for (keys,), runs in groups(of_way, "keys"):
+            row = {"Way": way, "Keys": KEYS[keys], "Frame": spread(runs.item_ns, ".3g")}
+            yield row | {"Packed batch": spread(runs.plain_ns, ".3g"), "Frame / batch": f"{runs.ratio.median():.2f}"}
+
+
+def times_by_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """Median nanoseconds an item, with a row for each case and a column for each order."""
+    case = ["shape", "phase", "keys", "k"]
+    return rows.drop(columns=["run", "program", "ratio", "slowest"]).groupby(case, sort=False).median()
+
+
+def slowest_over_fastest(times: pd.DataFrame) -> pd.Series:
+    return times.max(axis="columns") / times.min(axis="columns")
+
+
+@table
+def cliffs(rows: pd.DataFrame) -> Iterator[Row]:
+    """The slowest order over the fastest at the worst k, and the range of nanoseconds an item in all orders and k."""
+    titles = {"frame": "Frames", "stream": "Later batches", "jump": "jump keys", "id": "by ID"}
+    for (shape,), of_shape in groups(rows, "shape"):
+        row = {"Weights": shape}
+        for (phase, keys), runs in groups(of_shape, "phase", "keys"):
+            times = times_by_order(runs)
+            least, most = times.min().min(), times.max().max()
+            row[f"{titles[phase]}, {titles[keys]}"] = (
+                f"{slowest_over_fastest(times).max():.1f} ({least:.2f} to {most:.2f})"
+            )
+        yield row
+
+
+@table
+def loads(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds an item at the best and the worst k."""
+    calls = {
+        "load_ns": "load",
+        "into_empty_ns": "absorb into an empty sampler",
+        "into_full_ns": "absorb into a full one",
+    }
+    times = rows.groupby("k")[list(calls)].median()
+    for column, call in calls.items():
+        best, worst = times[column].min(), times[column].max()
+        row = {"Call": call, "At its best k": three_digits(best), "At its worst k": three_digits(worst)}
+        yield row | {"That k": f"{times[column].idxmax():,}", "Worst / best load": f"{worst / times.load_ns.min():.2f}"}
+
+
+# Tables beside an earlier release, which are not in the manual.
+
+
+def old_and_new(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    return rows[rows.program == "old"], rows[rows.program == "new"]
+
+
+@table
+def frames_against_release(rows: pd.DataFrame) -> Iterator[Row]:
+    """The new milliseconds, and how many times as fast they are as the old."""
+    for (way,), of_way in by_way(rows):
+        for (keys,), runs in groups(of_way, "keys"):
+            old, new = old_and_new(runs)
+            row = {"Way": way, "Keys": keys}
+            for title, column in {"Frame": "frame_us", "Feeding": "feed_us", "Select": "select_us"}.items():
+                row[title] = shown(new[column].median() / 1e3, ".3g")
+                row[f"{title}: old / new"] = shown(old[column].median() / new[column].median(), ".2f")
+            yield row | {"Frame / one batch": f"{new.ratio.median():.2f}"}
+
+
+@table
+def cliffs_against_release(rows: pd.DataFrame) -> Iterator[Row]:
+    """The slowest order over the fastest at the worst k, and the new speed over the old in all orders and k."""
+    for (shape, phase, keys), runs in groups(rows, "shape", "phase", "keys"):
+        old, new = map(times_by_order, old_and_new(runs))
+        worst, gains = slowest_over_fastest(new), (old / new).to_numpy().ravel()
+        row = {"Weights": shape, "Phase": phase, "Keys": keys, "Old": f"{slowest_over_fastest(old).max():.1f}"}
+        row |= {"New": f"{worst.max():.1f}", "Slowest order": str(new.iloc[int(worst.argmax())].idxmax())}
+        yield row | {"Speed, geometric mean": f"{geometric_mean(gains):.2f}", "Speed, least": f"{gains.min():.2f}"}
+
+
+@table
+def loads_against_release(rows: pd.DataFrame) -> Iterator[Row]:
+    """Nanoseconds an item at the best and the worst k."""
+    for (program,), runs in groups(rows, "program"):
+        yield from ({"Program": program} | row for row in loads(runs))
 
 
 @table

@@ -79,6 +79,7 @@ test_bad_options_are_refused() {
     fails_with 2 "unknown method 'best'" small smpi --methods best
     fails_with 2 "peer's binary" "$experiments/peer.sh" no-such-file
     fails_with 2 "PREFIX of an installed Tarn" "$experiments/compare.sh" no-such-folder
+    fails_with 2 "PREFIX of an installed Tarn" "$experiments/frames.sh" --release no-such-folder
     fails_with 2 "--parts takes some of" "$experiments/calls.sh" --parts snapshots
 }
 
@@ -109,6 +110,26 @@ test_a_comparison_with_itself() {
         tee tables
     [[ $(grep -cE '^\| (packed|pairs|snapshot) \| geometric mean [| ]*[0-9.]+ \|$' tables) == 3 ]]
     rows 12 'v("rate") > 0' results/compare.csv
+}
+
+test_frames_and_cliffs_beside_a_release() {
+    "$experiments/frames.sh" --out results --runs 1 --parts "offers cliffs loads" --shapes uniform --k 100 \
+        --release "$TARN_PREFIX" | tee tables
+    [[ $(grep -cE '^\| offers.* \| (jump|id)( \| [0-9.e-]+){7} \|$' tables) == 4 ]]
+    [[ $(grep -cE '^\| uniform \| (frame|stream) \||^\| (old|new) \| (load|absorb)' tables) == 10 ]]
+    rows 8 'v("frame_us") > 0' results/both/frames.csv
+    rows 4 'get("program") == "new" && v("k") == 100' results/cliffs.csv
+}
+
+# At k = 10 the medians are 1 and 3, and at k = 20 they are 8 and 4. The release takes 6 throughout.
+test_a_cliff_is_the_worst_ratio_of_medians_at_one_k() {
+    {
+        echo run,program,shape,phase,keys,k,first,last,ratio,slowest
+        printf '1,new,giants,frame,id,%s,0,x\n' 10,1,{2,3,90} 20,8,4
+    } >cliffs.csv
+    says '^\| giants \| 3.0 \(1.00 to 8.00\) \|$' report show cliffs.csv cliffs
+    printf '1,old,giants,frame,id,%s,6,6,0,x\n' 10 20 >>cliffs.csv
+    says '\| 1.0 \| 3.0 \| last \| 1.92 \| 0.75 \|$' report show cliffs.csv cliffs_against_release
 }
 
 # The medians are 2 and 16 in one setting, and 2 and 1 in the other.

@@ -6,6 +6,7 @@
 #include "../input.h"
 #include "../plain_sum.h"
 #include "../series.h"
+#include "../shapes.h"
 #include "../usual_comb.h"
 
 #define CHECK(condition)                                                                                               \
@@ -68,6 +69,49 @@ static void inputs_of_resampling_have_their_laws(void) {
     CHECK(!has_moments(INPUT_EXPONENTIAL, TARN_LOG_WEIGHTS, 0, 0, 1.5));
 }
 
+static void shapes_have_their_heavy_items(void) {
+    const options o = {.batch_size = 64000, .stride = sizeof(double), .scale = 1, .seed = 1};
+    double *giants = weights_of_shape(&o, SHAPE_GIANTS, 0), *zeros = weights_of_shape(&o, SHAPE_ZEROS, 0);
+    CHECK(giants[0] == 1e12 && giants[2] == 1e6 && giants[3] <= 1 && giants[3] > 0.99);
+    CHECK(zeros[3999] > 0 && zeros[4000] == 0);
+    free(giants);
+    free(zeros);
+}
+
+/* The weights are the numbers below `count`, so an order must hold each of them once. */
+static double *checked_order(uint64_t count, uint32_t order) {
+    const options o = {.batch_size = count, .seed = 1};
+    double *descending = malloc(count * sizeof *descending);
+    CHECK(descending);
+    for (uint64_t i = 0; i < count; i++) descending[i] = (double)(count - 1 - i);
+    double *weights = weights_in_order(&o, order, descending);
+    for (uint64_t i = 0; i < count; i++) {
+        double *source = &descending[count - 1 - (uint64_t)weights[i]];
+        CHECK(*source == weights[i]);
+        *source = -1;
+    }
+    free(descending);
+    return weights;
+}
+
+static void orders_move_the_weights_to_their_places(void) {
+    enum { COUNT = 70000 };
+    static const uint64_t of_second_heaviest[ORDERS] = {
+        [ORDER_ASCENDING] = COUNT - 2,  [ORDER_DESCENDING] = 1,    [ORDER_HEAVY_FIRST] = 1,   [ORDER_HEAVY_LATER] = 101,
+        [ORDER_HEAVY_LAST] = COUNT - 2, [ORDER_STRETCHES] = 32768, [ORDER_CLUSTERED] = 15000, [ORDER_PERIODIC] = 128};
+    for (uint32_t order = ORDER_SHUFFLED; order < ORDERS; order++) {
+        free(checked_order(128, order));
+        double *weights = checked_order(COUNT, order);
+        CHECK(!of_second_heaviest[order] || weights[of_second_heaviest[order]] == COUNT - 2);
+        int rises = 0, heavy_at_end = 0;
+        for (int i = 1; i < COUNT; i++) rises += weights[i] > weights[i - 1];
+        for (int i = COUNT / 16 * 15; i < COUNT; i++) heavy_at_end += weights[i] >= COUNT / 16 * 15;
+        CHECK((abs(rises - COUNT / 2) > COUNT / 20) == (order == ORDER_ASCENDING || order == ORDER_DESCENDING));
+        CHECK((heavy_at_end == COUNT / 16) == (order == ORDER_ASCENDING || order == ORDER_LIGHT_FIRST));
+        free(weights);
+    }
+}
+
 static void the_usual_comb_counts_its_teeth(void) {
     const double weights[] = {1, 0, 5, 1, 1}; /* the teeth are at 0.5, 2.5, 4.5 and 6.5 */
     const uint32_t teeth[] = {1, 0, 2, 1, 0};
@@ -123,6 +167,12 @@ static void options_are_read_or_refused(void) {
         {"--mode resample -b 1e10 -k 5", "below 2^31"},
         {"--mode resample --record-size 2e9", "at most 2^30"},
         {"--mode resample --tilt 0.5", "from 1 to 1e30"},
+        {"--shape zeros", "no meaning for --mode run"},
+        {"--mode frame --way offers --threads 2", "needs --way threads"},
+        {"--mode frame --dimensions 3", "needs --way grid"},
+        {"--mode frame --way grid --dimensions 9 -b 512", "at most 8"},
+        {"--mode frame --way grid -b 1000", "whole number to the power 2"},
+        {"--mode cliffs -b 100", "at least 128"},
     };
     options o;
     char refusal[REFUSAL_SIZE];
@@ -138,6 +188,8 @@ int main(void) {
     sums_read_every_weight_once();
     inputs_are_the_papers();
     inputs_of_resampling_have_their_laws();
+    shapes_have_their_heavy_items();
+    orders_move_the_weights_to_their_places();
     the_usual_comb_counts_its_teeth();
     medians_cover_the_whole_run();
     options_are_read_or_refused();
