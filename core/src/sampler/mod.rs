@@ -19,6 +19,7 @@ mod summary;
 mod survey;
 #[cfg(feature = "std")]
 mod table_file;
+mod typed;
 
 pub use ask::ask_sampler;
 pub use gather::Root;

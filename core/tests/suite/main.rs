@@ -22,3 +22,4 @@ mod stored;
 mod support;
 mod tracker;
 mod tree;
+mod typed;
