@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Checks with cargo-semver-checks that tarn-core still offers all of the Rust API of each release. The tool is installed
+# Checks with cargo-semver-checks that the crates still offer all of the Rust API of each release. The tool is installed
 # once, in TARN_TOOLS or $BUILD/tools.
 source "$(dirname "$0")/common.sh"
 
@@ -22,20 +22,24 @@ if [[ ! -x $tools/bin/cargo-semver-checks ]]; then
         "$CARGO" install --quiet --locked --root "$tools" "cargo-semver-checks@$tool_version"
 fi
 
-# check OLD NEW. By its version numbers 0.2 may break 0.1, but Tarn promises not to. `internals` is not covered.
+# check CRATE OLD NEW. By its version numbers 0.2 may break 0.1, but Tarn promises not to. `internals` is not covered.
 check() {
-    CARGO_TARGET_DIR=$work/target "$tools/bin/cargo-semver-checks" semver-checks --package tarn-core \
-        --baseline-root "$1" --manifest-path "$2/Cargo.toml" --release-type minor --default-features
+    CARGO_TARGET_DIR=$work/target "$tools/bin/cargo-semver-checks" semver-checks --package "$1" \
+        --baseline-root "$2" --manifest-path "$3/Cargo.toml" --release-type minor --default-features
 }
 
 for release in "${releases[@]}"; do
     rm -rf "${work:?}/$release" && mkdir -p "$work/$release"
-    git archive "$release" Cargo.toml Cargo.lock core ffi | tar -x -C "$work/$release"
-    check "$work/$release" "$root"
+    # Only those that the release has.
+    mapfile -t paths < <(git ls-tree --name-only "$release" Cargo.toml Cargo.lock core mpi ffi)
+    git archive "$release" "${paths[@]}" | tar -x -C "$work/$release"
+    check tarn-core "$work/$release" "$root"
+    if [[ -d $work/$release/mpi ]]; then check tarn-mpi "$work/$release" "$root"; fi
 done
 
 # The other way round, all that was added since the oldest release counts as removed.
-if check "$root" "$work/${releases[0]}" &>"$work/reversed.log" || ! grep -q '^--- failure' "$work/reversed.log"; then
+if check tarn-core "$root" "$work/${releases[0]}" &>"$work/reversed.log" ||
+    ! grep -q '^--- failure' "$work/reversed.log"; then
     cat "$work/reversed.log"
     die "cargo-semver-checks did not notice a removed API"
 fi
