@@ -110,7 +110,7 @@ esac
 [[ $MPI_SYS != yes || -z $obstacle ]] || die "MPI_SYS is yes, but $obstacle"
 
 settings="$BUILD_TYPE $(cc_identity) ${RUSTFLAGS:-} $([[ -n $obstacle ]] || mpi_identity)"
-object_state=$(fingerprint "$settings" Cargo.{toml,lock} {core,ffi}/{Cargo.toml,src} \
+object_state=$(fingerprint "$settings" Cargo.{toml,lock} {core,mpi,ffi}/{Cargo.toml,src} \
     scripts/{common,toolchain,build-library}.sh)
 if object_is_current; then stale=false; else stale=true; fi
 if $stale; then require_rust_tools; fi

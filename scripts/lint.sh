@@ -34,5 +34,5 @@ clippy -p tarn-core --no-default-features --features alloc
 clippy -p tarn-core --no-default-features
 # Nothing is linked, so libFuzzer need not be compiled.
 CUSTOM_LIBFUZZER_PATH=/dev/null clippy --manifest-path core/fuzz/Cargo.toml --target-dir "${CARGO_TARGET_DIR:-target}"
-check rustdoc env RUSTDOCFLAGS="-D warnings" "$CARGO" doc --locked --quiet --no-deps -p tarn-core
+check rustdoc env RUSTDOCFLAGS="-D warnings" "$CARGO" doc --locked --quiet --no-deps -p tarn-core -p tarn-mpi
 exit "$status"

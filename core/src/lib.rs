@@ -18,8 +18,9 @@
 //! distributed as k successive draws without replacement, each in proportion to weight. The algorithm is that of
 //! Hübschle-Schneider and Sanders, [arXiv:1910.11069](https://arxiv.org/abs/1910.11069).
 //!
-//! A [`Sampler`] runs on one process ([`Local`]), on threads, or over your own [`Collectives`]. So does a
-//! [`Resampler`](resample::Resampler), which puts copies back into a run.
+//! A [`Sampler`] runs on one process ([`Local`]), on threads, over MPI with the crate `tarn-mpi`, or over your own
+//! [`Collectives`]. So does a [`Resampler`](resample::Resampler), which puts copies back into a run. Payloads are bytes
+//! or [plain structs](Config::payload).
 //!
 //! # Features
 //!

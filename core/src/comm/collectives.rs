@@ -7,9 +7,17 @@ use crate::base::error::{Error, ErrorKind};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct TransportError(pub i32);
 
+impl TransportError {
+    /// The transport has been shut down, as MPI is by `MPI_Finalize`.
+    pub const NOT_RUNNING: Self = Self(i32::MIN);
+}
+
 impl core::fmt::Display for TransportError {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        write!(f, "the transport failed with code {}", self.0)
+        match *self {
+            Self::NOT_RUNNING => f.write_str("MPI or the transport is no longer running"),
+            Self(code) => write!(f, "the transport failed with code {code}"),
+        }
     }
 }
 

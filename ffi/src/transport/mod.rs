@@ -20,7 +20,7 @@ pub enum Transport {
     Local(Local),
     Callbacks(Callbacks),
     #[cfg(feature = "mpi")]
-    Mpi(mpi::Mpi),
+    Mpi(tarn_mpi::Mpi),
 }
 
 macro_rules! dispatch {
@@ -49,16 +49,19 @@ impl Transport {
     pub unsafe fn of_handles(comm: *const c_void, world: *const c_void, size: usize) -> Result<Self> {
         // SAFETY: the caller vouches for it.
         let bytes = |name, handle: *const c_void| unsafe { slice(name, handle.cast::<u8>(), size) };
-        Self::over_mpi(bytes("comm", comm)?, bytes("world", world)?)
+        let (comm, world) = (bytes("comm", comm)?, bytes("world", world)?);
+        // SAFETY: the caller vouches for it.
+        unsafe { Self::over_mpi(comm, world) }
     }
 
     #[cfg(feature = "mpi")]
-    fn over_mpi(comm: &[u8], world: &[u8]) -> Result<Self> {
-        mpi::connect(comm, world).map(Self::Mpi)
+    unsafe fn over_mpi(comm: &[u8], world: &[u8]) -> Result<Self> {
+        // SAFETY: it is the caller's communicator, and the header leaves MPI's rules for threads to the caller.
+        unsafe { tarn_mpi::Mpi::from_raw(mpi::communicator(comm, world)?) }.map(Self::Mpi)
     }
 
     #[cfg(not(feature = "mpi"))]
-    fn over_mpi(_comm: &[u8], _world: &[u8]) -> Result<Self> {
+    unsafe fn over_mpi(_comm: &[u8], _world: &[u8]) -> Result<Self> {
         Err(error!(State, "this library was built without MPI; call tarn_init from tarn_mpi.h"))
     }
 
@@ -68,7 +71,7 @@ impl Transport {
             Self::Local(_) => true,
             Self::Callbacks(callbacks) => callbacks.is_running(),
             #[cfg(feature = "mpi")]
-            Self::Mpi(_) => !mpi::finalized(),
+            Self::Mpi(_) => tarn_mpi::is_running(),
         };
         if running { Ok(()) } else { Err(error!(State, "MPI or the transport is no longer running")) }
     }

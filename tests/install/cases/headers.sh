@@ -1,6 +1,9 @@
 # shellcheck shell=bash disable=SC2154
 # The C headers, and the promise that programs written for earlier releases keep working.
 
+stored_releases=("$root"/tests/compat/*/program.c)
+stored_releases=("${stored_releases[@]%/*}")
+
 # compiles_alone HEADER COMPILER OPTION...: included twice, to try its guard.
 compiles_alone() {
     printf '#include <%s>\n#include <%s>\nint main(void) { return 0; }\n' "$1" "$1" |
@@ -25,7 +28,7 @@ macros() { cc -E -dM "$1" | grep -E '^#define TARN_[A-Z0-9_]+ .' | sort; }
 
 stored_program_works() {
     local release
-    for release in "$root"/tests/compat/*/; do
+    for release in "${stored_releases[@]}"; do
         # The API: the old source against today's headers. The ABI: the old headers against today's library.
         "$MPICC" -std=c99 "${strict[@]}" "$release/program.c" "${tarn[@]}" -lm -o new_headers
         "$MPICC" -std=c99 -I"$release" "$release/program.c" "${tarn[@]}" -lm -o old_headers
@@ -39,7 +42,7 @@ test_stored_programs_keep_working() { for_each_build stored_program_works; }
 test_stored_constants_and_layouts_are_unchanged() {
     use openmpi
     local release
-    for release in "$root"/tests/compat/*/; do
+    for release in "${stored_releases[@]}"; do
         # Limits may rise.
         macros "$release/tarn.h" | grep -vE 'TARN_(VERSION_|MAX_(K|PAYLOAD_SIZE|PIVOTS) )' >old_macros
         fails grep -vxFf <(macros "$prefix/include/tarn.h") old_macros
@@ -51,7 +54,7 @@ test_stored_constants_and_layouts_are_unchanged() {
 test_stored_programs_call_every_function_of_their_header() {
     use openmpi
     local release
-    for release in "$root"/tests/compat/*/; do
+    for release in "${stored_releases[@]}"; do
         "$MPICC" -I"$release" -c "$release/program.c"
         nm --undefined-only --format=posix program.o | awk '/^tarn_/ { print $1 }' >>called
         declared_functions "$release/tarn.h" >declared
