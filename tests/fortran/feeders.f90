@@ -19,6 +19,7 @@ contains
         call threads_give_the_plain_sample(TARN_WEIGHTED)
         call threads_give_the_plain_sample(TARN_UNIFORM)
         call single_precision_and_ids()
+        call parts_of_every_kind()
         call mistakes()
     end subroutine
 
@@ -117,6 +118,29 @@ contains
         call check(all(expected%weight == doubles(2_int64**32 - expected%id)), "floats and IDs, as in a batch")
     end subroutine
 
+    ! All nine arguments: scalars of many sizes, and between them arrays with and without gaps.
+    subroutine parts_of_every_kind()
+        type :: pair
+            integer(int32) :: first, second
+        end type
+        integer(int8), parameter :: byte(1) = 0
+        type(tarn_feeder) :: feeder
+        integer(int8) :: kept(64, 2)
+        character(3) :: name
+        name = "abc"
+        call start(tarn_config(k=2, payload_size=64))
+        call tarn_feeder_of(sampler, 0, feeder, status)
+        if (tarn_offer(feeder, 1.0, my_rank)) call tarn_put_payload(feeder, 7_int8, name, 1.5_real32, w(5:1:-4), &
+            pair(3, 4), (1.0_real64, 2.0_real64), ids(:0), [5_int32, 6_int32], -8_int64)
+        call tarn_select(sampler, status)
+        call tarn_local_sample(sampler, expected, status, kept)
+        call succeeded()
+        call check(all(kept(:, 1) == [7_int8, transfer(name, byte), transfer(1.5_real32, byte), &
+            transfer([w(5), w(1)], byte), transfer([3_int32, 4_int32], byte), &
+            transfer([1.0_real64, 2.0_real64], byte), transfer([5_int32, 6_int32], byte), transfer(-8_int64, byte)]), &
+            "the bytes of nine parts")
+    end subroutine
+
     subroutine mistakes()
         type(tarn_feeder) :: feeder
         real(real32) :: nan
@@ -128,6 +152,12 @@ contains
         if (tarn_offer(feeder, 1.0, my_rank)) call tarn_put_payload(feeder, position(:3 - my_rank, 1))
         call tarn_select(sampler, status)
         call refused("16 bytes of payloads")
+        if (tarn_offer(feeder, 1.0, my_rank)) call tarn_put_payload(feeder, w(1), w(2), w(3), ids(:my_rank))
+        call tarn_select(sampler, status)
+        call refused("28 bytes of payloads")
+        if (tarn_offer(feeder, 1.0, my_rank)) call tarn_put_payload(feeder, w(1), w(2), payloads9=ids(1))
+        call tarn_select(sampler, status)
+        call refused("20 bytes of payloads")
         call tarn_feeder_insert(feeder, w(:5), ids(:5 - my_rank), status, position(:, :5))
         call check((status == TARN_OK) .eqv. (my_rank == 0), "a feeder's own status")
         call tarn_select(sampler, status)

@@ -42,6 +42,13 @@ void tarn_fortran_locate(const descriptor *actual, const descriptor *probe, fort
     }
 }
 
+/* Reads only the two members that the standard fixes, and so needs no probe. */
+void tarn_fortran_locate_scalar(const descriptor *actual, fortran_array *array) {
+    array->dimensions = 0;
+    array->first = actual->base_addr;
+    array->element_size = (int64_t)actual->elem_len;
+}
+
 /* A number that is equal for arrays of one type and kind. Only for gfortran, whose `rest` starts with this struct. */
 int tarn_fortran_type_of(const descriptor *actual) {
     struct {

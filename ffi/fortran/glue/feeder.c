@@ -60,14 +60,10 @@ bool tarn_fortran_offer_uniform_int64(fortran_feeder *feeder, int64_t id) { retu
 bool tarn_fortran_offer_uniform_int32(fortran_feeder *feeder, int32_t id) { return offer(feeder, 1, (uint32_t)id); }
 
 void tarn_fortran_put_payload(fortran_feeder *feeder, fortran_array arrays[MAX_PAYLOAD_ARRAYS]) {
-    static const fortran_array one_item = {.dimensions = 0};
-    payload_source source;
     message problem;
     if (!feeder->place) {
         tarn_feeder_fail(feeder->handle, "tarn_put_payload must follow a tarn_offer that gave .true.");
-    } else if (tarn_fortran_take_payloads(arrays, &one_item, feeder->payload_size, &source, &problem)) {
-        tarn_fortran_fill(&source, 0, feeder->place);
-    } else {
+    } else if (!tarn_fortran_pack_payload(arrays, feeder->payload_size, feeder->place, &problem)) {
         tarn_feeder_fail(feeder->handle, problem.text);
     }
     feeder->place = NULL;

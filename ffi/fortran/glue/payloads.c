@@ -62,27 +62,63 @@ static bool take_array(fortran_array *array, const fortran_array *items, payload
     return true;
 }
 
-bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const fortran_array *items,
-                                size_t payload_size, payload_source *source, message *problem) {
-    int64_t count = tarn_fortran_elements(items), bytes = 0;
+/* Whether the arrays together have `payload_size` bytes for each of `count` items. */
+static inline bool check_bytes(fortran_array arrays[MAX_PAYLOAD_ARRAYS], int64_t count, size_t payload_size,
+                               message *problem) {
+    int64_t bytes = 0;
     bool any = false;
-    source->count = 0;
     for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
         if (arrays[i].dimensions == ABSENT) continue;
-        if (!tarn_fortran_check_size(&arrays[i], "payloads", count > 0, problem)) return false;
-        bytes += tarn_fortran_bytes(&arrays[i]);
         any = true;
+        bool is_sound_scalar = arrays[i].dimensions == 0 && arrays[i].element_size != UNREADABLE;
+        if (!is_sound_scalar && !tarn_fortran_check_size(&arrays[i], "payloads", count > 0, problem)) return false;
+        bytes += is_sound_scalar ? arrays[i].element_size : tarn_fortran_bytes(&arrays[i]);
     }
     if (!any) return true; /* the library refuses that if it needs payloads */
 
     /* By division, since a count alone can be so large that the product overflows. */
     bool fits = count == 0 ? bytes == 0 : bytes % count == 0 && bytes / count == (int64_t)payload_size;
-    if (!fits) {
-        return tarn_fortran_refuse(problem, "%" PRId64 " bytes of payloads for %" PRId64 " items with payload_size %zu",
-                                   bytes, count, payload_size);
-    }
+    if (fits) return true;
+    return tarn_fortran_refuse(problem, "%" PRId64 " bytes of payloads for %" PRId64 " items with payload_size %zu",
+                               bytes, count, payload_size);
+}
+
+bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const fortran_array *items,
+                                size_t payload_size, payload_source *source, message *problem) {
+    source->count = 0;
+    if (!check_bytes(arrays, tarn_fortran_elements(items), payload_size, problem)) return false;
     for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
         if (arrays[i].dimensions != ABSENT && !take_array(&arrays[i], items, source, problem)) return false;
+    }
+    return true;
+}
+
+/* Most parts of a payload are one number, for which a call of memcpy would cost more than the copy. */
+static void copy_part(char *to, const char *from, int64_t size) {
+    if (size == sizeof(int64_t)) {
+        memcpy(to, from, sizeof(int64_t));
+    } else if (size == sizeof(int32_t)) {
+        memcpy(to, from, sizeof(int32_t));
+    } else if (size > 0) {
+        memcpy(to, from, (size_t)size);
+    }
+}
+
+bool tarn_fortran_pack_payload(fortran_array arrays[MAX_PAYLOAD_ARRAYS], size_t payload_size, void *payload,
+                               message *problem) {
+    if (!check_bytes(arrays, 1, payload_size, problem)) return false;
+    char *to = payload;
+    for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
+        fortran_array *array = &arrays[i];
+        if (array->dimensions == ABSENT) continue;
+        if (array->dimensions > 0) tarn_fortran_join_runs(array);
+        if (array->dimensions == 0) {
+            copy_part(to, array->first, array->element_size);
+            to += array->element_size;
+        } else {
+            tarn_fortran_read(array, 0, tarn_fortran_bytes(array), to);
+            to += tarn_fortran_bytes(array);
+        }
     }
     return true;
 }

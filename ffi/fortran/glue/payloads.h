@@ -21,6 +21,10 @@ bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const 
 /* A `fill` for a tarn_batch whose context is a payload_source. */
 void tarn_fortran_fill(void *source, uint64_t index, void *payload);
 
+/* Writes all bytes of the arrays to `payload`, or nothing if they are not `payload_size`. */
+bool tarn_fortran_pack_payload(fortran_array arrays[MAX_PAYLOAD_ARRAYS], size_t payload_size, void *payload,
+                               message *problem);
+
 /* Checks that an array can take payloads one after the other. */
 bool tarn_fortran_check_output(fortran_array *array, size_t payload_size, message *problem);
 

@@ -21,7 +21,27 @@ recursive subroutine tarn_put_payload(feeder, payloads, &
     type(*), intent(in), target, optional, dimension(..) :: &
         payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9
     type(fortran_array) :: arrays(max_payload_arrays)
-    call describe_payloads(arrays, payloads, &
-        payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9)
+    procedure(describe_part_of_rank_0), pointer :: describe_scalar
+    describe_scalar => describe_part_of_rank_0
+    ! flang's own descriptors are those of C. It still copies one twice for a bind(c) interface, which would double the
+    ! time of this call, so it calls the glue without one.
+    if (is_flang) call c_f_procpointer(c_funloc(glue_locate_scalar), describe_scalar)
+
+    if (rank(payloads) == 0) call describe_scalar(payloads, arrays(1))
+    if (rank(payloads) > 0) call describe(payloads, arrays(1))
+!#for N in 2 3 4 5 6 7 8 9
+    arrays(@N@)%dimensions = absent
+    if (present(payloads@N@)) then
+        if (rank(payloads@N@) == 0) call describe_scalar(payloads@N@, arrays(@N@))
+        if (rank(payloads@N@) > 0) call describe(payloads@N@, arrays(@N@))
+    end if
+!#end
     call glue_put_payload(feeder, arrays)
+end subroutine
+
+! As `describe`, without the search for the strides that takes most of its time.
+recursive subroutine describe_part_of_rank_0(actual, array)
+    type(*), intent(in), target :: actual(..)
+    type(fortran_array), intent(inout) :: array
+    call glue_locate_scalar(actual, array)
 end subroutine

@@ -13,6 +13,12 @@ interface
         type(*), intent(in) :: actual(..)
     end function
 
+    subroutine glue_locate_scalar(actual, array) bind(c, name="tarn_fortran_locate_scalar")
+        import
+        type(*), intent(in), target :: actual(..)
+        type(fortran_array), intent(inout) :: array
+    end subroutine
+
 !#for CALL in insert process_batch
     integer(c_int32_t) function glue_@CALL@(sampler, batch) bind(c, name="tarn_fortran_@CALL@")
         import

@@ -64,8 +64,10 @@ type, bind(c) :: MPI_Comm
     integer(c_int) :: MPI_VAL
 end type
 
-! Integer kinds for known_shapes.inc, which says why they depend on the compiler.
 logical, parameter :: is_gfortran = index(compiler_version(), "GCC") == 1
+logical, parameter :: is_flang = index(compiler_version(), "flang version") > 0
+
+! Integer kinds for known_shapes.inc, which says why they depend on the compiler.
 integer, parameter :: twin_int32 = merge(int32, int8, is_gfortran), twin_int64 = merge(int64, int16, is_gfortran)
 character(*), parameter :: wrong_integers = "the IDs must be int32 or int64, and so must the scalar status"//c_null_char
 
