@@ -19,6 +19,6 @@ rm "$out/header.inc"
 glue=$root/ffi/fortran/glue
 {
     echo "/* Generated from ffi/fortran/glue. */"
-    sed -E '/^#include "(array|floats|payloads|records|batch|resampler)\.h"/d' \
-        "$glue"/{array,floats,payloads,records,batch,resampler}.h "$glue"/*.c
+    sed -E '/^#include "(array|floats|payloads|records|block|batch|resampler)\.h"/d' \
+        "$glue"/{array,floats,payloads,records,block,batch,resampler}.h "$glue"/*.c
 } >"$out/tarn_glue.c"

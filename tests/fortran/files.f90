@@ -18,6 +18,7 @@ contains
         call save_and_load()
         call tables()
         call points()
+        call series()
     end subroutine
 
     subroutine save_and_load()
@@ -67,6 +68,28 @@ contains
         end if
         call tarn_write_points(sampler, "none.vtp", status, fields, "velocity")
         call refused("velocity")
+    end subroutine
+
+    ! The last frame is that of a restart from an earlier step, which drops the frame of step 20.
+    subroutine series()
+        integer, parameter :: steps(4) = [0, 10, 20, 10]
+        real(real64), parameter :: times(4) = [0.25_real64, 1.5_real64, 2.75_real64, 1.625_real64]
+        character(:), allocatable :: listing
+        integer :: i
+        call start(tarn_config(k=5, payload_size=16))
+        do i = 1, size(steps)
+            call tarn_reset(sampler, i, status)
+            call tarn_set_time(sampler, steps(i), times(i), status)
+            call tarn_process_batch(sampler, [1.0, 2.0], 0, status, [1d0, 2d0], 1d0 + my_rank, &
+                block=tarn_block([2, 2], [1, my_rank + 1], [2, my_rank + 1], along=[1, 2]))
+            call tarn_write(sampler, "run.pvd  ", status, [tarn_field("position", TARN_FIELD_F64, count=2)])
+            call succeeded()
+        end do
+        if (my_rank /= 0) return
+        listing = text_of("run.pvd")
+        call check(index(listing, 'timestep="0.25"') > 0 .and. index(listing, 'timestep="1.625"') > 0, listing)
+        call check(index(listing, "run_000010.vtp") > 0 .and. index(listing, "run_000020.vtp") == 0, listing)
+        call check(index(text_of("run_000010.vtp"), 'NumberOfPoints="4"') > 0, "a frame")
     end subroutine
 
     function text_of(path) result(text)

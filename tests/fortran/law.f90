@@ -2,14 +2,15 @@
 !
 ! Twelve items arrive in two batches, so that the second meets a threshold. They have six classes, of weight 1 to 6.
 ! The classes of the two draws are counted, and compared with their exact probabilities by a chi-squared test. Each of
-! the 8 tests has a false-alarm rate of 1e-6, and must reject a class whose weight is planted 30% too high.
+! the 12 tests has a false-alarm rate of 1e-6, and must reject a class whose weight is planted 30% too high.
 program law
     use omp_lib, only: omp_get_thread_num
     use world
     implicit none
     integer, parameter :: classes = 6, trials = 6000
     real(real64), parameter :: limit = 89.95_real64 ! exceeded with probability 1e-6 at 35 degrees of freedom
-    character(*), parameter :: ways(4) = [character(14) :: "offers", "feeder batches", "an interior", "for_each"]
+    character(*), parameter :: ways(6) = [character(14) :: "offers", "feeder batches", "an interior", "for_each", &
+        "a block", "feeder blocks"]
     real(real64), parameter :: fair(classes) = [1, 2, 3, 4, 5, 6]
     real(real64), parameter :: planted(classes) = [fair(:5), 1.3_real64 * fair(6)]
 
@@ -94,6 +95,9 @@ contains
         case ("for_each")
             call tarn_insert(sampler, atoms(1)%energy, atoms(1)%class, status, atoms(1)%energy, atoms(1)%class, &
                 id_offset=offset, for_each=atoms(:2 * columns))
+        case ("a block")
+            call tarn_insert(sampler, e(1:2, :columns), offset + 1, status, e(1:2, :columns), &
+                class(1:2, :columns), block=tarn_block([2, 3], [1, 1 + 2 * my_rank], [2, 2 + my_rank]))
         case default
             !$omp parallel do num_threads(2) schedule(static)
             do i = 1, 2
@@ -112,6 +116,11 @@ contains
             do i = 1, size(w)
                 if (tarn_offer(feeder, w(i), offset + class(i))) call tarn_put_payload(feeder, w(i), class(i))
             end do
+        else if (ways(way) == "feeder blocks") then
+            ! The classes lie on a grid of 2 by 3, of which this is a part of one row.
+            i = omp_get_thread_num() + 1
+            call tarn_feeder_insert(feeder, w, offset + 1, status, w, class, &
+                block=tarn_block([2, 3], [i, 1 + 2 * my_rank], [i, 2 + my_rank], along=[0, 2]))
         else
             call tarn_feeder_insert(feeder, w, class, status, w, class, id_offset=offset)
         end if

@@ -1,6 +1,7 @@
 ! The Fortran module on two ranks, with any compiler and either size of default integer.
 program main
     use arrays
+    use blocks
     use feeders
     use files
     use life_cycle
@@ -21,6 +22,7 @@ program main
     call wrong_lengths()
     call test_sections()
     call test_feeders()
+    call test_blocks()
     call test_tracking()
     call test_several()
     call test_files()

@@ -113,6 +113,25 @@ void tarn_fortran_join_runs(fortran_array *array) {
     tarn_fortran_join_dimensions(array);
 }
 
+bool tarn_fortran_strides_over(const fortran_array *array, int64_t share, const fortran_array *items,
+                               int64_t *strides) {
+    if (array->element_size % share != 0) return false;
+    /* The shares that are not yet dealt out, and their stride: first of a run, and then of each dimension of runs. */
+    int64_t left = array->element_size / share, stride = share;
+    for (int64_t d = 0, next = 0; d < items->dimensions; d++) {
+        if (left == 1 && next < array->dimensions) {
+            left = array->extents[next];
+            stride = array->strides[next];
+            next++;
+        }
+        if (left % items->extents[d] != 0) return false;
+        strides[d] = stride;
+        stride *= items->extents[d];
+        left /= items->extents[d];
+    }
+    return true;
+}
+
 /* Walks over the elements of an array, like the wheels of an odometer. */
 typedef struct cursor {
     int64_t indices[MAX_DIMENSIONS];

@@ -65,6 +65,10 @@ void tarn_fortran_join_dimensions(fortran_array *array);
  * gets 0 dimensions. */
 void tarn_fortran_join_runs(fortran_array *array);
 
+/* Cuts an array whose runs are joined into `share` bytes for each element of `items`, and gives the strides of those
+ * shares along the dimensions of `items`. False if a share has a gap, or the shares lie at uneven distances. */
+bool tarn_fortran_strides_over(const fortran_array *array, int64_t share, const fortran_array *items, int64_t *strides);
+
 /* Copy `size` bytes, which start at `offset` if the array is thought of as packed in array element order. */
 void tarn_fortran_read(const fortran_array *array, int64_t offset, int64_t size, void *to);
 void tarn_fortran_write(const fortran_array *array, int64_t offset, int64_t size, const void *from);

@@ -41,6 +41,14 @@ static bool find_items(fortran_batch *arguments, fortran_array *items, message *
     return true;
 }
 
+/* Gives `items` the shape of the block. Flat weights suit any IDs, so those are held against the block too. */
+static bool find_cells(const fortran_batch *arguments, fortran_array *items, message *problem) {
+    if (!tarn_fortran_check_block(arguments->block, items, problem)) return false;
+    if (!tarn_fortran_has_other_grid(&arguments->ids, items)) return true;
+    return tarn_fortran_refuse(problem, "ids%s for a block%s: the shapes must agree, or one must be flat",
+                               tarn_fortran_shape(&arguments->ids).text, tarn_fortran_shape(items).text);
+}
+
 /* Sets the stride if one will do. Otherwise fills in the grid and gives it. */
 static const tarn_private_grid *lay_out(fortran_array *array, size_t *stride, tarn_private_grid *grid) {
     tarn_fortran_join_dimensions(array);
@@ -58,9 +66,13 @@ static const tarn_private_grid *lay_out(fortran_array *array, size_t *stride, ta
     return grid;
 }
 
-const tarn_private_grid *tarn_fortran_list_weights(fortran_array *weights, tarn_batch *batch, tarn_private_grid *grid) {
+static void point_to_weights(const fortran_array *weights, tarn_batch *batch) {
     batch->weights = weights->first;
     batch->weight_type = weights->element_size == sizeof(float) ? TARN_F32 : TARN_F64;
+}
+
+const tarn_private_grid *tarn_fortran_list_weights(fortran_array *weights, tarn_batch *batch, tarn_private_grid *grid) {
+    point_to_weights(weights, batch);
     return lay_out(weights, &batch->weight_stride, grid);
 }
 
@@ -73,43 +85,73 @@ const tarn_private_grid *tarn_fortran_list_ids(fortran_array *ids, int64_t offse
 }
 
 /* IDs are unsigned, so -1 is the largest of its kind, and consecutive IDs cannot go on from there to 0. */
-static bool take_first_id(const fortran_batch *arguments, tarn_batch *batch, message *problem) {
+static bool take_first_id(const fortran_batch *arguments, uint64_t count, tarn_batch *batch, message *problem) {
     int64_t first = integer_in(&arguments->ids);
-    if (first < 0 && batch->count > 0 - (uint64_t)first) {
+    if (first < 0 && count > 0 - (uint64_t)first) {
         return tarn_fortran_refuse(
             problem, "%" PRIu64 " IDs from %" PRId64 " would pass from -1 to 0: start at 0, or give them as an array",
-            batch->count, first);
+            count, first);
     }
     batch->first_id = arguments->ids.element_size == sizeof(int32_t) ? (uint32_t)first : (uint64_t)first;
     batch->first_id += (uint64_t)arguments->id_offset;
     return true;
 }
 
-static void point_to_payloads(payload_source *source, tarn_batch *batch) {
-    bool is_packed = source->count == 1 && source->arrays[0]->dimensions == 0;
+/* For a block whose IDs count on from that of the grid's first cell. */
+static bool take_grid(const fortran_batch *arguments, const fortran_array *cells, checked_batch *out,
+                      message *problem) {
+    tarn_batch *batch = &out->batch;
+    if (!take_first_id(arguments, tarn_fortran_grid_size(arguments->block), batch, problem)) return false;
+    out->block_grid = tarn_grid_of();
+    batch->grid = &out->block_grid;
+    batch->first_id += tarn_fortran_place_block(arguments->block, &out->block_grid);
+
+    const fortran_array *weights = &arguments->weights;
+    if (weights->dimensions == ABSENT) return true;
+    point_to_weights(weights, batch);
+    fortran_array runs = *weights;
+    tarn_fortran_join_runs(&runs);
+    if (tarn_fortran_strides_over(&runs, weights->element_size, cells, out->block_grid.weight_strides)) return true;
+    return tarn_fortran_refuse(problem, "weights%s have gaps within a dimension of the block%s: give both one shape",
+                               tarn_fortran_shape(weights).text, tarn_fortran_shape(cells).text);
+}
+
+static bool take_payloads(fortran_batch *arguments, const fortran_array *items, size_t payload_size, checked_batch *out,
+                          message *problem) {
+    payload_source *source = &out->payloads;
+    const fortran_block *block = arguments->block;
+    bool taken = block ? tarn_fortran_take_cell_payloads(arguments->payloads, block->along.values, items, payload_size,
+                                                         source, problem)
+                       : tarn_fortran_take_payloads(arguments->payloads, items, payload_size, source, problem);
+    if (!taken) return false;
+    const payload_part *first = &source->parts[0];
+    bool is_packed = source->count == 1 && first->along == FIELD && first->array->dimensions == 0;
     if (is_packed) {
-        batch->payloads = source->arrays[0]->first;
+        out->batch.payloads = first->array->first;
     } else if (source->count > 0) {
-        batch->fill = tarn_fortran_fill;
-        batch->fill_context = source;
+        out->batch.fill = tarn_fortran_fill;
+        out->batch.fill_context = source;
     }
+    return true;
 }
 
 bool tarn_fortran_check_batch(fortran_batch *arguments, size_t payload_size, checked_batch *out, message *problem) {
     fortran_array items = {0};
     if (!repeat_for_each(arguments, problem) || !find_items(arguments, &items, problem)) return false;
+    if (arguments->block && !find_cells(arguments, &items, problem)) return false;
     tarn_batch *batch = &out->batch;
     *batch = tarn_batch_of(NULL, (uint64_t)tarn_fortran_elements(&items), 0);
     out->weights = out->ids = NULL;
 
-    if (!tarn_fortran_take_payloads(arguments->payloads, &items, payload_size, &out->payloads, problem)) return false;
-    point_to_payloads(&out->payloads, batch);
+    if (!take_payloads(arguments, &items, payload_size, out, problem)) return false;
     if (batch->count == 0) return true;
 
+    bool listed = arguments->ids.dimensions > 0;
+    if (arguments->block && !listed) return take_grid(arguments, &items, out, problem);
     if (arguments->weights.dimensions != ABSENT) {
         out->weights = tarn_fortran_list_weights(&arguments->weights, batch, &out->weight_grid);
     }
-    if (arguments->ids.dimensions == 0) return take_first_id(arguments, batch, problem);
+    if (!listed) return take_first_id(arguments, batch->count, batch, problem);
     out->ids = tarn_fortran_list_ids(&arguments->ids, arguments->id_offset, batch, &out->id_grid);
     return true;
 }

@@ -2,6 +2,7 @@
 #ifndef TARN_FORTRAN_BATCH_H
 #define TARN_FORTRAN_BATCH_H
 
+#include "block.h"
 #include "payloads.h"
 #include "tarn.h"
 
@@ -13,6 +14,7 @@ typedef struct fortran_batch {
     fortran_array records; /* the argument for_each */
     fortran_array payloads[MAX_PAYLOAD_ARRAYS];
     int64_t id_offset;
+    const fortran_block *block; /* null if the items are no block of a grid */
 } fortran_batch;
 
 /* Points into itself and into the fortran_batch that it was made from. */
@@ -20,6 +22,7 @@ typedef struct checked_batch {
     tarn_batch batch;
     const tarn_private_grid *weights, *ids; /* null if the batch's stride describes the array */
     tarn_private_grid weight_grid, id_grid;
+    tarn_grid block_grid;
     payload_source payloads;
 } checked_batch;
 

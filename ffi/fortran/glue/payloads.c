@@ -39,7 +39,17 @@ static bool has_items_last(const fortran_array *array, const fortran_array *item
     return true;
 }
 
-static bool take_array(fortran_array *array, const fortran_array *items, payload_source *source, message *problem) {
+static payload_part *add_part(payload_source *source, fortran_array *array, int64_t share, int64_t along) {
+    payload_part *part = &source->parts[source->count++];
+    tarn_fortran_join_runs(array);
+    part->array = array;
+    part->share = share;
+    part->along = along;
+    return part;
+}
+
+static bool take_array(fortran_array *array, payload_source *source, message *problem) {
+    const fortran_array *items = &source->items;
     int64_t count = tarn_fortran_elements(items), bytes = tarn_fortran_bytes(array);
     if (bytes == 0) return true;
     if (bytes % count != 0) {
@@ -55,10 +65,8 @@ static bool take_array(fortran_array *array, const fortran_array *items, payload
         return tarn_fortran_refuse(problem, "payloads%s for items%s: the last extents must be those of the items",
                                    tarn_fortran_shape(array).text, tarn_fortran_shape(items).text);
     }
-    tarn_fortran_join_runs(array);
-    source->arrays[source->count] = array;
-    source->shares[source->count] = bytes / count;
-    source->count++;
+    payload_part *part = add_part(source, array, bytes / count, FIELD);
+    part->has_strides = tarn_fortran_strides_over(array, part->share, items, part->strides);
     return true;
 }
 
@@ -85,12 +93,65 @@ static inline bool check_bytes(fortran_array arrays[MAX_PAYLOAD_ARRAYS], int64_t
 
 bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const fortran_array *items,
                                 size_t payload_size, payload_source *source, message *problem) {
+    source->items = *items;
     source->count = 0;
     if (!check_bytes(arrays, tarn_fortran_elements(items), payload_size, problem)) return false;
     for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
-        if (arrays[i].dimensions != ABSENT && !take_array(&arrays[i], items, source, problem)) return false;
+        if (arrays[i].dimensions != ABSENT && !take_array(&arrays[i], source, problem)) return false;
     }
     return true;
+}
+
+/* A coordinate is never taken for a field, although its bytes might be shared out among the cells. */
+static bool take_field(fortran_array *array, int number, payload_source *source, message *problem) {
+    if (tarn_fortran_elements(array) % tarn_fortran_elements(&source->items) == 0) {
+        return take_array(array, source, problem);
+    }
+    return tarn_fortran_refuse(
+        problem, "payload array %d%s is no field of the block%s: leave out halos, or give its dimension in along",
+        number, tarn_fortran_shape(array).text, tarn_fortran_shape(&source->items).text);
+}
+
+static bool take_coordinate(fortran_array *array, int number, int64_t along, payload_source *source, message *problem) {
+    const fortran_array line = {.dimensions = 1, .extents = {source->items.extents[along - 1]}};
+    int64_t last_extent = array->dimensions > 0 ? array->extents[array->dimensions - 1] : 1;
+    if (last_extent != line.extents[0]) {
+        return tarn_fortran_refuse(
+            problem,
+            "payload array %d%s lies along dimension %" PRId64 " of the block%s, so its last extent must be %" PRId64,
+            number, tarn_fortran_shape(array).text, along, tarn_fortran_shape(&source->items).text, line.extents[0]);
+    }
+    int64_t share = tarn_fortran_bytes(array) / last_extent;
+    if (share == 0) return true;
+    payload_part *part = add_part(source, array, share, along);
+    memset(part->strides, 0, sizeof part->strides);
+    part->has_strides = tarn_fortran_strides_over(array, share, &line, &part->strides[along - 1]);
+    return true;
+}
+
+bool tarn_fortran_take_cell_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const int64_t along[MAX_PAYLOAD_ARRAYS],
+                                     const fortran_array *cells, size_t payload_size, payload_source *source,
+                                     message *problem) {
+    source->items = *cells;
+    source->count = 0;
+    /* An empty block still has coordinates along its other dimensions. Nothing is read, so nothing is checked. */
+    if (tarn_fortran_elements(cells) == 0) return true;
+    for (int i = 0; i < MAX_PAYLOAD_ARRAYS; i++) {
+        if (arrays[i].dimensions == ABSENT) {
+            if (along[i] == FIELD) continue;
+            return tarn_fortran_refuse(problem, "along(%d) is set, but there is no payload array %d", i + 1, i + 1);
+        }
+        if (!tarn_fortran_check_size(&arrays[i], "payloads", true, problem)) return false;
+        bool taken = along[i] == FIELD ? take_field(&arrays[i], i + 1, source, problem)
+                                       : take_coordinate(&arrays[i], i + 1, along[i], source, problem);
+        if (!taken) return false;
+    }
+    int64_t bytes = 0;
+    for (int i = 0; i < source->count; i++) bytes += source->parts[i].share;
+    /* Without any, the library refuses the batch if it needs payloads. */
+    if (source->count == 0 || bytes == (int64_t)payload_size) return true;
+    return tarn_fortran_refuse(problem, "%" PRId64 " bytes of payloads for each cell with payload_size %zu", bytes,
+                               payload_size);
 }
 
 /* Most parts of a payload are one number, for which a call of memcpy would cost more than the copy. */
@@ -123,12 +184,26 @@ bool tarn_fortran_pack_payload(fortran_array arrays[MAX_PAYLOAD_ARRAYS], size_t 
     return true;
 }
 
+/* Divisions are slow, so the item's indices are worked out once for all arrays. */
 void tarn_fortran_fill(void *source, uint64_t index, void *payload) {
     const payload_source *from = source;
+    int64_t dimensions = from->items.dimensions, indices[MAX_DIMENSIONS] = {(int64_t)index};
+    for (int64_t d = 0; d + 1 < dimensions; d++) {
+        indices[d + 1] = indices[d] / from->items.extents[d];
+        indices[d] %= from->items.extents[d];
+    }
     char *to = payload;
     for (int i = 0; i < from->count; i++) {
-        tarn_fortran_read(from->arrays[i], (int64_t)index * from->shares[i], from->shares[i], to);
-        to += from->shares[i];
+        const payload_part *part = &from->parts[i];
+        if (part->has_strides) {
+            int64_t distance = 0;
+            for (int64_t d = 0; d < dimensions; d++) distance += indices[d] * part->strides[d];
+            copy_part(to, part->array->first + distance, part->share);
+        } else {
+            int64_t shares_before = part->along == FIELD ? (int64_t)index : indices[part->along - 1];
+            tarn_fortran_read(part->array, shares_before * part->share, part->share, to);
+        }
+        to += part->share;
     }
 }
 

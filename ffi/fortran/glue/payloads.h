@@ -7,16 +7,32 @@
 /* The arguments payloads, payloads2, ..., payloads9, of which any may be absent. */
 enum { MAX_PAYLOAD_ARRAYS = 9 };
 
+/* The `along` of an array that has a share for each item. */
+enum { FIELD = 0 };
+
+typedef struct payload_part {
+    const fortran_array *array;
+    int64_t share; /* in bytes */
+    int64_t along; /* FIELD, or the dimension from 1 for each of whose indices a coordinate has a share */
+    bool has_strides;
+    int64_t strides[MAX_DIMENSIONS]; /* from one item's share to the next, along each dimension of the items */
+} payload_part;
+
 /* An item's payload is its share of each array, one after the other. */
 typedef struct payload_source {
+    fortran_array items; /* only their shape */
     int count;
-    const fortran_array *arrays[MAX_PAYLOAD_ARRAYS];
-    int64_t shares[MAX_PAYLOAD_ARRAYS]; /* in bytes */
+    payload_part parts[MAX_PAYLOAD_ARRAYS];
 } payload_source;
 
 /* Checks that the arrays hold `payload_size` bytes for each element of `items`, of which only the shape is used. */
 bool tarn_fortran_take_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const fortran_array *items,
                                 size_t payload_size, payload_source *source, message *problem);
+
+/* The same for the cells of a block, where `along` says which arrays are coordinates. */
+bool tarn_fortran_take_cell_payloads(fortran_array arrays[MAX_PAYLOAD_ARRAYS], const int64_t along[MAX_PAYLOAD_ARRAYS],
+                                     const fortran_array *cells, size_t payload_size, payload_source *source,
+                                     message *problem);
 
 /* A `fill` for a tarn_batch whose context is a payload_source. */
 void tarn_fortran_fill(void *source, uint64_t index, void *payload);

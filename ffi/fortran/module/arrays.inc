@@ -25,12 +25,13 @@ recursive subroutine describe_payloads(arrays, payloads, &
 !#end
 end subroutine
 
-! A batch that has nothing but IDs yet.
-recursive subroutine describe_ids(batch, ids, id_offset, for_each)
+! A batch that has nothing but its IDs and its block yet.
+recursive subroutine describe_ids(batch, ids, id_offset, for_each, block)
     type(fortran_batch), intent(out) :: batch
     type(*), intent(in), target :: ids(..)
     integer(int64), intent(in), optional :: id_offset
     type(*), intent(in), target, optional :: for_each(..)
+    type(tarn_block), intent(in), target, optional :: block
     batch%weights%dimensions = absent
     batch%count%dimensions = absent
     batch%payloads%dimensions = absent
@@ -38,6 +39,8 @@ recursive subroutine describe_ids(batch, ids, id_offset, for_each)
     call describe_optional(for_each, batch%records)
     batch%id_offset = 0
     if (present(id_offset)) batch%id_offset = id_offset
+    batch%block = c_null_ptr
+    if (present(block)) batch%block = c_loc(block)
 end subroutine
 
 ! IDs are unsigned.

@@ -1,4 +1,4 @@
-! The structs of glue/array.h, glue/batch.h and glue/ask.c, which explain the fields.
+! The structs of glue/array.h, glue/block.h, glue/batch.h and glue/ask.c, which explain the fields.
 
 integer, parameter :: max_dimensions = 15, max_payload_arrays = 9, absent = -1
 
@@ -10,10 +10,16 @@ type, bind(c) :: fortran_array
     integer(c_int64_t) :: strides(max_dimensions)
 end type
 
+type, bind(c) :: fortran_list
+    integer(c_int64_t) :: length = 0
+    integer(c_int64_t) :: values(max_payload_arrays) = 0
+end type
+
 type, bind(c) :: fortran_batch
     type(fortran_array) :: weights, count, ids, records
     type(fortran_array) :: payloads(max_payload_arrays)
     integer(c_int64_t) :: id_offset
+    type(c_ptr) :: block
 end type
 
 type, bind(c) :: fortran_question

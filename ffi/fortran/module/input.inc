@@ -25,7 +25,7 @@ end subroutine
 !#for ID in int64 int32
 !#generic tarn_@CALL@
 recursive subroutine @CALL@_@KIND@@BITS@_@ID@@SUFFIX@(@INTO@, @ITEMS@, ids, status, payloads, &
-    payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, id_offset, for_each)
+    payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, id_offset, for_each, block)
     type(tarn_@INTO@), intent(inout) :: @INTO@
     @TYPE@(@KIND@@BITS@), intent(in), target :: @ITEMS@@SHAPE@
     integer(@ID@), intent(in), target :: ids(..)
@@ -33,8 +33,9 @@ recursive subroutine @CALL@_@KIND@@BITS@_@ID@@SUFFIX@(@INTO@, @ITEMS@, ids, stat
     type(*), intent(in), target, optional, dimension(..) :: payloads, &
         payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, for_each
     integer(int64), intent(in), optional :: id_offset
+    type(tarn_block), intent(in), target, optional :: block
     type(fortran_batch) :: batch
-    call describe_ids(batch, ids, id_offset, for_each)
+    call describe_ids(batch, ids, id_offset, for_each, block)
     call describe(@ITEMS@, batch%@ITEMS@)
     call describe_payloads(batch%payloads, payloads, &
         payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9)

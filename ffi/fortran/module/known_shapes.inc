@@ -19,7 +19,7 @@
 !#for CALL:INTO:PART in insert:sampler:%handle process_batch:sampler:%handle feeder_insert:feeder:
 !#generic tarn_@CALL@
 recursive subroutine @CALL@_rank@RANK@_@ID@(@INTO@, weights, ids, status, payloads, &
-    payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, id_offset, for_each)
+    payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, id_offset, for_each, block)
     type(tarn_@INTO@), intent(inout) :: @INTO@
     type(*), intent(in), target :: weights(@SHAPE@)
     integer(twin_@ID@), intent(in), target :: ids(..)
@@ -27,6 +27,7 @@ recursive subroutine @CALL@_rank@RANK@_@ID@(@INTO@, weights, ids, status, payloa
     type(*), intent(in), target, optional, dimension(..) :: payloads, &
         payloads2, payloads3, payloads4, payloads5, payloads6, payloads7, payloads8, payloads9, for_each
     integer(int64), intent(in), optional :: id_offset
+    type(tarn_block), intent(in), target, optional :: block
     type(fortran_batch) :: batch
     if (.not. suits_twin(status)) then
         call set_status(status, c_fail_@INTO@(@INTO@%handle, wrong_integers))
@@ -36,7 +37,7 @@ recursive subroutine @CALL@_rank@RANK@_@ID@(@INTO@, weights, ids, status, payloa
         call set_status(status, c_fail_@INTO@(@INTO@%handle, "the weights must be real32 or real64"//c_null_char))
         return
     end if
-    call describe_ids(batch, ids, id_offset, for_each)
+    call describe_ids(batch, ids, id_offset, for_each, block)
     call describe(weights, batch%weights)
     batch%weights%extents(@RANK@) = size(weights, @RANK@, int64)
     call describe_payloads(batch%payloads, payloads, &

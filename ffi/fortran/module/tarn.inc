@@ -73,6 +73,11 @@ character(*), parameter :: wrong_integers = "the IDs must be int32 or int64, and
 
 !#include glue_types.inc
 
+! `fortran_block` of glue/block.h. The function of that name makes one.
+type, bind(c) :: tarn_block
+    type(fortran_list), private :: global, first, last, along
+end type
+
 ! Not for programs: `fortran_generation` of glue/particles.c.
 type, bind(c), public :: tarn_private_generation
     type(fortran_array), private :: parents
@@ -93,6 +98,7 @@ contains
 !#include arrays.inc
 !#include lifecycle.inc
 !#include checkpoints.inc
+!#include blocks.inc
 !#include input.inc
 !#include feeders.inc
 !#include filter.inc

@@ -7,8 +7,8 @@ fortran_checks=(-std=f2018 "${strict[@]}" -Wno-compare-reals
     "-fcheck=bounds,pointer" "-ffpe-trap=invalid,zero,overflow")
 
 # The parts of `main`, each after those that it uses.
-fortran_suite=(checks world arrays sections feeders tracking several files summaries life_cycle populations resampling
-    particles questions main)
+fortran_suite=(checks world arrays sections feeders blocks tracking several files summaries life_cycle populations
+    resampling particles questions main)
 
 # compile_fortran_suite COMPILER OPTION...: makes the objects of `main`, `hard_inputs` and `empty_ranks`.
 compile_fortran_suite() {
@@ -201,6 +201,15 @@ test_fortran_manual_asks() {
         -e '/implicit none/a type(tarn_answer) :: answer, sides(2), bins(10)' >example.f90
     "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
     says "all asked" mpi_run 2 ./program
+}
+
+test_fortran_manual_writes_a_series_of_blocks() {
+    use openmpi
+    code_block <(sed -n '/^## Blocks of a grid/,$p' "$root/docs/fortran.md") fortran >example.f90
+    "$MPIFC" -std=f2018 "${strict[@]}" example.f90 "${tarn_fortran[@]}" -o program
+    mpi_run 2 ./program
+    grep 'timestep="6.25".*run_000050.vtp' run.pvd
+    grep -F 'NumberOfPoints="200"' run_000050.vtp
 }
 
 test_fortran_manual_resamples() {
