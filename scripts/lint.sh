@@ -21,7 +21,7 @@ check rustfmt rustfmt --check --edition 2024 "${rust_sources[@]}"
 check clang-format clang-format --dry-run --Werror "${c_sources[@]}"
 check shellcheck shellcheck .ci/run "${shell[@]}"
 check clang-tidy scripts/tidy.sh
-python=$(scripts/python-env.sh ruff mypy pandas pandas-stubs matplotlib)
+python=$(scripts/python-env.sh ruff mypy pandas pandas-stubs matplotlib mpi4py pytest)
 mapfile -t python_sources < <(sources '*.py')
 check "ruff format" "$python/ruff" format --check --quiet "${python_sources[@]}"
 check ruff "$python/ruff" check --quiet "${python_sources[@]}"

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs clang-tidy on the C and C++ that users get: headers, Fortran glue, cbench, examples and experiments.
+# Runs clang-tidy on the C and C++ that users get: headers, glue code, cbench, examples and experiments.
 source "$(dirname "$0")/common.sh"
 source scripts/sources.sh
 
@@ -10,13 +10,16 @@ flags=(-Iinclude "${foreign[@]/#-I/-isystem}" -isystem /usr/include/smpi -DOMPI_
 # The analyzer's default of 225,000 steps for each function would take a minute.
 flags+=(-Xclang -analyzer-config -Xclang max-nodes=10000)
 
-# tidy STANDARD: the files named on standard input.
+# tidy STANDARD [OPTION...]: the files named on standard input.
 tidy() {
-    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} -- "-std=$1" "${flags[@]}" 2>&1 | sed '/ warnings\? generated\.$/d'
+    xargs -P "$(nproc)" -I {} clang-tidy --quiet {} -- "-std=$1" "${@:2}" "${flags[@]}" 2>&1 |
+        sed '/ warnings\? generated\.$/d'
 }
 
 status=0
-{ sources '*.c' | grep -vE '^\./(tests|cbench/test)/' && printf '%s\n' include/*.h; } | tidy gnu11 || status=1
+{ sources '*.c' | grep -vE '^\./(tests|cbench/test|ffi/python/native)/' && printf '%s\n' include/*.h; } | tidy gnu11 || status=1
+# The Python package has an mpi.h of its own.
+sources '*.c' | grep '^\./ffi/python/native/' | tidy gnu11 -Iffi/python/native || status=1
 # A template is only checked where it is used.
 { sources '*.cpp' | sed '/^\.\/tests\//d' && printf '%s\n' tests/cpp/{views,templates}.cpp; } | tidy c++17 || status=1
 exit "$status"
