@@ -146,7 +146,7 @@ impl fmt::Debug for Tracker {
 fn copy_ids(ids: &Ids<'_>, start: u64, out: &mut [u64]) {
     match &ids.source {
         IdSource::From(first) => out.iter_mut().enumerate().for_each(|(place, id)| *id = first + start + place as u64),
-        IdSource::Stepped(first, steps) => steps.convert_into(*first, start as usize, out, |id| id),
+        IdSource::Stepped(first, steps) => steps.convert_into(start as usize, out, |place| first + place),
         IdSource::U64(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
         IdSource::U32(listed) => copy_and_prefetch(listed, ids.offset, start as usize, out),
     }

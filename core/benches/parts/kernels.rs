@@ -42,8 +42,7 @@ fn sums<W: Weight>(criterion: &mut Criterion, layout: &str, weights: Column<'_, 
             bencher.iter(|| rough_sum::<W, false>(runner, Array::Column(black_box(weights))));
         });
         group.bench_function(format!("sum/{layout}/{kernel}"), |bencher| {
-            bencher
-                .iter(|| runner.run(Sum { groups_done: 0, weights: black_box(weights), sums: black_box(&mut sums) }));
+            bencher.iter(|| runner.run(Sum { weights: Array::Column(black_box(weights)), sums: black_box(&mut sums) }));
         });
     }
 }

@@ -1,7 +1,7 @@
 //! The caller's numbers in any layout: evenly spaced, or on a grid such as the interior of a field with halos.
 
 use super::column::{Column, Number};
-use super::shape::Shape;
+use super::shape::{Pieces, Shape};
 use core::marker::PhantomData;
 
 /// Evenly spaced lines of one length. Their elements are initialized and constant for `'a`.
@@ -73,19 +73,50 @@ impl<'a, T: Number> OnGrid<'a, T> {
         let whole_lines = if x == 0 && left >= width { left / width } else { 0 };
         let lines = whole_lines.clamp(1, height - y);
         let alike = if y == 0 && whole_lines >= height { (whole_lines / height).min(depth - z) - 1 } else { 0 };
-        let start = self.origin.wrapping_add(offset as usize).cast();
-        // SAFETY: the invariant of the type.
-        let first = unsafe { Column::from_raw(start, self.shape.strides[0] as usize, left.min(width - x)) };
+        // SAFETY: those are left of the part, and of the line.
+        let first = unsafe { self.piece(offset, left.min(width - x)) };
         (Sheet { first, lines, step: self.shape.strides[1] as usize }, alike)
     }
 
     /// Panics if the index is out of bounds.
-    #[inline(never)]
-    fn get(&self, index: usize) -> T {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> T {
         assert!(index < self.len);
         let (offset, _) = self.shape.find(self.first + index);
         // SAFETY: the invariant of the type, and any bits are a `Number`.
         unsafe { self.origin.wrapping_add(offset as usize).cast::<T>().read_unaligned() }
+    }
+
+    /// The values as evenly spaced pieces, in order.
+    #[inline(always)]
+    pub fn lines(self) -> Lines<'a, T> {
+        Lines { pieces: self.shape.pieces(self.first..self.first + self.len), part: self }
+    }
+
+    /// # Safety
+    /// So many of its elements must follow each other in a line from this offset on.
+    #[inline(always)]
+    unsafe fn piece(&self, offset: u64, len: usize) -> Column<'a, T> {
+        let start = self.origin.wrapping_add(offset as usize).cast();
+        // SAFETY: the caller vouches for it.
+        unsafe { Column::from_raw(start, self.shape.strides[0] as usize, len) }
+    }
+}
+
+/// See [`OnGrid::lines`].
+pub struct Lines<'a, T> {
+    part: OnGrid<'a, T>,
+    pieces: Pieces<'a>,
+}
+
+impl<'a, T: Number> Iterator for Lines<'a, T> {
+    type Item = Column<'a, T>;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Column<'a, T>> {
+        let (offset, len) = self.pieces.next()?;
+        // SAFETY: these are the pieces of that part.
+        Some(unsafe { self.part.piece(offset, len) })
     }
 }
 
@@ -132,7 +163,7 @@ impl<'a, T: Number> Array<'a, T> {
             Self::Grid(part) => {
                 assert!(start <= part.len && len <= part.len - start);
                 let part = OnGrid { first: part.first + start, len, ..*part };
-                let line = (len > 0).then(|| part.sheet(0).0.first).filter(|line| line.len() == len);
+                let line = part.lines().next().filter(|line| line.len() == len);
                 line.map_or(Self::Grid(part), Self::Column)
             }
         }
@@ -166,21 +197,18 @@ impl<'a, T: Number> Array<'a, T> {
         })
     }
 
-    /// The values as evenly spaced pieces, in order.
-    #[inline]
-    pub fn lines(self) -> impl Iterator<Item = Column<'a, T>> {
-        self.sheets().flat_map(|sheet| (0..sheet.lines).map(move |index| sheet.line(index)))
-    }
-
     /// Converts the first values into `out`. Panics if there are too few.
-    #[inline]
-    pub fn convert_into<U>(&self, mut out: &mut [U], convert: impl Fn(T) -> U) {
-        if let Self::Column(column) = self {
-            return column.convert_into(out, convert);
+    #[inline(always)]
+    pub fn convert_into<U>(&self, mut out: &mut [U], convert: impl Fn(T) -> U + Copy) {
+        match self {
+            Self::Column(column) => column.convert_into(out, convert),
+            Self::Grid(part) => {
+                assert!(out.len() <= part.len);
+                for line in (OnGrid { len: out.len(), ..*part }).lines() {
+                    line.convert_into(out.split_off_mut(..line.len()).unwrap_or_default(), convert);
+                }
+            }
         }
-        self.slice(0, out.len()).lines().for_each(|line| {
-            line.convert_into(out.split_off_mut(..line.len()).unwrap_or_default(), &convert);
-        });
     }
 
     /// As [`Self::convert_into`], without loss.

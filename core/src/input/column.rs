@@ -158,12 +158,15 @@ impl<'a, T: Number> Column<'a, T> {
     }
 
     /// Converts the first values into `out`. Panics if there are too few.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn convert_into<U>(&self, out: &mut [U], convert: impl Fn(T) -> U) {
         let values = self.slice(0, out.len());
-        // With the stride a constant, the loop is vectorized.
+        // With the stride a constant, the loop is vectorized. A check of each index would leave its end to a plain loop.
         if let Some(packed) = values.as_packed() {
-            out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(packed.get(index)));
+            for (index, out) in out.iter_mut().enumerate() {
+                // SAFETY: the invariant of the type, as the index is below the length, and any bits are a `Number`.
+                *out = convert(unsafe { packed.address(index).cast::<T>().read_unaligned() });
+            }
         } else {
             out.iter_mut().enumerate().for_each(|(index, out)| *out = convert(values.get(index)));
         }

@@ -13,13 +13,15 @@ pub struct Shape {
     pub(super) extents: [usize; Self::MAX_DIMENSIONS],
     pub(super) strides: [u64; Self::MAX_DIMENSIONS],
     len: usize,
+    /// For the elements of a line and of a sheet, if there are at most three dimensions and under 2^32 elements.
+    divisors: Option<[Divisor; 2]>,
 }
 
 impl Shape {
     /// As in Fortran.
     pub const MAX_DIMENSIONS: usize = 15;
 
-    pub(super) const EMPTY: Self = Self { dimensions: 1, extents: [0; _], strides: [0; _], len: 0 };
+    pub(super) const EMPTY: Self = Self { dimensions: 1, extents: [0; _], strides: [0; _], len: 0, divisors: None };
 
     /// From the extent and the stride of each dimension, or `None` if no array can have so many elements or dimensions.
     pub fn new(axes: impl IntoIterator<Item = (usize, u64), IntoIter: Clone>) -> Option<Self> {
@@ -27,7 +29,7 @@ impl Shape {
         if axes.clone().any(|(extent, _)| extent == 0) {
             return Some(Self::EMPTY);
         }
-        let mut shape = Self { dimensions: 1, extents: [1; _], strides: [0; _], len: 1 };
+        let mut shape = Self { dimensions: 1, extents: [1; _], strides: [0; _], len: 1, divisors: None };
         for (extent, stride) in axes.filter(|&(extent, _)| extent != 1) {
             shape.len = shape.len.checked_mul(extent).filter(|&len| len <= isize::MAX as usize)?;
             let last = shape.dimensions - 1;
@@ -42,6 +44,10 @@ impl Shape {
                 shape.strides[last + 1] = stride;
                 shape.dimensions += 1;
             }
+        }
+        if shape.dimensions <= 3 && u32::try_from(shape.len).is_ok() {
+            let [width, height, ..] = shape.extents;
+            shape.divisors = Some([width, width * height].map(Divisor::new));
         }
         Some(shape)
     }
@@ -62,8 +68,19 @@ impl Shape {
     }
 
     /// The offset of an element, and its first three indices.
-    #[inline]
+    #[inline(always)]
     pub(super) fn find(&self, index: usize) -> (u64, [usize; 3]) {
+        let Some([line, sheet]) = self.divisors else { return self.find_by_division(index) };
+        let [width, height, ..] = self.extents;
+        let (lines, sheets) = (line.divide(index), sheet.divide(index));
+        let indices = [index - lines * width, lines - sheets * height, sheets];
+        let part = |dimension: usize| (indices[dimension] as u64).wrapping_mul(self.strides[dimension]);
+        (part(0).wrapping_add(part(1)).wrapping_add(part(2)), indices)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn find_by_division(&self, index: usize) -> (u64, [usize; 3]) {
         let mut rest = index;
         let mut offset = 0u64;
         let mut indices = [0; 3];
@@ -80,32 +97,64 @@ impl Shape {
         (offset, indices)
     }
 
-    /// These elements in pieces along the first dimension: the offset of each piece, and its length.
-    #[inline]
-    pub(super) fn lines(&self, mut indices: Range<usize>) -> impl Iterator<Item = (u64, usize)> {
-        let [width, height, ..] = self.extents;
-        let [along, across, ..] = self.strides;
-        // Finding a line takes divisions, so those that follow along the second dimension are only counted off.
-        let mut following = 0;
-        let mut line_start = 0u64;
-        core::iter::from_fn(move || {
-            if indices.is_empty() {
-                return None;
-            }
-            let (offset, left_in_line);
-            if following > 0 {
-                following -= 1;
-                line_start = line_start.wrapping_add(across);
-                (offset, left_in_line) = (line_start, width);
-            } else {
-                let (found, [x, y, _]) = self.find(indices.start);
-                following = height - 1 - y;
-                line_start = found.wrapping_sub(along.wrapping_mul(x as u64));
-                (offset, left_in_line) = (found, width - x);
-            }
-            let len = left_in_line.min(indices.len());
-            indices.start += len;
-            Some((offset, len))
-        })
+    #[inline(always)]
+    pub(super) fn pieces(&self, indices: Range<usize>) -> Pieces<'_> {
+        Pieces { shape: self, indices, following: 0, line_start: 0 }
+    }
+}
+
+/// Divides by multiplying, which takes a fraction of the time.
+#[derive(Clone, Copy, Debug)]
+struct Divisor {
+    /// Just below 1 / divisor, with 64 binary places.
+    reciprocal: u64,
+}
+
+impl Divisor {
+    fn new(divisor: usize) -> Self {
+        Self { reciprocal: u64::MAX / divisor as u64 }
+    }
+
+    /// Exact if both numbers are below 2^32: the product falls short of (number + 1) / divisor by more than nothing,
+    /// and by at most 1 / divisor.
+    #[inline(always)]
+    fn divide(self, number: usize) -> usize {
+        ((u128::from(number as u64 + 1) * u128::from(self.reciprocal)) >> u64::BITS) as usize
+    }
+}
+
+/// Cuts elements where their lines end, and gives the offset and the length of each piece.
+pub(super) struct Pieces<'a> {
+    shape: &'a Shape,
+    indices: Range<usize>,
+    /// The lines that follow in the present sheet. They need not be found.
+    following: usize,
+    /// The offset of the present line.
+    line_start: u64,
+}
+
+impl Iterator for Pieces<'_> {
+    type Item = (u64, usize);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<(u64, usize)> {
+        if self.indices.is_empty() {
+            return None;
+        }
+        let [width, height, ..] = self.shape.extents;
+        let [along, across, ..] = self.shape.strides;
+        let (offset, left_in_line) = if self.following > 0 {
+            self.following -= 1;
+            self.line_start = self.line_start.wrapping_add(across);
+            (self.line_start, width)
+        } else {
+            let (offset, [x, y, _]) = self.shape.find(self.indices.start);
+            self.following = height - 1 - y;
+            self.line_start = offset.wrapping_sub(along.wrapping_mul(x as u64));
+            (offset, width - x)
+        };
+        let len = left_in_line.min(self.indices.end - self.indices.start);
+        self.indices.start += len;
+        Some((offset, len))
     }
 }

@@ -1,6 +1,7 @@
 //! IDs that follow from a cell's place in a grid.
 
 use super::shape::Shape;
+use core::ops::Range;
 
 /// What the place of each cell adds to a batch's first ID.
 #[derive(Clone, Copy, Debug)]
@@ -26,17 +27,28 @@ impl IdSteps {
         self.shape.len()
     }
 
-    #[inline(never)]
+    #[inline]
     pub(crate) fn get(&self, index: usize) -> u64 {
         self.least + self.shape.find(index).0
     }
 
-    /// Converts the IDs from the item `start` on into `out`.
-    #[inline]
-    pub(crate) fn convert_into<U>(&self, first_id: u64, start: usize, mut out: &mut [U], convert: impl Fn(u64) -> U) {
-        let step = self.shape.strides[0];
-        for (offset, len) in self.shape.lines(start..start + out.len()) {
-            let mut id = first_id + self.least + offset;
+    /// From one cell of a line to the next.
+    #[inline(always)]
+    pub(crate) fn step(&self) -> u64 {
+        self.shape.strides[0]
+    }
+
+    /// Cuts these cells where their lines end, and gives that of the first cell and the length of each piece.
+    #[inline(always)]
+    pub(crate) fn pieces(&self, indices: Range<usize>) -> impl Iterator<Item = (u64, usize)> {
+        self.shape.pieces(indices).map(|(offset, len)| (self.least + offset, len))
+    }
+
+    /// Converts those of the cells from `start` on into `out`.
+    #[inline(always)]
+    pub(crate) fn convert_into<U>(&self, start: usize, mut out: &mut [U], convert: impl Fn(u64) -> U) {
+        let step = self.step();
+        for (mut id, len) in self.pieces(start..start + out.len()) {
             for place in out.split_off_mut(..len).unwrap_or_default() {
                 *place = convert(id);
                 id = id.wrapping_add(step);

@@ -19,6 +19,7 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod columns;
+mod copies;
 mod exp;
 mod hashes;
 mod inclusions;
@@ -28,6 +29,7 @@ mod near;
 mod portable;
 mod reading;
 mod rough;
+mod rows;
 mod runner;
 mod sheets;
 #[cfg(feature = "alloc")]
@@ -35,6 +37,7 @@ mod sieve;
 mod sum;
 mod vector;
 
+pub use copies::{BeginHashes, CopyValues};
 pub use exp::exp_of_negative;
 pub use hashes::HASH_BLOCK;
 pub use inclusions::{INCLUSION_BLOCK, Inclusions};

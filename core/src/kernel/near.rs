@@ -7,7 +7,7 @@
 //! block's largest weight, no item is. For a whole block of consecutive IDs, both tests save one of the hash's three
 //! multiplications: see [`AlignedRows`].
 
-use super::hashes::{AlignedRows, FirstStep, Products, is_aligned_block, last_two_steps, least_of_pair};
+use super::hashes::{AlignedRows, FirstStep, Products, Stored, is_aligned_block, last_two_steps, least_of_pair};
 use super::lanes::RoughSum;
 use super::vector::{LANES, Task, Vector, any_negative, largest_lane, total};
 use crate::base::float::power_of_two;
@@ -23,6 +23,8 @@ pub enum BlockIds<'a> {
     From(u64),
     /// Must be packed.
     Listed(Column<'a, u64>),
+    /// With the salt and the first step of the hash in them. Must be packed.
+    Begun(Column<'a, u64>),
 }
 
 /// Whether a block has near items.
@@ -59,41 +61,34 @@ impl Task for MarkNear<'_> {
         match self.ids {
             BlockIds::From(first) => {
                 let first = first.wrapping_add(self.salt);
-                self.mark::<V, N, false>(cpu, first, core::ptr::null())
+                if is_aligned_block(first, len) {
+                    self.mark::<V, N>(cpu, AlignedRows::new(cpu, first))
+                } else {
+                    self.mark::<V, N>(cpu, Products::<V, false>::new(cpu, first, core::ptr::null()))
+                }
             }
             BlockIds::Listed(ids) => {
                 assert!(ids.is_packed() && ids.len() >= len);
-                self.mark::<V, N, true>(cpu, self.salt, ids.address(0))
+                self.mark::<V, N>(cpu, Products::<V, true>::new(cpu, self.salt, ids.address(0)))
+            }
+            BlockIds::Begun(hashes) => {
+                assert!(hashes.is_packed() && hashes.len() >= len);
+                self.mark::<V, N>(cpu, Stored { cpu, from: hashes.address(0) })
             }
         }
     }
 }
 
 impl MarkNear<'_> {
-    /// `salted` is the salt, plus the first ID unless they are listed.
     #[inline(always)]
-    fn mark<V: Vector, const N: usize, const LISTED: bool>(
-        &mut self,
-        cpu: V,
-        salted: u64,
-        ids: *const u8,
-    ) -> (RoughSum, NearItems) {
-        let aligned = !LISTED && is_aligned_block(salted, self.near.len() * LANES);
+    fn mark<V: Vector, const N: usize>(&mut self, cpu: V, rows: impl FirstStep<V, N>) -> (RoughSum, NearItems) {
         if self.sparse {
-            let (least, sum) = if aligned {
-                self.least_hash::<V, N>(cpu, AlignedRows::new(cpu, salted))
-            } else {
-                self.least_hash::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
-            };
+            let (least, sum) = self.least_hash::<V, N>(cpu, rows);
             if sum.is_valid() && near(cpu, least, cpu.splat(sum.largest.to_bits()), self.rate) == 0 {
                 return (sum, NearItems::NoneQuickly);
             }
         }
-        if aligned {
-            self.mark_each::<V, N>(cpu, AlignedRows::new(cpu, salted))
-        } else {
-            self.mark_each::<V, N>(cpu, Products::<V, LISTED>::new(cpu, salted, ids))
-        }
+        self.mark_each::<V, N>(cpu, rows)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use super::runner::KernelRunner;
 use super::sheets::SumSheets;
 use super::sum::GROUP;
 use crate::base::float::power_of_two;
-use crate::input::array::Array;
+use crate::input::array::{Array, OnGrid};
 use crate::input::column::Real;
 
 /// A rough total times this is at least the sum of the totals of [`Sum`](super::Sum). No weight goes through more than
@@ -44,15 +44,15 @@ pub fn rough_sum<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Ar
 fn sum_at_once<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> RoughSum {
     match weights {
         Array::Column(weights) => runner.run(SumColumn::<W, LARGEST>(weights, runner.reading)),
-        Array::Grid(_) => {
-            runner.run(SumSheets::<W, LARGEST>(weights)).unwrap_or_else(|| sum_each_line::<W, LARGEST>(runner, weights))
+        Array::Grid(part) => {
+            runner.run(SumSheets::<W, LARGEST>(weights)).unwrap_or_else(|| sum_each_line::<W, LARGEST>(runner, part))
         }
     }
 }
 
 /// Long lines are read in place. Short ones are copied together first, as each call of a kernel has a fixed cost.
 #[inline(never)]
-fn sum_each_line<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: Array<'_, W>) -> RoughSum {
+fn sum_each_line<W: Real, const LARGEST: bool>(runner: KernelRunner, weights: OnGrid<'_, W>) -> RoughSum {
     let mut sum = RoughSum::default();
     let mut copy = [weights.get(0); COPIED_AT_ONCE];
     let mut copied = 0;

@@ -1,8 +1,10 @@
 //! Sums a chunk of weights and checks them in the same pass.
 
 use super::portable::Portable;
+use super::rows::{ColumnRows, GridRows, Rows};
 use super::vector::{LANES, Task, Vector, any_negative, to_row, total};
-use crate::input::column::{Column, Real};
+use crate::input::array::Array;
+use crate::input::column::Real;
 
 /// The rows of a group.
 pub const ROWS: usize = 4;
@@ -27,13 +29,9 @@ impl Default for Sums {
 /// Fills `sums` for the whole groups in `weights`, of which there are at most [`GROUPS`], in double precision.
 ///
 /// The result is their total. It is not finite if a weight is not, or is negative, or if the sum overflows.
-///
-/// A chunk may come in parts, of which each goes on after `groups_done`. A negative weight then shows only in the
-/// result of its own part.
 pub struct Sum<'a, W> {
-    pub weights: Column<'a, W>,
+    pub weights: Array<'a, W>,
     pub sums: &'a mut Sums,
-    pub groups_done: usize,
 }
 
 impl<W: Real> Task for Sum<'_, W> {
@@ -41,40 +39,48 @@ impl<W: Real> Task for Sum<'_, W> {
 
     #[inline(always)]
     fn run<V: Vector, const N: usize>(self, cpu: V) -> f64 {
-        if self.weights.is_packed() {
-            self.sum::<V, N, true>(cpu)
-        } else {
-            // Wide registers gain nothing where each lane needs a load of its own.
-            self.sum::<_, 8, false>(Portable)
+        let stored = &mut self.sums.0[1..][..self.weights.len() / GROUP];
+        // SAFETY: those are the rows of the whole groups.
+        unsafe {
+            match self.weights {
+                Array::Grid(weights) => sum::<V, N, W, true>(cpu, GridRows::new(weights), size_of::<W>(), stored),
+                Array::Column(weights) => match weights.as_packed() {
+                    Some(packed) => sum::<V, N, W, true>(cpu, ColumnRows::new(packed), size_of::<W>(), stored),
+                    // Wide registers gain nothing where each lane needs a load of its own.
+                    None => sum::<_, 8, W, false>(Portable, ColumnRows::new(weights), weights.stride(), stored),
+                },
+            }
         }
     }
 }
 
-impl<W: Real> Sum<'_, W> {
-    #[inline(always)]
-    fn sum<V: Vector, const N: usize, const PACKED: bool>(self, cpu: V) -> f64 {
-        let stride = if PACKED { size_of::<W>() } else { self.weights.stride() };
-        let mut from = self.weights.address(0);
-        let mut running = [cpu.splat(0); N];
-        for (running, lanes) in running.iter_mut().zip(self.sums.0[self.groups_done].chunks_exact(V::WIDTH)) {
-            // SAFETY: the slice has the length of a register.
-            *running = unsafe { cpu.load(lanes.as_ptr().cast()) };
-        }
-        let mut least = [cpu.splat(0); 2];
-        for stored in &mut self.sums.0[self.groups_done + 1..][..self.weights.len() / GROUP] {
-            for _ in 0..ROWS {
-                for (register, running) in running.iter_mut().enumerate() {
-                    // SAFETY: the register's items belong to a whole group of the column.
-                    let weights = unsafe { load::<V, W, PACKED>(cpu, from, stride) };
-                    *running = cpu.add(*running, weights);
-                    least[register % 2] = cpu.min(least[register % 2], weights);
-                    from = from.wrapping_add(stride.wrapping_mul(V::WIDTH));
-                }
+/// Stores the running sums after each group.
+///
+/// # Safety
+/// There must be rows for so many groups, whose weights are `stride` bytes apart.
+#[inline(always)]
+unsafe fn sum<V: Vector, const N: usize, W: Real, const PACKED: bool>(
+    cpu: V,
+    mut rows: impl Rows,
+    stride: usize,
+    stored: &mut [[f64; LANES]],
+) -> f64 {
+    let mut running = [cpu.splat(0); N];
+    let mut least = [cpu.splat(0); 2];
+    for stored in stored {
+        for _ in 0..ROWS {
+            let mut from = rows.next_row();
+            for (register, running) in running.iter_mut().enumerate() {
+                // SAFETY: the caller vouches for the row.
+                let weights = unsafe { load::<V, W, PACKED>(cpu, from, stride) };
+                *running = cpu.add(*running, weights);
+                least[register % 2] = cpu.min(least[register % 2], weights);
+                from = from.wrapping_add(stride.wrapping_mul(V::WIDTH));
             }
-            *stored = to_row(cpu, running);
         }
-        total(cpu, running, any_negative(cpu, cpu.min(least[0], least[1])))
+        *stored = to_row(cpu, running);
     }
+    total(cpu, running, any_negative(cpu, cpu.min(least[0], least[1])))
 }
 
 /// # Safety

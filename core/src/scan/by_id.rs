@@ -7,7 +7,9 @@ use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::batch::{Batch, IdSource, Weights};
 use crate::input::column::{Column, Number};
-use crate::kernel::{BlockIds, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, RoughSum};
+use crate::kernel::{
+    BeginHashes, BlockIds, CopyValues, HASH_BLOCK, KernelRunner, LANES, MarkNear, NearItems, RoughSum,
+};
 use crate::law::by_id::key_of;
 use crate::law::rate::Rate;
 use core::mem::MaybeUninit;
@@ -142,46 +144,30 @@ fn mark(
     near: &mut [u16],
 ) -> (RoughSum, NearItems) {
     static ONES: [f64; HASH_BLOCK] = [1.0; HASH_BLOCK];
-    let len = near.len() * LANES;
+    let (at, len) = (start as usize, near.len() * LANES);
     let mut for_weights = [MaybeUninit::uninit(); HASH_BLOCK];
-    let mut for_ids = [MaybeUninit::uninit(); HASH_BLOCK];
+    let room = &mut [MaybeUninit::uninit(); _];
     let (ids, offset) = match batch.ids.source {
         IdSource::From(first) => (BlockIds::From(first + start), 0),
         IdSource::Stepped(first, steps) => {
-            let room = &mut for_ids[..len];
-            steps.convert_into(first, start as usize, room, MaybeUninit::new);
-            // SAFETY: all of them have just been written, and stay borrowed.
-            (BlockIds::Listed(unsafe { Column::from_raw(room.as_ptr().cast(), size_of::<u64>(), len) }), 0)
+            (runner.run(BeginHashes { steps, cells: at..at + len, salted: salt.wrapping_add(first), room }), 0)
         }
-        IdSource::U64(all) => {
-            (BlockIds::Listed(packed(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
-        }
+        IdSource::U64(all) => (BlockIds::Listed(packed(runner, all.slice(at, len), room)), batch.ids.offset),
         IdSource::U32(all) => {
-            (BlockIds::Listed(copied(all.slice(start as usize, len), &mut for_ids)), batch.ids.offset)
+            (BlockIds::Listed(runner.run(CopyValues { values: all.slice(at, len), room })), batch.ids.offset)
         }
     };
     let salt = salt.wrapping_add(offset);
     let weights = match batch.weights {
         Weights::Uniform => ONES[..len].into(),
-        Weights::F64(all) => packed(all.slice(start as usize, len), &mut for_weights),
-        Weights::F32(all) => copied(all.slice(start as usize, len), &mut for_weights),
+        Weights::F64(all) => packed(runner, all.slice(at, len), &mut for_weights),
+        Weights::F32(all) => runner.run(CopyValues { values: all.slice(at, len), room: &mut for_weights }),
     };
     runner.run(MarkNear { weights, ids, salt, rate, sparse, near })
 }
 
 /// The values without gaps: in place, or else in `room`.
 #[inline]
-fn packed<'a, T: Number>(values: Array<'a, T>, room: &'a mut [MaybeUninit<T>; HASH_BLOCK]) -> Column<'a, T> {
-    values.packed().unwrap_or_else(|| copied(values, room))
-}
-
-#[inline]
-fn copied<'a, T: Number, U: Number + From<T>>(
-    values: Array<'_, T>,
-    room: &'a mut [MaybeUninit<U>; HASH_BLOCK],
-) -> Column<'a, U> {
-    let room = &mut room[..values.len()];
-    values.convert_into(room, |value| MaybeUninit::new(value.into()));
-    // SAFETY: all of them have just been written, and stay borrowed.
-    unsafe { Column::from_raw(room.as_ptr().cast(), size_of::<U>(), room.len()) }
+fn packed<'a, T: Number>(runner: KernelRunner, values: Array<'a, T>, room: &'a mut [MaybeUninit<T>]) -> Column<'a, T> {
+    values.packed().unwrap_or_else(|| runner.run(CopyValues { values, room }))
 }

@@ -4,14 +4,13 @@
 use super::candidates::{Candidate, Findings};
 use super::jumps::Jumps;
 use super::locate::{Chunk, POINTS, Points};
-use super::total::sum_chunk;
 use super::walk::walk;
 use super::ways::ScanWay;
 use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
-use crate::kernel::{CHUNK, GROUP, KernelRunner, Sums};
+use crate::kernel::{CHUNK, GROUP, KernelRunner, Sum, Sums};
 use core::ops::Range;
 
 /// With more points for each item than this, walking is quicker than locating each. The limit also keeps a heavy item
@@ -44,7 +43,7 @@ pub fn search<W: Real>(
     for offset in (0..whole_groups).step_by(CHUNK) {
         let chunk = weights.slice(offset, CHUNK.min(whole_groups - offset));
         let rate = found.rate;
-        let total = sum_chunk(runner, chunk, sums);
+        let total = runner.run(Sum { weights: chunk, sums });
         if total == 0.0 {
             continue;
         }

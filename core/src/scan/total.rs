@@ -13,33 +13,6 @@ use core::ops::Range;
 /// A chunk of weights that are scaled by 2 to the minus this cannot overflow.
 const HEADROOM: i32 = CHUNK.ilog2() as i32 + 1;
 
-/// Runs [`Sum`] on whole groups, of which there are at most a chunk.
-#[inline]
-pub fn sum_chunk<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
-    match weights {
-        Array::Column(weights) => runner.run(Sum { weights, sums, groups_done: 0 }),
-        Array::Grid(_) => sum_copy(runner, weights, sums),
-    }
-}
-
-/// Not inlined, so that only grids pay for the stack.
-#[inline(never)]
-fn sum_copy<W: Real>(runner: KernelRunner, weights: Array<'_, W>, sums: &mut Sums) -> f64 {
-    /// The doubles of a part take 4 KiB.
-    const PART: usize = 8 * GROUP;
-    let mut room = [weights.get(0); PART];
-    let mut total = 0.0;
-    for start in (0..weights.len()).step_by(PART) {
-        let copy = &mut room[..PART.min(weights.len() - start)];
-        weights.slice(start, copy.len()).copy_into(copy);
-        total = runner.run(Sum { weights: (&*copy).into(), sums, groups_done: start / GROUP });
-        if total.is_nan() {
-            break;
-        }
-    }
-    total
-}
-
 /// About the total weight of the items whose keys are above `floor`.
 pub fn weight_beyond(runner: KernelRunner, weights: Weights<'_>, indices: Range<u64>, floor: Key) -> TotalWeight {
     let start = indices.start as usize;
@@ -77,7 +50,8 @@ fn total<W: Real>(runner: KernelRunner, weights: Array<'_, W>, floor: Key) -> To
         let left = weights.len() - start;
         let len = if left < GROUP { left } else { CHUNK.min(left - left % GROUP) };
         let chunk = weights.slice(start, len);
-        let quick = if floor == Key::ZERO && len >= GROUP { sum_chunk(runner, chunk, sums) } else { f64::NAN };
+        let quick =
+            if floor == Key::ZERO && len >= GROUP { runner.run(Sum { weights: chunk, sums }) } else { f64::NAN };
         let own = if quick.is_finite() { TotalWeight::scaled(quick, 0) } else { careful_total(chunk, floor) };
         total = total + own;
         start += len;

@@ -50,7 +50,7 @@ fn at_every_place<W: Weight + Pod>(values: &[W], check: impl Fn(KernelRunner, Co
 
 fn check_sum<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values: &[f64]) {
     let (mut sums, mut lanes) = (Sums::default(), [0.0; LANES]);
-    let total = runner.run(Sum { groups_done: 0, weights, sums: &mut sums });
+    let total = runner.run(Sum { weights: Array::Column(weights), sums: &mut sums });
     for (group, stored) in values.chunks(GROUP).zip(&sums.0[1..]) {
         group.iter().enumerate().for_each(|(index, value)| lanes[index % LANES] += value);
         assert_eq!(*stored, lanes, "{:?}", runner.kernel());
@@ -58,7 +58,9 @@ fn check_sum<W: Weight>(runner: KernelRunner, weights: Column<'_, W>, values: &[
     assert!((total - lanes.iter().sum::<f64>()).abs() <= 1e-14 * total);
     assert_eq!(
         total,
-        KernelRunner::new(Some(Kernel::Portable)).unwrap().run(Sum { groups_done: 0, weights, sums: &mut sums })
+        KernelRunner::new(Some(Kernel::Portable))
+            .unwrap()
+            .run(Sum { weights: Array::Column(weights), sums: &mut sums })
     );
 }
 
@@ -166,7 +168,7 @@ fn invalid_at_every_place<W: Weight + Pod>(mut values: Vec<W>, invalid: [W; 5]) 
         {
             for runner in runners() {
                 let totals = [
-                    runner.run(Sum { groups_done: 0, weights, sums: &mut Sums::default() }),
+                    runner.run(Sum { weights: Array::Column(weights), sums: &mut Sums::default() }),
                     summarize(runner, weights).0,
                 ];
                 assert!(!totals.iter().any(|total| total.is_finite()), "{} at {index}: {totals:?}", bad.into());
