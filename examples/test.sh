@@ -88,6 +88,35 @@ test_particle_filter_disagrees_if_the_copies_are_biased() {
     fails estimates_agree 3 output
 }
 
+# shock_is_kept FILE: each of the last four frames has most cells of the shock. An even sample would have 2.5%.
+shock_is_kept() {
+    awk '/ cells in the shock/ { good += $2 + 0 > 100 && $4 > $6 / 2 } END { exit good != 4 }' "$1"
+}
+
+test_shock_keeps_the_front_and_writes_one_series_on_any_rank_count() {
+    if [ "$MPI_FAMILY" = openmpi ]; then more=3; else more=2; fi
+    build "$MPICC" shock
+    rm -rf run && mkdir -p run/alone && cd run
+    mpi_run "$more" ../shock >output
+    estimates_agree 10 output
+    shock_is_kept output
+    code_block "$root/docs/examples.md" text | diff - <(tail -n 3 output)
+    (cd alone && mpi_run 1 ../../shock >output)
+    # The counted weight is a rounded sum, whose last bits depend on the ranks.
+    for file in output shock.pvd shock_000{1..5}00.vtp; do diff -q -I '"weight_seen"' "$file" "alone/$file"; done
+    MPLBACKEND=agg python_with numpy matplotlib vtk -- "$here/plot_shock.py"
+    [[ -s shock.png ]]
+}
+
+# Cells of weight 0 are in no estimate. Here those are the steepest, which have much of the gradient.
+test_shock_disagrees_if_cells_are_left_out() {
+    sed 's|weights\[j\]\[i\] = 1.0|weights[j][i] = (double)(gradient_at(b, j, i) < 64)|' "$here/shock.c" >holed.c
+    local here=.
+    build "$MPICC" holed -I "$root/examples"
+    says '^step 500' mpi_run 1 ./holed
+    fails estimates_agree 10 output
+}
+
 # filters_on_a_device BACKEND.o LINKER...: the first slices let 4,000 and then about 1,000 pass for each doubling of the
 # stream, so 1% is far more than a working filter copies.
 filters_on_a_device() {
