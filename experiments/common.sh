@@ -51,11 +51,17 @@ link_with_tarn() {
     "${@:3}" -O2 -I "$1/include" -o "$2" "$1/lib/libtarn.a" -lpthread -ldl -lm && echo "$state" >"$2.state"
 }
 
+# Sets $library to the prefix of the Tarn that is timed.
+use_library() {
+    library=${TARN_PREFIX:-$root/build}
+    [[ -n ${TARN_PREFIX:-} ]] || make -sC "$root" library BUILD=build
+}
+
 # Sets $cbench.
 build_cbench() {
     cbench=$BUILD_DIR/cbench
-    [[ -n ${TARN_PREFIX:-} ]] || make -sC "$root" library BUILD=build
-    link_with_tarn "${TARN_PREFIX:-$root/build}" "$cbench" "${MPICC:-mpicc}" "$root"/cbench/*.c
+    use_library
+    link_with_tarn "$library" "$cbench" "${MPICC:-mpicc}" "$root"/cbench/*.c
 }
 
 functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }

@@ -375,6 +375,17 @@ def loads(rows: pd.DataFrame) -> Iterator[Row]:
         yield row | {"That k": f"{times[column].idxmax():,}", "Worst / best load": f"{worst / times.load_ns.min():.2f}"}
 
 
+# The table of recipes.sh.
+
+
+@table
+def recipes(rows: pd.DataFrame) -> Iterator[Row]:
+    """The mean cost of a call."""
+    for (call,), runs in groups(rows, "call"):
+        row = {"Call": call, "Microseconds": spread(runs.microseconds, ",.0f")}
+        yield row | {"Collectives": f"{runs.collectives.median():.1f}", "KiB": f"{runs.bytes.max() / 1024:,.0f}"}
+
+
 # Tables beside an earlier release, which are not in the manual.
 
 

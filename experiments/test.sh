@@ -104,6 +104,13 @@ test_resampling_on_real_ranks() {
     [[ $(grep -cE '^\| (64 \| 16|1,048,576 \| 1) \|' tables) == 6 ]]
 }
 
+# A union resets one sampler and absorbs ten, and each of those calls is collective.
+test_the_costs_of_the_recipes() {
+    "$experiments/recipes.sh" --out results --runs 1 --items 1000 | tee tables
+    [[ $(grep -cE '^\| .* \(.*\) \| [0-9.]+ \| [0-9,]+ \|$' tables) == 4 ]]
+    rows 4 'v("collectives") >= (get("call") ~ /unite/ ? 11 : 1) && v("bytes") > 1000 * 24 / 2' results/recipes.csv
+}
+
 # This Tarn stands in for an earlier release.
 test_a_comparison_with_itself() {
     "$experiments/compare.sh" "$TARN_PREFIX" --out results --runs 1 --batch-sizes 1e3 --k 100 --batches 3 --items 1e4 |

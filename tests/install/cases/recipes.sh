@@ -17,6 +17,8 @@ test_recipe_for_threads() { recipe_works "Events in threads" threads.cpp 2; }
 test_recipe_for_arrays() { recipe_works "Separate arrays" arrays.c 2; }
 test_recipe_for_wide_ids() { recipe_works "IDs that fill 64 bits" wide_ids.c 2; }
 test_recipe_for_thinning_again() { recipe_works "Inclusion in proportion to weight" thinning.c 2; }
+test_recipe_for_the_last_steps() { recipe_works "The last N steps" window.c 2; }
+test_recipe_for_recent_steps() { recipe_works "Favouring recent steps" decay.c 2; }
 test_recipe_for_equalizing() { recipe_works "The two steps" equalize.c 2 resampling.md; }
 
 test_recipe_for_a_floor() {
