@@ -1,7 +1,8 @@
 """Exact weighted random sampling and resampling for NumPy, in one process or over the ranks of an mpi4py communicator.
 
 `Sampler` keeps a sample of a stream, and answers questions about it. `Resampler` replaces a population by unbiased
-copies. `choice` and `resample` do those jobs for one array, and give indices. The manual is docs/python.md.
+copies. `choice` and `resample` do those jobs for one array, and give indices. `read` opens the files that Tarn
+writes. The manual is docs/python.md.
 """
 
 from ._errors import (
@@ -20,6 +21,7 @@ from ._indices import choice, resample
 from ._native import ffi as _ffi
 from ._native import lib as _lib
 from ._questions import Answer, Answers, Estimate
+from ._read import NoTotalsWarning, RepeatsWarning, SampleFile, Series, read
 from ._resampler import Outcome, Plan, Resampler
 from ._sample import Sample, Summary
 from ._sampler import Sampler
@@ -37,12 +39,16 @@ __all__ = [
     "InternalError",
     "Matches",
     "MismatchError",
+    "NoTotalsWarning",
     "OutOfMemoryError",
     "Outcome",
     "Plan",
+    "RepeatsWarning",
     "Resampler",
     "Sample",
+    "SampleFile",
     "Sampler",
+    "Series",
     "StateError",
     "Summary",
     "TarnError",
@@ -50,5 +56,6 @@ __all__ = [
     "TransportError",
     "WeightError",
     "choice",
+    "read",
     "resample",
 ]
