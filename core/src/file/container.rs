@@ -51,7 +51,7 @@ impl<'a> PartsOut<'a> {
     }
 }
 
-/// The `k`, `k_max`, `seed`, `sampling`, `keys` and `payload_size` with which a file was saved. Only a load checks them.
+/// The `k`, `k_max`, `seed`, `sampling`, `keys` and `payload_size` of a checkpoint file. Only a load checks them.
 pub fn saved_options(path: &Path) -> Result<[u64; 6]> {
     let head = &mut [0; checkpoint::HEADER_BYTES];
     PartsIn::open(path)?.read_head(head)?;

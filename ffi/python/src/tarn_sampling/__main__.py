@@ -127,11 +127,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         parser.error("--total and --log need --histogram")
     if options.bins < 1:
         parser.error("--bins must be at least 1")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(action="default", category=UserWarning):
         # Lines of code would mean nothing to the user of a command.
         warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
         try:
             _run(options)
+        except BrokenPipeError:
+            return 1  # as after `| head`, which needs no message
         # The last three come from matplotlib, for a picture that it cannot draw or save.
         except (TarnError, ImportError, OSError, OverflowError, ValueError) as error:
             print(f"error: {error}", file=sys.stderr)
