@@ -96,12 +96,13 @@ impl<'a, const D: usize> Grid<'a, D> {
     }
 
     /// Gives the cell (i, j, ...) the batch's [first ID](Batch::first_id) plus `i * steps[0] + j * steps[1] + ...`.
+    /// If all steps are 0, the IDs count up with the item's index, as they do without this call.
     pub fn id_steps(self, steps: [u64; D]) -> Self {
         let extents = self.extents;
         let checked = self.checked.and_then(|checked| {
             let too_large = || error!(Argument, "the IDs of {extents:?} cells with steps {steps:?} pass 2^64 - 1");
-            let steps = IdSteps::new(0, extents.into_iter().zip(steps)).ok_or_else(too_large)?;
-            Ok(Checked { steps: Some(steps), ..checked })
+            let numbered = IdSteps::new(0, extents.into_iter().zip(steps)).ok_or_else(too_large)?;
+            Ok(Checked { steps: (steps != [0; D]).then_some(numbered), ..checked })
         });
         Self { checked, ..self }
     }

@@ -7,6 +7,7 @@ mod checkpoints;
 mod estimates;
 mod feeders;
 mod gather;
+mod grids;
 mod imports;
 mod kernels;
 mod law;
