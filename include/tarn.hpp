@@ -25,6 +25,7 @@
 #include "tarn_feeder.hpp"
 #include "tarn_field.hpp"
 #include "tarn_filter.h"
+#include "tarn_grid.hpp"
 #include "tarn_many.hpp"
 #include "tarn_question.hpp"
 #include "tarn_resampler.hpp"

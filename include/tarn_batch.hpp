@@ -57,12 +57,26 @@ struct filler {
     bool may_throw = false;
 };
 
+template <class Weight> constexpr std::uint32_t weight_type() {
+    static_assert(std::is_same_v<Weight, double> || std::is_same_v<Weight, float>, "weights must be float or double");
+    return std::is_same_v<Weight, float> ? TARN_F32 : TARN_F64;
+}
+
+/// Picks the overloads for temporaries.
+template <class Range> using if_temporary = std::enable_if_t<!std::is_reference_v<Range>, int>;
+
+/// What grows with the C structs has another name in each release, so that the linker never swaps it with the code of
+/// a file that was compiled with an earlier header.
+inline namespace v0_3 {
+
 /// A batch without its payload type.
 struct batch_parts {
     tarn_batch raw = tarn_batch_of(nullptr, 0, 0);
     column weights{}, ids{}, payloads{};
     filler fill{};
-    problem refusal{}; // throwing at once would leave the other ranks waiting in select
+    std::shared_ptr<const tarn_grid> grid{};
+    std::uint64_t corner_id = 0; // what a block's place in a global grid adds to the first ID
+    problem refusal{};           // throwing at once would leave the other ranks waiting in select
 
     template <class Range, class... Member> column read(Range &&range, Member... member) noexcept {
         try {
@@ -79,6 +93,8 @@ struct batch_parts {
 class c_batch {
 public:
     explicit c_batch(const batch_parts &parts) noexcept : raw(parts.raw), refusal(parts.refusal), fill_(parts.fill) {
+        raw.first_id += parts.corner_id;
+        if (raw.first_id < parts.corner_id && raw.count > 0) refusal.note("the grid's IDs pass 2^64 - 1");
         if (refusal) return;
         if (fill_.call) {
             raw.fill = fill_without_throwing;
@@ -125,16 +141,14 @@ private:
     std::vector<std::byte> weights_{}, ids_{}, payloads_{};
 };
 
-/// Picks the overloads for temporaries.
-template <class Range> using if_temporary = std::enable_if_t<!std::is_reference_v<Range>, int>;
-
 struct batch_access;
 
+} // namespace v0_3
 } // namespace detail
 
-/// What grows with the C structs has another name in each release, so that the linker never swaps it with the code of
-/// a file that was compiled with an earlier header.
-inline namespace v0_2 {
+inline namespace v0_3 {
+
+template <std::size_t Rank> class grid;
 
 /// Points at the caller's ranges, and takes over those that are temporaries. Start one with weighted() or uniform().
 ///
@@ -196,6 +210,7 @@ public:
 
 private:
     template <class> friend class batch;
+    template <std::size_t> friend class grid;
     friend struct detail::batch_access;
 
     template <class Range, class... Member> batch with_ids(Range &&range, Member... member) const noexcept {
@@ -236,9 +251,10 @@ private:
     detail::batch_parts parts_{};
 };
 
-} // namespace v0_2
+} // namespace v0_3
 
 namespace detail {
+inline namespace v0_3 {
 
 /// What the rest of tarn.hpp may do with a batch.
 struct batch_access {
@@ -247,23 +263,21 @@ struct batch_access {
     }
 
     template <class Range, class... Member> static batch<> weighted(Range &&range, Member... member) noexcept {
-        using Weight = value<Range, Member...>;
-        constexpr bool is_float = std::is_same_v<Weight, float>;
-        static_assert(std::is_same_v<Weight, double> || is_float, "weights must be float or double");
         batch<> input;
         batch_parts &parts = input.parts_;
         parts.weights = parts.read(std::forward<Range>(range), member...);
         parts.raw.count = parts.weights.size;
         parts.raw.weights = parts.weights.first;
         parts.raw.weight_stride = parts.weights.stride;
-        parts.raw.weight_type = is_float ? TARN_F32 : TARN_F64;
+        parts.raw.weight_type = weight_type<value<Range, Member...>>();
         return input;
     }
 };
 
+} // namespace v0_3
 } // namespace detail
 
-inline namespace v0_2 {
+inline namespace v0_3 {
 
 /// A batch with these weights: weighted(energies), or weighted(particles, &particle::energy).
 template <class Range, class... Member> batch<> weighted(const Range &range, Member... member) noexcept {
@@ -277,7 +291,7 @@ batch<> weighted(Range &&range, Member... member) noexcept {
 /// A batch of `count` items for a sampler with TARN_UNIFORM.
 inline batch<> uniform(std::uint64_t count) noexcept { return batch<>(tarn_batch_of(nullptr, count, 0)); }
 
-} // namespace v0_2
+} // namespace v0_3
 } // namespace tarn
 
 #endif

@@ -13,6 +13,7 @@
 #include "tarn.h"
 #include "tarn_batch.hpp"
 #include "tarn_error.hpp"
+#include "tarn_grid.hpp"
 
 namespace tarn {
 inline namespace v0_2 {
@@ -60,6 +61,10 @@ public:
         if (has_repeated_ids) status = look();
         check(status);
         return matches;
+    }
+
+    template <std::size_t Rank> std::vector<tarn_match> scan(const grid<Rank> &cells) const {
+        return scan(static_cast<const batch<> &>(cells));
     }
 
     /// The C handle, which stays owned by this object. Null after a move.

@@ -3,6 +3,15 @@
 #include <string>
 #include <tarn.hpp>
 
+/// As a std::mdspan whose accessor scales the values.
+struct scaled_view {
+    using reference = double;
+    static constexpr std::size_t rank() { return 2; }
+    const double *data_handle() const;
+    std::size_t extent(std::size_t) const;
+    std::size_t stride(std::size_t) const;
+};
+
 void use(std::span<const double> weights, std::span<int> integers, std::span<float> floats) {
     tarn::sampler<int> sampler(tarn::config(1, 1));
     sampler.process_batch(tarn::weighted(weights).ids(integers).payloads(integers));
@@ -26,5 +35,7 @@ void use(std::span<const double> weights, std::span<int> integers, std::span<flo
     resampler.move(names);
     resampler.resample(records, &tarn_item::id, tarn::resampling(1));
     sampler.ask(tarn::total_of(), tarn::groups_of(&tarn_item::weight, 2));
+    (void)tarn::weighted_grid(scaled_view());
+    (void)tarn::uniform_grid(3, 4).within({10, 10, 10}, {0, 0});
 #endif
 }

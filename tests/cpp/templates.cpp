@@ -24,6 +24,16 @@ void fill(sampler &to, const particles &all) {
     to.process_batch(tarn::uniform(all.size()).fill([&](std::size_t i) { return all.at(i); }));
 }
 
+struct field_view {
+    static constexpr std::size_t rank() { return 2; }
+    const float *data_handle() const;
+    std::size_t extent(std::size_t) const;
+    std::size_t stride(std::size_t) const;
+};
+auto block(const field_view &view, int halo) { return tarn::weighted_grid(view, {halo, halo}); }
+auto numbered(const tarn::grid<2> &cells, int side) { return cells.within({side, side}, {1, 2}).first_id(3); }
+auto by_cell(const tarn::grid<2> &cells, particle (*make)(std::size_t, std::size_t)) { return cells.fill(make); }
+
 void track(tarn::tracker &tracker, sampler &from) { tracker.add(from.gather_sample()); }
 auto scan(const tarn::tracker &tracker, const particles &all) { return tracker.scan(all, &particle::id); }
 

@@ -32,7 +32,7 @@ test_cpp_api_with_one_build() {
     use openmpi
     local hdf5
     read -ra hdf5 < <(pkg-config --cflags --libs hdf5-openmpi)
-    compile_cpp_tests "main empty feeders files law several summary tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
+    compile_cpp_tests "main empty feeders files grids law several summary tracker" -DOMPI_SKIP_MPICXX "${hdf5[@]}"
     cc -c "$root/tests/c/support/statistics.c"
     link_and_run_cpp statistics.o "${hdf5[@]}"
 }
@@ -64,7 +64,8 @@ test_cpp_misuse_does_not_compile() {
     local cause
     for cause in "weights must be float or double" "IDs must be integers" "copied as bytes" "batch<float>" \
         "include <mpi.h> before" "deleted" "if and only if" "no matching.*offer(int, double" "a field holds" \
-        "not trivially copyable.*plan" "to get and to set it" "use bins_of"; do
+        "not trivially copyable.*plan" "to get and to set it" "use bins_of" "this view computes them" \
+        "cannot convert.*per_dimension<2>"; do
         grep "error: .*$cause" output
     done
 }
