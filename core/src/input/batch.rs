@@ -144,7 +144,7 @@ impl<'a> Batch<'a> {
         Self { count, weights: Weights::Uniform, ids, payloads: Payloads::None, mistake: None }
     }
 
-    /// Gives item i the ID `first_id + i`. On a [`Grid`](crate::Grid) that numbers its cells, it is added to each number.
+    /// Gives item i the ID `first_id + i`. With the IDs of a [`Grid`](crate::Grid), it is added to each.
     #[inline]
     pub fn first_id(self, first_id: u64) -> Self {
         self.ids_from(match self.ids.source {

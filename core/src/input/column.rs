@@ -161,7 +161,7 @@ impl<'a, T: Number> Column<'a, T> {
     #[inline(always)]
     pub(crate) fn convert_into<U>(&self, out: &mut [U], convert: impl Fn(T) -> U) {
         let values = self.slice(0, out.len());
-        // With the stride a constant, the loop is vectorized. A check of each index would leave its end to a plain loop.
+        // With the stride a constant, the loop is vectorized. A check of each index would slow its end.
         if let Some(packed) = values.as_packed() {
             for (index, out) in out.iter_mut().enumerate() {
                 // SAFETY: the invariant of the type, as the index is below the length, and any bits are a `Number`.

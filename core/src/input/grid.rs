@@ -107,8 +107,8 @@ impl<'a, const D: usize> Grid<'a, D> {
         Self { checked, ..self }
     }
 
-    /// The indices within the block of the item `index`, as a [fill](Batch::fill) or a tracker gives it. Panics if there
-    /// is no such item.
+    /// The indices within the block of the item `index`, as a [fill](Batch::fill) or a tracker gives it. Panics if
+    /// there is no such item.
     pub fn cell(&self, index: u64) -> [usize; D] {
         let mut rest = index;
         let cell = self.extents.map(|extent| {
