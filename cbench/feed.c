@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 
+#include "offers.h"
 #include "threads.h"
 #include "world.h"
 
@@ -37,10 +38,6 @@ static void insert_pieces(const feed *f, tarn_batch batch) {
         batch.weights = (const char *)batch.weights + batch.count * batch.weight_stride;
         batch.first_id += batch.count;
     }
-}
-
-static void offer_each(tarn_feeder *feeder, const double *weights, uint64_t count, uint64_t first_id) {
-    for (uint64_t i = 0; i < count; i++) tarn_offer(feeder, weights[i], first_id + i);
 }
 
 static void insert_on_each_thread(const feed *f, tarn_batch batch) {

@@ -6,16 +6,16 @@
 #include <tarn_mpi.h>
 
 #include "input.h"
+#include "offers.h"
 #include "record.h"
 #include "run.h"
 #include "series.h"
 #include "threads.h"
 #include "world.h"
 
-/* Writes a payload of doubles that follow from the index, as a cell's coordinates do. */
 static void fill(void *context, uint64_t index, void *payload) {
     const options *o = context;
-    for (uint64_t i = 0; i < o->payload_size / sizeof(double); i++) ((double *)payload)[i] = (double)(index + i);
+    write_doubles(payload, o->payload_size / sizeof(double), index);
 }
 
 /* The ways of feeding. Each returns its seconds. */
@@ -33,13 +33,10 @@ static double feed_by_threads(const options *o, tarn_sampler *sampler, const tar
     return seconds;
 }
 
-static double feed_by_offers(tarn_sampler *sampler, tarn_batch whole) {
-    const double *weights = whole.weights, start = MPI_Wtime();
-    tarn_feeder *feeder = tarn_feeder_of(sampler, 0);
-    for (uint64_t i = 0; i < whole.count; i++) {
-        void *payload = tarn_offer(feeder, weights[i], whole.first_id + i);
-        if (payload) fill(whole.fill_context, i, payload);
-    }
+static double feed_by_offers(const options *o, tarn_sampler *sampler, const tarn_batch *whole) {
+    const double start = MPI_Wtime();
+    offer_with_payloads(tarn_feeder_of(sampler, 0), whole->weights, whole->count, whole->first_id,
+                        o->payload_size / sizeof(double));
     return MPI_Wtime() - start;
 }
 
@@ -94,7 +91,7 @@ static void time_frame(const options *o, tarn_sampler *sampler, const tarn_batch
     run_check(sampler, tarn_reset(sampler, o->seed + frame));
     double feeding = MPI_Wtime() - start;
     if (o->way == WAY_THREADS) feeding += feed_by_threads(o, sampler, batch);
-    if (o->way == WAY_OFFERS) feeding += feed_by_offers(sampler, *batch);
+    if (o->way == WAY_OFFERS) feeding += feed_by_offers(o, sampler, batch);
 
     const double fed = MPI_Wtime();
     run_check(sampler, options_frame_in_one_call(o) ? tarn_process_batch(sampler, batch) : tarn_select(sampler));

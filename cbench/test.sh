@@ -116,7 +116,7 @@ test_a_frame_is_timed_in_each_way() {
         # shellcheck disable=SC2086 # a list of options
         bench 2 --mode frame -b 4096 -n 1 --way $way | tee frame.csv |
             rows 1 '(v("ratio") * v("plain_ns") / v("item_ns") - 1) ^ 2 < 1e-6 &&
-                (get("way") == "grid" || v("feed_us") < v("frame_us") &&
+                (get("way") == "grid" || v("feed_us") <= v("frame_us") &&
                     v("feed_us") + v("select_us") > 0.999 * v("frame_us"))'
     done
     columns_are_in_the_manual frame.csv

@@ -67,7 +67,8 @@ build_cbench() {
 functions_in() { grep -ohE '\btarn_[a-z0-9_]+\(' "$@" | tr -d '(' | sort -u; }
 
 # build_cbench_for_release PREFIX: builds today's cbench for the release. It gets today's tarn.h, since a library
-# accepts longer structs whose new fields are 0. A function that the release lacks is a trap.
+# accepts longer structs whose new fields are 0. A function that the release lacks is a trap. Only the offers get
+# the release's own header, whose guard then keeps today's out.
 build_cbench_for_release() {
     local release folder=$BUILD_DIR/release
     release=$(realpath "$1")
@@ -79,7 +80,15 @@ build_cbench_for_release() {
     ln -sf "$release/lib/libtarn.a" "$folder/lib"
     comm -23 <(functions_in "$root/include/tarn.h") <(functions_in "$release/include/tarn.h") |
         sed 's/.*/void &(void) { __builtin_trap(); }/' >"$folder/missing.c"
-    link_with_tarn "$folder" "$(cbench_of old)" "$MPICC" "$root"/cbench/*.c "$folder/missing.c"
+    local source sources=("$folder/missing.c")
+    for source in "$root"/cbench/*.c; do
+        if [[ $source == */offers.c ]] && grep -q 'tarn_offer(' "$release/include/tarn.h"; then
+            printf '#include "%s"\n' "$release/include/tarn.h" "$source" >"$folder/offers.c"
+            source=$folder/offers.c
+        fi
+        sources+=("$source")
+    done
+    link_with_tarn "$folder" "$(cbench_of old)" "$MPICC" "${sources[@]}"
 }
 
 # cbench_of new|old: the program for the checkout, or for the release.

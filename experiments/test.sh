@@ -122,7 +122,7 @@ test_a_comparison_with_itself() {
 test_frames_and_cliffs_beside_a_release() {
     "$experiments/frames.sh" --out results --runs 1 --parts "offers cliffs loads" --shapes uniform --k 100 \
         --release "$TARN_PREFIX" | tee tables
-    [[ $(grep -cE '^\| offers.* \| (jump|id)( \| [0-9.e-]+){7} \|$' tables) == 4 ]]
+    [[ $(grep -cE '^\| offers.* \| (jump|id)( \| [0-9.e+-]+){7} \|$' tables) == 4 ]]
     [[ $(grep -cE '^\| uniform \| (frame|stream) \||^\| (old|new) \| (load|absorb)' tables) == 10 ]]
     rows 8 'v("frame_us") > 0' results/both/frames.csv
     rows 4 'get("program") == "new" && v("k") == 100' results/cliffs.csv
