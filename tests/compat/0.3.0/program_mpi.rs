@@ -35,6 +35,9 @@ fn main() -> Result<()> {
 
     let mut transport = Mpi::new(&world as &dyn Communicator)?;
     assert_eq!((transport.rank(), transport.ranks()), (world.rank() as u32, 2));
+    let mut ranks = [9; 2];
+    transport.all_gather(&[transport.rank().into()], &mut ranks)?;
+    assert!(transport.can_all_gather() && ranks == [0, 1]);
     drop(universe);
     assert_eq!(transport.all_gather(&[0], &mut [0; 2]), Err(TransportError::NOT_RUNNING));
     assert_eq!(Mpi::new(&world).unwrap_err().kind(), ErrorKind::State);
