@@ -31,12 +31,16 @@ needs() { readelf -d "$1" | grep -E "NEEDED.*\[$2"; }
 # runs_on_two_ranks PROGRAM: for a build of programs/two_ranks.*.
 runs_on_two_ranks() { says "^sampled on 2 ranks" mpi_run 2 "$1"; }
 
-# with_build NAME: later calls of tarn_make go on from a copy of that build.
-with_build() { cp -a "$TEST_DIR/build-$1" build; }
+# with_build NAME: later calls of tarn_make go on from a copy of that build. They mostly compile the Fortran module
+# again, which takes half the time without optimization.
+with_build() {
+    cp -a "$TEST_DIR/build-$1" build
+    export FFLAGS=-O0
+}
 tarn_make() { make --no-print-directory -C "$root" BUILD="$PWD/build" "$@"; }
 
 # For a test that compiles the library again, and does not need it to be fast.
-without_optimization() { export CARGO_PROFILE_RELEASE_{OPT_LEVEL=0,LTO=off,CODEGEN_UNITS=16}; }
+without_optimization() { export CARGO_PROFILE_RELEASE_{OPT_LEVEL=0,LTO=off,CODEGEN_UNITS=16} FFLAGS=-O0; }
 
 # Prints the URL of a git repository that holds the working tree, uncommitted changes included.
 repository_url() {
