@@ -17,7 +17,8 @@ tidy() {
 }
 
 status=0
-{ sources '*.c' | grep -vE '^\./(tests|cbench/test|ffi/python/native)/' && printf '%s\n' include/*.h; } | tidy gnu11 || status=1
+{ sources '*.c' | grep -vE '^\./(tests|cbench/test|ffi/python/native)/' && printf '%s\n' include/*.h; } |
+    tidy gnu11 || status=1
 # The Python package has an mpi.h of its own.
 sources '*.c' | grep '^\./ffi/python/native/' | tidy gnu11 -Iffi/python/native || status=1
 # A template is only checked where it is used.
