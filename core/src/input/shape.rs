@@ -13,7 +13,7 @@ pub struct Shape {
     pub(super) extents: [usize; Self::MAX_DIMENSIONS],
     pub(super) strides: [u64; Self::MAX_DIMENSIONS],
     len: usize,
-    /// For the elements of a line and of a sheet, if there are at most three dimensions and under 2^32 elements.
+    /// By the elements of a line and of a sheet. Only with at most three dimensions and under 2^32 elements.
     divisors: Option<[Divisor; 2]>,
 }
 

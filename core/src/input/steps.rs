@@ -7,9 +7,9 @@ use core::ops::Range;
 #[derive(Clone, Copy, Debug)]
 pub struct IdSteps {
     shape: Shape,
-    /// That of the first cell.
+    /// What the first cell adds.
     least: u64,
-    /// That of the last cell.
+    /// What the last cell adds.
     pub(super) most: u64,
 }
 
@@ -38,13 +38,13 @@ impl IdSteps {
         self.shape.strides[0]
     }
 
-    /// Cuts these cells where their lines end, and gives that of the first cell and the length of each piece.
+    /// Cuts these cells where their lines end, and gives for each piece what its first cell adds, and its length.
     #[inline(always)]
     pub(crate) fn pieces(&self, indices: Range<usize>) -> impl Iterator<Item = (u64, usize)> {
         self.shape.pieces(indices).map(|(offset, len)| (self.least + offset, len))
     }
 
-    /// Converts those of the cells from `start` on into `out`.
+    /// Converts what the cells from `start` on add into `out`.
     #[inline(always)]
     pub(crate) fn convert_into<U>(&self, start: usize, mut out: &mut [U], convert: impl Fn(u64) -> U) {
         let step = self.step();

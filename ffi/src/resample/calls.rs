@@ -97,7 +97,8 @@ fn check_apart((name, start, bytes): Span<'_>, (other, other_start, other_bytes)
     if overlap { Err(error!(Argument, "{name} overlaps {other}")) } else { Ok(()) }
 }
 
-/// For a batch that has been parsed. Weights with gaps or on a grid may have anything between them, so only the first is judged.
+/// For a batch that has been parsed. Unless the weights are packed, anything may lie between them, so only the first is
+/// judged.
 fn check_not_in_place(batch: &tarn_batch, has_one_stride: bool, copies: *mut u32) -> Result<()> {
     let items = batch.count.try_into().unwrap_or(usize::MAX);
     let width = batch.weight_size();
