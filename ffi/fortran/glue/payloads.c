@@ -187,7 +187,8 @@ bool tarn_fortran_pack_payload(fortran_array arrays[MAX_PAYLOAD_ARRAYS], size_t 
 /* Divisions are slow, so the item's indices are worked out once for all arrays. */
 void tarn_fortran_fill(void *source, uint64_t index, void *payload) {
     const payload_source *from = source;
-    int64_t dimensions = from->items.dimensions, indices[MAX_DIMENSIONS] = {(int64_t)index};
+    int64_t dimensions = from->items.dimensions, indices[MAX_DIMENSIONS];
+    indices[0] = (int64_t)index;
     for (int64_t d = 0; d + 1 < dimensions; d++) {
         indices[d + 1] = indices[d] / from->items.extents[d];
         indices[d] %= from->items.extents[d];
