@@ -37,7 +37,7 @@ impl<'a> Part<'a> {
         (moment, payload_tag, words)
     }
 
-    pub fn records(&self) -> impl Iterator<Item = Record<'a>> + use<'a> {
+    pub fn records(&self) -> impl DoubleEndedIterator<Item = Record<'a>> + use<'a> {
         let records = &self.bytes[HEADER_BYTES..self.end_of_records()];
         records.chunks_exact(RECORD_BYTES.saturating_add(self.payload_size)).map(|bytes| {
             let [key, id, weight] = get(bytes, 0);

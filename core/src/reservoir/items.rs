@@ -22,9 +22,8 @@ pub struct Reservoir<'m> {
     pub copies: Option<KeyPool<'m>>,
     pub(super) payloads: Payloads<'m>,
     /// The largest sample size. Nobody ever needs more than their `keep` smallest items.
-    keep: usize,
-    /// The items that there is memory for in the store, and in both the store and the payloads.
-    entry_room: usize,
+    pub(super) keep: usize,
+    /// The items that there is memory for in both the store and the payloads.
     room: usize,
     /// What [`Self::expect`] was told, until the threshold falls.
     expected: Option<(usize, Key)>,
@@ -38,7 +37,7 @@ pub struct Reservoir<'m> {
 
 /// The items at which a reservoir prunes itself to `keep`: a sixteenth more, or for few items up to an eighth. More
 /// slack means rarer pruning, but a staler threshold and more memory.
-fn limit(keep: usize) -> usize {
+pub(super) fn limit(keep: usize) -> usize {
     keep + (keep / 16).max((keep / 8).min(32))
 }
 
@@ -63,7 +62,6 @@ impl<'m> Reservoir<'m> {
             copies: with_copies.then(|| KeyPool::new(memory, keep)),
             payloads: Payloads::new(memory, payload_size, limit(keep)),
             keep,
-            entry_room: 0,
             room: 0,
             expected: None,
             threshold: Key::INFINITE,
@@ -118,20 +116,19 @@ impl<'m> Reservoir<'m> {
 
     /// After this, holding up to `items` items needs no allocation. Their copies are not included.
     #[cold]
-    fn reserve(&mut self, items: usize) -> Result<(), OutOfMemory> {
+    pub(super) fn reserve(&mut self, items: usize) -> Result<(), OutOfMemory> {
         let items = items.min(limit(self.keep));
         self.reserve_entries(items)?;
         self.payloads.reserve(items, limit(self.keep))?;
-        self.room = self.entry_room.min(self.payloads.room());
+        self.room = self.store.room().min(self.payloads.room());
         Ok(())
     }
 
     fn reserve_entries(&mut self, items: usize) -> Result<(), OutOfMemory> {
-        if items > self.entry_room {
+        if items > self.store.room() {
             let last_step = if self.copies.is_some() { LAST_STEP_WITH_COPIES } else { LAST_STEP };
             let room = growth(items, FIRST_ROOM, limit(self.keep), last_step);
             self.store.reserve(room, self.expected.map(|(_, top)| top.to_bits()))?;
-            self.entry_room = room;
         }
         Ok(())
     }
@@ -149,8 +146,8 @@ impl<'m> Reservoir<'m> {
     }
 
     /// The items whose key is at most this.
-    pub fn count_through(&mut self, key: Key) -> usize {
-        self.store.count_through(key.to_bits())
+    pub fn count_through(&self, key: Key) -> usize {
+        if key == Key::INFINITE { self.len() } else { self.store.below(key.to_bits() + 1) }
     }
 
     /// Tells the reservoir that it will soon hold about so many items, mostly with keys up to `top`. It has an effect
@@ -212,14 +209,6 @@ impl<'m> Reservoir<'m> {
     /// Adds those of the records that are admitted.
     pub fn extend<'a>(&mut self, mut records: impl Iterator<Item = Record<'a>>) -> Result<(), OutOfMemory> {
         records.try_for_each(|record| self.add(record).map(drop))
-    }
-
-    /// Adds the items of another reservoir. What that has left out must not be outdone by larger keys from here, so the
-    /// lower threshold holds for both.
-    pub fn unite(&mut self, other: &Reservoir<'_>) -> Result<(), OutOfMemory> {
-        self.lower_threshold(other.threshold);
-        let threshold = self.threshold;
-        self.extend(other.records(true).take_while(|record| record.key <= threshold))
     }
 
     /// Grows, or prunes (paper, 5) so that `keep` items are left, the newcomer counted. Tells whether it is among them.

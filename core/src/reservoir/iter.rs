@@ -2,7 +2,6 @@
 
 use super::items::{Reservoir, Value};
 use super::record::Record;
-use crate::base::cpu::prefetch_far;
 use crate::law::key::Key;
 use crate::store::Entries;
 use crate::tree::Entry;
@@ -44,7 +43,7 @@ impl Reservoir<'_> {
     }
 
     #[inline(always)]
-    fn record<'a>(&'a self, Entry { key, id, value }: &'a Entry<Value>) -> Record<'a> {
+    pub(super) fn record<'a>(&'a self, Entry { key, id, value }: &'a Entry<Value>) -> Record<'a> {
         Record { key: Key::from_bits(*key), id: *id, weight: value.weight, payload: self.payloads.get(&value.slot) }
     }
 }
@@ -53,11 +52,8 @@ impl<'a> Records<'a> {
     #[inline(always)]
     fn advance(&mut self) -> Option<&'a Entry<Value>> {
         let later = self.entries.next();
-        let payloads = &self.reservoir.payloads;
         if let Some(entry) = later.filter(|_| self.asks_ahead) {
-            let bytes = payloads.get(&entry.value.slot).as_ptr_range();
-            prefetch_far(bytes.start);
-            prefetch_far(bytes.end.wrapping_sub(1));
+            self.reservoir.payloads.prefetch(&entry.value.slot);
         }
         let entry = core::mem::replace(&mut self.ahead[self.next % AHEAD], later);
         self.next += 1;

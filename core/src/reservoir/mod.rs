@@ -4,7 +4,9 @@ mod items;
 mod iter;
 mod payloads;
 mod record;
+mod union;
 
 pub use items::Reservoir;
 pub use iter::Records;
+pub use payloads::Aligned;
 pub use record::Record;

@@ -1,5 +1,6 @@
 //! The payloads of the items that a rank holds. They never move while their item does.
 
+use crate::base::cpu::prefetch_far;
 use crate::base::memory::{Buffer, Memory, OutOfMemory, growth};
 use bytemuck::{Pod, Zeroable, bytes_of, bytes_of_mut, cast_slice, cast_slice_mut};
 
@@ -22,7 +23,7 @@ const LAST_STEP: usize = 3;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-struct Aligned([u8; ALIGNMENT]);
+pub struct Aligned([u8; ALIGNMENT]);
 
 // SAFETY: bytes without padding.
 unsafe impl Zeroable for Aligned {}
@@ -100,6 +101,7 @@ impl<'m> Payloads<'m> {
         slot
     }
 
+    #[inline]
     fn take(&mut self) -> Slot {
         let slot = self.first_free;
         if slot != NONE {
@@ -134,14 +136,28 @@ impl<'m> Payloads<'m> {
         if self.slots_are_aligned() {
             return self.blank;
         }
-        let draft = self.draft;
-        self.store(&cast_slice(&draft)[..self.size])
+        if !self.has_slots() {
+            return Slot::from_ne_bytes(*self.draft[0].0.first_chunk().expect("a slot is shorter than the alignment"));
+        }
+        let slot = self.take();
+        let start = self.start(slot);
+        cast_slice_mut::<_, u8>(&mut self.slots)[start..][..self.size]
+            .copy_from_slice(&cast_slice(&self.draft)[..self.size]);
+        slot
     }
 
     #[inline]
     pub fn get<'a>(&'a self, slot: &'a Slot) -> &'a [u8] {
         let bytes = if self.has_slots() { &cast_slice(&self.slots)[self.start(*slot)..] } else { bytes_of(slot) };
         &bytes[..self.size]
+    }
+
+    /// Asks the cache for both ends of a payload.
+    #[inline(always)]
+    pub fn prefetch(&self, slot: &Slot) {
+        let bytes = self.get(slot).as_ptr_range();
+        prefetch_far(bytes.start);
+        prefetch_far(bytes.end.wrapping_sub(1));
     }
 
     fn get_mut(&mut self, slot: Slot) -> &mut [u8] {

@@ -69,15 +69,18 @@ impl<'m> RankSample<'m> {
             + self.reservoirs.iter().map(Reservoir::bytes).sum::<usize>()
     }
 
-    /// Takes over what the feeder with this index has collected. Its reservoir is empty afterwards, unless it is the
-    /// rank's own.
+    /// Takes over what a feeder has counted.
     #[inline]
-    pub fn take_in(&mut self, feeder: usize, seen: Seen) -> Result<(), OutOfMemory> {
+    pub fn count(&mut self, seen: Seen) {
         self.seen.add(seen);
         self.origin.was_fed |= seen.items > 0;
-        let Ok([own, other]) = self.reservoirs.get_disjoint_mut([0, feeder]) else { return Ok(()) };
-        own.unite(other)?;
-        other.restart(other.threshold());
+    }
+
+    /// Empties the other feeders' reservoirs into the rank's own.
+    pub fn take_in(&mut self) -> Result<(), OutOfMemory> {
+        let (own, others) = self.reservoirs.split_first_mut().expect("there is a feeder");
+        own.unite(others)?;
+        others.iter_mut().for_each(|other| other.restart(other.threshold()));
         Ok(())
     }
 

@@ -115,7 +115,7 @@ fn absorb(state: &mut State<'_>, peers: &mut Peers<'_>, from: &State<'_>, check:
     let unused_epoch = state.sample.settled.epoch.max(epoch);
     state.sample.settled.epoch = unused_epoch.wrapping_add(if same_random_numbers { LEAP } else { 0 });
     state.sample.seen.add(from.sample.seen);
-    if let Err(error) = state.sample.reservoir_mut().unite(from.sample.reservoir()) {
+    if let Err(error) = state.sample.reservoir_mut().unite(core::slice::from_ref(from.sample.reservoir())) {
         state.feeders[0].report(error.into());
     }
     select_all(peers, state, Ok(()), None, |_, _| ())

@@ -5,7 +5,9 @@ use super::state::State;
 use crate::base::error::{Result, ensure};
 use crate::checkpoint::{self, Encoder, Header, Part, Run, UNCOUNTED, WAS_FED};
 use crate::comm::{Collectives, Peers};
+use crate::law::key::Key;
 use crate::sample::Settled;
+use crate::store::THIN_TAIL;
 
 impl<C: Collectives> Sampler<'_, C> {
     /// Collective: starts a new stream, as a new sampler with this seed would. Errors not yet reported go with the old.
@@ -90,7 +92,14 @@ fn load(state: &mut State<'_>, peers: &mut Peers<'_>, parts: &checkpoint::Parts<
         sample.seen.add(part.header.seen);
         sample.origin.was_fed |= part.header.has(WAS_FED);
         sample.origin.note_uncounted_items(part.header.has(UNCOUNTED));
-        Ok(sample.reservoir_mut().extend(part.records())?)
+        let reservoir = sample.reservoir_mut();
+        if settled.threshold == Key::INFINITE
+            && reservoir.len() == 0
+            && let Some(record) = part.records().nth_back(part.header.count as usize / THIN_TAIL)
+        {
+            reservoir.expect(count, record.key)?;
+        }
+        Ok(reservoir.extend(part.records())?)
     })?;
     debug_assert_eq!(sample.reservoir().len(), count);
     state.settle(settled, count);

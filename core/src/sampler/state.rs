@@ -130,13 +130,17 @@ impl<'m> State<'m> {
         let mut intact = true;
         for (index, feeder) in self.feeders.iter_mut().enumerate() {
             feeder.close_offers(&mut self.sample.reservoirs[index]);
-            if intact
-                && feeder.has_items()
-                && let Err(error) = self.sample.take_in(index, feeder.take_seen())
-            {
-                feeder.report(error.into());
-            }
             intact &= feeder.check().is_ok();
+            if intact && feeder.has_items() {
+                self.sample.count(feeder.take_seen());
+            }
+        }
+        if intact
+            && self.feeders[1..].iter().any(FeederState::has_items)
+            && let Err(error) = self.sample.take_in()
+        {
+            self.feeders[0].report(error.into());
+            return false;
         }
         intact
     }

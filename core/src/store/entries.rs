@@ -11,6 +11,13 @@ const SPARE_LEAVES: usize = BUCKET_LEAVES + 4;
 /// Fewer misses than this are not worth a new layout, however few entries there are.
 const FEWEST_MISSES: usize = 256;
 
+/// Nor are fewer than this part of the room. Where keys come in ascending order, as from a checkpoint, all that belong
+/// below the buckets come first. That is a 64th below a threshold, and several times as many without one.
+const MISSES_OF_ROOM: usize = 6;
+
+/// Without a threshold the largest keys are spread thinly over many octaves. The buckets leave out this part of them.
+pub const THIN_TAIL: usize = 16;
+
 /// Entries are ordered by key, then by ID, then by arrival.
 pub struct Store<'m, V: Copy> {
     pub(super) arena: Arena<'m, V>,
@@ -21,6 +28,8 @@ pub struct Store<'m, V: Copy> {
     bottom: u64,
     pub(super) spacing: Spacing,
     pub(super) len: usize,
+    /// The entries that have been reserved.
+    room: usize,
     /// The entries that missed the buckets and went into a tree, since the buckets were last laid out.
     misses: usize,
 }
@@ -52,6 +61,7 @@ impl<'m, V: Copy + Default> Store<'m, V> {
             bottom: 0,
             spacing: Spacing::for_room(0),
             len: 0,
+            room: 0,
             misses: 0,
         }
     }
@@ -65,7 +75,12 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         if spacing != self.spacing {
             self.lay_out(spacing, top)?;
         }
+        self.room = entries;
         Ok(())
+    }
+
+    pub fn room(&self) -> usize {
+        self.room
     }
 
     pub fn bytes(&self) -> usize {
@@ -185,7 +200,7 @@ impl<'m, V: Copy + Default> Store<'m, V> {
     /// Whether the buckets miss so many keys that a new layout, which moves all entries, has been paid for.
     #[inline]
     fn has_drifted(&self) -> bool {
-        self.misses > self.len / 2 + FEWEST_MISSES && self.spacing.buckets > 0
+        self.misses > (self.len / 2).max(self.room / MISSES_OF_ROOM) + FEWEST_MISSES && self.spacing.buckets > 0
     }
 
     /// Puts new buckets below `top`, or else where most of the entries are.
@@ -203,9 +218,7 @@ impl<'m, V: Copy + Default> Store<'m, V> {
             return Ok(());
         }
 
-        // Before there is a threshold, the largest keys are spread thinly over many octaves. The last sixteenth is left
-        // out.
-        let top = top.unwrap_or_else(|| self.arena.select(&self.high, self.len - 1 - self.len / 16).key);
+        let top = top.unwrap_or_else(|| self.arena.select(&self.high, self.len - 1 - self.len / THIN_TAIL).key);
         let end = (top >> spacing.shift) + 1;
         let below = match end.checked_mul(1 << spacing.shift) {
             Some(key) => self.arena.count_below(&self.high, key),

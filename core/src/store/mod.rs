@@ -24,7 +24,7 @@ mod key_set;
 mod order;
 mod spacing;
 
-pub use entries::Store;
+pub use entries::{Store, THIN_TAIL};
 pub use iter::Entries;
 pub use key_pool::KeyPool;
 pub use key_set::{KeySet, Sorted, TiedKeys};

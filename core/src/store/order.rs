@@ -38,6 +38,37 @@ impl<V: Copy + Default> Store<'_, V> {
         Place::Bucket(index, position - start)
     }
 
+    /// The number of entries with a smaller key. It sorts nothing.
+    pub fn below(&self, key: u64) -> usize {
+        let below_high = self.len - self.high.len();
+        match self.home(key) {
+            Home::Low => self.arena.count_below(&self.low, key),
+            Home::High => below_high + self.arena.count_below(&self.high, key),
+            Home::Bucket(index) => {
+                let from_here: usize = self.buckets[index..].iter().map(|bucket| bucket.len()).sum();
+                let runs = self.arena.bucket_runs(self.buckets[index]);
+                let inside: usize = runs.map(|run| run.iter().filter(|entry| entry.key < key).count()).sum();
+                below_high - from_here + inside
+            }
+        }
+    }
+
+    /// Shows `visit` runs in no order, among which are all entries below `key`. Those that are equal in key and ID come
+    /// in their order of arrival.
+    pub fn runs_below<E>(&self, key: u64, mut visit: impl FnMut(&[Entry<V>]) -> Result<(), E>) -> Result<(), E> {
+        let in_tree = |tree| self.arena.first_runs(tree, self.arena.count_below(tree, key));
+        let buckets = match self.home(key) {
+            Home::Low => 0,
+            Home::Bucket(index) => index + 1,
+            Home::High => self.buckets.len(),
+        };
+        in_tree(&self.low).try_for_each(&mut visit)?;
+        for &bucket in self.buckets[..buckets].iter().filter(|bucket| bucket.len() > 0) {
+            self.arena.bucket_runs(bucket).try_for_each(&mut visit)?;
+        }
+        in_tree(&self.high).try_for_each(visit)
+    }
+
     /// The entry at a position, counted from 0. Panics if there is none.
     pub fn entry_at(&mut self, position: usize) -> &Entry<V> {
         match self.find(position) {
@@ -55,17 +86,7 @@ impl<V: Copy + Default> KeySet for Store<'_, V> {
     }
 
     fn count_below(&mut self, key: u64) -> usize {
-        let below_high = self.len - self.high.len();
-        match self.home(key) {
-            Home::Low => self.arena.count_below(&self.low, key),
-            Home::High => below_high + self.arena.count_below(&self.high, key),
-            Home::Bucket(index) => {
-                let from_here: usize = self.buckets[index..].iter().map(|bucket| bucket.len()).sum();
-                let runs = self.arena.bucket_runs(self.buckets[index]);
-                let inside: usize = runs.map(|run| run.iter().filter(|entry| entry.key < key).count()).sum();
-                below_high - from_here + inside
-            }
-        }
+        self.below(key)
     }
 
     fn key_at(&mut self, position: usize) -> u64 {

@@ -74,6 +74,9 @@ impl<V: Copy> Leaf<V> {
         let order_of = |index: u8| self.entries[usize::from(index) % LEAF].order();
         // By insertion, since mostly only a few entries have come since the last sort.
         for late in self.sorted as usize..self.len() {
+            if late == 0 || order_of(order[late - 1]) <= order_of(late as u8) {
+                continue;
+            }
             let place = order[..late].partition_point(|&index| order_of(index) <= order_of(late as u8));
             order.copy_within(place..late, place + 1);
             order[place] = late as u8;

@@ -50,6 +50,17 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
     }
 
+    /// The leaves that hold the first `count` entries, each whole and in no order.
+    pub fn first_runs<'a>(&'a self, tree: &Tree, mut count: usize) -> impl Iterator<Item = &'a [Entry<V>]> {
+        let mut node = if count == 0 { NONE } else { self.find(tree, 0).0 };
+        core::iter::from_fn(move || {
+            let leaf = (count > 0).then(|| &self.leaves[node])?;
+            node = leaf.next;
+            count = count.saturating_sub(leaf.len());
+            Some(leaf.entries())
+        })
+    }
+
     /// The entries in order, from a position on.
     pub fn iter<'a>(&'a self, tree: &Tree, start: usize) -> Iter<'a, V> {
         let remaining = tree.len.saturating_sub(start);

@@ -8,7 +8,7 @@ use proptest::collection::vec;
 use proptest::prelude::any;
 use std::cell::Cell;
 use std::mem::MaybeUninit;
-use tarn_core::internals::{Memory, Store};
+use tarn_core::internals::{Key, Memory, Store};
 
 #[test]
 fn random_operations_agree_with_a_sorted_vector() {
@@ -42,5 +42,17 @@ fn in_the_life_of_a_reservoir_most_entries_wait_unsorted() {
         model.truncate(50_000);
         let waiting = model.store.check();
         assert!(waiting > 40_000, "{waiting}");
+    }
+}
+
+/// As from a checkpoint. Near 105,000 the buckets cover the fewest octaves.
+#[test]
+fn ascending_entries_stay_in_the_buckets_that_were_laid_out_for_them() {
+    for count in [105_000, 111_562, 150_000] {
+        let mut model = Model::new(&mut Memory::Heap, count, count);
+        model.store.expect(Key::new(1.0, 1.0).to_bits()).unwrap();
+        model.insert(count, 6);
+        let waiting = model.store.check();
+        assert!(waiting > count * 9 / 10, "{waiting} of {count}");
     }
 }

@@ -91,6 +91,15 @@ impl<'m> Model<'m> {
         for key in keys.chain([0, u64::MAX]) {
             assert_eq!(self.store.count_below(key), entries.partition_point(|entry| entry.key < key), "below {key}");
         }
+        let bound = entries.get(position).map_or(u64::MAX, |entry| entry.key);
+        let mut below = Vec::<Entry<u32>>::new();
+        let keep = |run: &[Entry<u32>]| {
+            below.extend(run.iter().filter(|entry| entry.key < bound));
+            Ok::<(), ()>(())
+        };
+        self.store.runs_below(bound, keep).unwrap();
+        below.sort_by_key(|entry| (entry.key, entry.id));
+        assert!(below == entries[..entries.partition_point(|entry| entry.key < bound)], "the runs differ");
         let mut window = vec![0; position.min(900)];
         self.store.copy_descending(position, &mut window);
         assert!(window.iter().zip(entries[..position].iter().rev()).all(|(&key, entry)| key == entry.key), "window");
