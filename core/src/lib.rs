@@ -123,7 +123,7 @@ pub mod internals {
     pub use crate::law::by_id::{key_of, salt};
     pub use crate::law::key::Key;
     pub use crate::law::rate::Rate;
-    pub use crate::scan::{Candidate, STRETCH, ScanWay, Scanner, Sink};
+    pub use crate::scan::{Candidate, PROBE, STRETCH, ScanWay, Scanner, Sink, probed};
     pub use crate::store::{KeySet, Store};
     pub use crate::tree::{Arena, Entry, Iter, Nodes, Tree};
 }

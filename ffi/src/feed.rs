@@ -179,9 +179,15 @@ pub unsafe extern "C" fn tarn_feeder_insert(feeder: *mut tarn_feeder, batch: *co
 /// `tarn_offer` as a symbol of the library, for languages that cannot inline C.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn tarn_feeder_offer(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_void {
-    // SAFETY: the header's rule for pointers, and a feeder is for one thread at a time.
-    if unsafe { feeder.cast::<FeederHandle>().as_ref().is_some_and(|handle| handle.passes(weight, id)) } {
-        return null_mut();
+    // SAFETY: the header's rule for pointers.
+    if let Some(handle) = unsafe { feeder.cast::<FeederHandle>().as_ref() } {
+        // SAFETY: a feeder is for one thread at a time.
+        if unsafe { handle.passes(weight, id) } {
+            return null_mut();
+        }
+        if let Some(place) = handle.queue(weight, id) {
+            return place.cast();
+        }
     }
     // SAFETY: the header's rule for pointers.
     unsafe { offer_fully(feeder, weight, id) }
@@ -198,7 +204,7 @@ unsafe fn offer_fully(feeder: *mut tarn_feeder, weight: f64, id: u64) -> *mut c_
             feeder,
             |_| false,
             |feeder| {
-                place = feeder.offer(weight, id).map_or(null_mut(), |payload| payload.as_mut_ptr().cast());
+                place = feeder.offer_fully(weight, id).map_or(null_mut(), |payload| payload.as_mut_ptr().cast());
                 Ok(())
             },
         )

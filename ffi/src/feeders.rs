@@ -11,7 +11,7 @@ use crate::null_feeders::{self, NullFeeders};
 use crate::status::{LastError, error};
 use core::cell::{Cell, UnsafeCell};
 use core::mem::MaybeUninit;
-use core::ptr::NonNull;
+use core::ptr::{NonNull, null_mut};
 use core::sync::atomic::AtomicBool;
 use core::sync::atomic::Ordering::Relaxed;
 use std::alloc::{Layout, alloc, dealloc};
@@ -66,6 +66,20 @@ impl FeederHandle {
         }
     }
 
+    /// The shortcut for an offer that has not passed. It needs no floating-point mode, and works on the copy of the
+    /// head. Gives the place for the payload or null, unless the offer must go the plain way.
+    #[inline(always)]
+    pub fn queue(&self, weight: f64, id: u64) -> Option<*mut u8> {
+        if !self.gate.try_enter() {
+            return None;
+        }
+        // SAFETY: this thread is inside the gate until the last line.
+        let (copy, mut feeder) = unsafe { (&mut *self.head.get(), self.targets().0.borrow()) };
+        let place = feeder.queue(copy, weight, id).map(|place| place.map_or(null_mut(), <[u8]>::as_mut_ptr));
+        self.gate.leave();
+        place
+    }
+
     /// # Safety
     /// This thread must be inside the gate, and have no reference to the feeder or its sampler.
     #[inline(always)]
@@ -77,6 +91,7 @@ impl FeederHandle {
             feeder.head().count = copy.count;
             // An offer from a callback must come to the gate.
             copy.bound = 0;
+            copy.normal_bound = 0;
         }
     }
 

@@ -17,7 +17,7 @@ pub struct tarn_stats {
     pub items_seen: u64,
     /// The sum of their valid weights. For floats it is good to about five digits, which the sample does not depend on.
     pub weight_seen: f64,
-    /// The candidates that entered the reservoir.
+    /// The candidates that entered the reservoir, and the offers that were given a place for a payload.
     pub insertions: u64,
     /// The selects carried out.
     pub selects: u64,

@@ -1,24 +1,30 @@
-//! Guesses from the first few weights of a batch how many candidates it has. Only the speed depends on them.
+//! Guesses from a probe of a batch how many candidates it has. Only the speed depends on them.
 
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::Batch;
 use crate::law::key::Key;
 use crate::law::rate::Rate;
 use crate::reservoir::Reservoir;
+use crate::scan::{PROBE, probed, typical};
 
-/// The weights that are looked at: the same as for the way of a scan.
-const PROBE: u64 = crate::scan::PROBE as u64;
-
-/// A guessed threshold costs a pass over the weights. It pays if the batch has this many times more candidates than can
-/// stay.
+/// A guessed threshold pays if the batch has this many times more candidates than can stay.
 const FLOOD: f64 = 2.0;
 
 /// A batch of at most this many items is not worth a guess.
 const SMALL: u64 = 128;
 
-/// Few keys are above this over the largest weight: 1.6% for weights that are spread evenly down to 0. About as many
+/// The first look at a batch reads one weight in this many, which costs a batch without candidates about 1%.
+const ONE_IN: u64 = 4096;
+
+/// It reads at most this many. A flood that they miss comes from a few items in 100, and costs about as much as a scan.
+const FIRST_LOOK: u64 = 32;
+
+/// A second look at this many times more weights must confirm a flood.
+const SECOND_LOOK: usize = 8;
+
+/// Few keys are above this over the mean weight: 1.6% for weights that are spread evenly down to 0. About as many
 /// then lie below the store's buckets.
-const RARE_EXPONENTIAL: f64 = 64.0;
+const RARE_EXPONENTIAL: f64 = 32.0;
 
 /// Whether the batch seems to have far more candidates than the `keep` that can stay. Without a `rate`, as at the start
 /// of a stream, every item counts as one.
@@ -29,16 +35,14 @@ pub fn would_flood(batch: &Batch<'_>, keep: u64, rate: Option<Rate>) -> bool {
         return false;
     }
     let Some(rate) = rate else { return true };
-    let mut sum = 0.0;
-    let mut largest = 0.0;
-    for index in 0..PROBE {
-        let weight = batch.weights.get(index);
-        let chance = if weight > 0.0 { rate.times(weight).min(1.0) } else { 0.0 };
-        sum += chance;
-        largest = chance.max(largest);
-    }
-    // One heavy item says nothing of the others.
-    (sum - largest) * batch.count as f64 > flood * (PROBE - 1) as f64
+    let chance = |index| match batch.weights.get(index) {
+        weight if weight > 0.0 => rate.times(weight).min(1.0),
+        _ => 0.0,
+    };
+    let floods = |mean_chance: f64| mean_chance * batch.count as f64 > flood;
+    let read = (batch.count / ONE_IN).clamp(PROBE as u64, FIRST_LOOK) as usize;
+    floods(probed(batch.count, read).map(chance).sum::<f64>() / read as f64)
+        && floods(typical(batch.count, SECOND_LOOK * read, chance))
 }
 
 /// Tells an empty reservoir with no threshold what to expect of a batch, all of whose items get in.
@@ -47,11 +51,12 @@ pub fn foresee(reservoir: &mut Reservoir<'_>, batch: &Batch<'_>, keep: u64) -> R
     if batch.count <= SMALL || reservoir.len() > 0 {
         return Ok(());
     }
-    let probed = (0..PROBE).map(|index| batch.weights.get(index));
-    let mut positive = probed.filter(|&weight| weight > 0.0 && weight < f64::INFINITY);
-    let Some(typical) = positive.next() else { return Ok(()) };
-    // Without the first, as one weight says nothing of the others.
-    let (count, largest) = positive.fold((0, typical), |(count, largest), weight| (count + 1, weight.max(largest)));
-    let expected = (batch.count / (PROBE - 1)).saturating_mul(count).min(keep);
-    reservoir.expect(expected as usize, Key::new(RARE_EXPONENTIAL, largest))
+    let weight = |index| Some(batch.weights.get(index)).filter(|&weight| weight > 0.0 && weight < f64::INFINITY);
+    let mean = typical(batch.count, PROBE, |index| weight(index).unwrap_or(0.0));
+    let positive = typical(batch.count, PROBE, |index| weight(index).map_or(0.0, |_| 1.0));
+    if mean == 0.0 {
+        return Ok(());
+    }
+    let expected = ((positive * batch.count as f64) as u64).min(keep);
+    reservoir.expect(expected as usize, Key::new(RARE_EXPONENTIAL * positive, mean))
 }

@@ -63,7 +63,7 @@ impl Feeder<'_, '_> {
         if self.state.offers.head.passes(weight, id) {
             None
         } else {
-            offer_fully(self.state, self.reservoir, weight, id)
+            offer_slowly(self.state, self.reservoir, weight, id)
         }
     }
 
@@ -102,6 +102,22 @@ impl Feeder<'_, '_> {
         &mut self.state.offers.head
     }
 
+    /// For the C library, and not stable: the shortcut for an offer that has not passed this copy of the head. Gives
+    /// the result of the offer, unless it must go the plain way.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn queue(&mut self, head: &mut OfferHead, weight: f64, id: u64) -> Option<Option<&mut [u8]>> {
+        let queue = &mut self.state.offers.queue;
+        queue.push(head, weight, id).map(|is_candidate| is_candidate.then(|| queue.last_place()))
+    }
+
+    /// For the C library, and not stable: an offer in the plain way.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn offer_fully(&mut self, weight: f64, id: u64) -> Option<&mut [u8]> {
+        offer_fully(self.state, self.reservoir, weight, id)
+    }
+
     /// For the C library, and not stable: takes in a batch if it is short and valid and has no candidate. Otherwise it
     /// changes nothing. It cannot panic.
     #[doc(hidden)]
@@ -135,9 +151,7 @@ impl<'m> Feeder<'_, 'm> {
         let has_threshold = self.reservoir.threshold() != Key::INFINITE;
         let has_begun = has_threshold || self.state.seen.items > 0 || self.reservoir.len() > 0;
         let tally = if would_flood(batch, keep, has_begun.then(|| self.reservoir.rate())) {
-            let guess =
-                |layers: &Layers<'_>, missing| layers.next_ceiling(layers.quick_survey(keep), layers.wanted(missing));
-            self.scan_in_layers(batch, guess)
+            self.scan_in_layers(batch, |layers, missing| layers.own_ceiling(missing))
         } else {
             let room = if has_threshold { Ok(()) } else { foresee(self.reservoir, batch, keep) };
             room.and_then(|()| self.scan(batch, |scanner, sink| scanner.scan(batch, 0..batch.count, sink)))
@@ -231,6 +245,20 @@ impl<'m> Feeder<'_, 'm> {
 
 /// An offer that has not passed the head. It takes the parts of a feeder, so that they can stay in the caller's
 /// registers.
+#[inline(never)]
+fn offer_slowly<'a>(
+    state: &'a mut FeederState,
+    reservoir: &'a mut Reservoir<'_>,
+    weight: f64,
+    id: u64,
+) -> Option<&'a mut [u8]> {
+    match state.offers.queue.push(&mut state.offers.head, weight, id) {
+        Some(is_candidate) => is_candidate.then(|| state.offers.queue.last_place()),
+        None => offer_fully(state, reservoir, weight, id),
+    }
+}
+
+/// An offer in the plain way, which is right for any.
 #[inline(never)]
 fn offer_fully<'r>(
     state: &mut FeederState,

@@ -9,7 +9,9 @@ mod flood;
 mod handle;
 mod head;
 mod offers;
+mod queue;
 mod state;
+mod unit;
 
 pub use handle::{Feeder, RawFeeder};
 pub use head::OfferHead;

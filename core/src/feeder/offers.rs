@@ -2,98 +2,88 @@
 //!
 //! A feeder *opens* its [head](super::head) with an allowance of weight that surely has no candidate. The first item
 //! that does not pass comes to the library. The feeder then *closes* the head, which books what has passed, treats that
-//! item in the plain way, and opens the head again.
+//! item in the plain way, and opens the head again. Most candidates take a shortcut through the [queue](super::queue).
 
-use super::head::{NO_HASH, OfferHead, UNIT_BITS};
-use crate::base::float::{DOUBLE_BIAS, MANTISSA_BITS, power_of_two};
-use crate::base::random::MIX_LAST_SHIFT;
-use crate::law::key::{Key, TotalWeight};
+use super::head::OfferHead;
+use super::queue::{QUEUE, Queue};
+use super::unit::Unit;
+use crate::base::memory::OutOfMemory;
+use crate::config::Config;
+use crate::law::key::Key;
+use crate::law::rate::Rate;
+use crate::reservoir::{Record, Reservoir};
+use crate::sample::Seen;
 use crate::scan::{Outlook, Scanner};
-
-/// An allowance is at most 2 to this power times the mean weight. The unit then stays far below the weights, which
-/// keeps their sum right, and opening costs next to nothing an item.
-const MEANS_EXPONENT: i32 = 12;
-
-/// With keys by ID it is also at most 2 to this power over τ. That keeps `hash_shift` above 0.
-const CANDIDATES_EXPONENT: i32 = 20;
-
-/// The largest biased exponent of a finite double.
-const LARGEST_EXPONENT: i32 = 2 * DOUBLE_BIAS;
 
 /// The offers since the last select.
 pub struct Offers {
     pub head: OfferHead,
-    /// Their number and their weight, without those in the head.
+    /// Their number and their weight, without those in the head and the queue.
     pub count: u64,
     pub weight: f64,
-    /// The head's `left` when it was opened.
-    allowance: u64,
-    /// The key, ID and weight of a candidate whose payload the caller is writing.
+    unit: Unit,
+    /// The key, ID and weight of the candidate before the queue, whose payload is written to the reservoir's blank.
     pub unfinished: Option<(Key, u64, f64)>,
+    pub queue: Queue,
 }
 
 impl Offers {
-    pub const NONE: Self = Self { head: OfferHead::CLOSED, count: 0, weight: 0.0, allowance: 0, unfinished: None };
+    pub fn new(config: &Config) -> Self {
+        let queue = Queue::new(config.k_max, config.payload_size);
+        Self { head: OfferHead::CLOSED, count: 0, weight: 0.0, unit: Unit::NONE, unfinished: None, queue }
+    }
 
-    pub fn open(&mut self, outlook: Outlook, threshold: Key, uniform: bool) {
-        let fixed_weight = if uniform { 1f64.to_bits() } else { 0 };
-        // With the bound 1, zeros pass and nothing else.
-        self.head = OfferHead { bound: 1, fixed_weight, ..OfferHead::CLOSED };
-        if let Some(allowance) = self.allowance(outlook, threshold) {
-            let (mantissa, exponent) = allowance.parts();
-            let biased = exponent + DOUBLE_BIAS;
-            let units = (mantissa * power_of_two((MANTISSA_BITS + UNIT_BITS) as i32)) as i64 as u64;
-            // Outside the range of doubles, the allowance is rounded down.
-            self.head.exponent = biased.clamp(1, LARGEST_EXPONENT) as u64;
-            self.head.left = units.unbounded_shr((1 - biased).max(0).unsigned_abs());
-            self.head.bound = (self.head.exponent + 1) << MANTISSA_BITS;
+    /// Drops all offers.
+    #[inline]
+    pub fn forget(&mut self) {
+        self.head = OfferHead::CLOSED;
+        self.count = 0;
+        self.weight = 0.0;
+        self.unfinished = None;
+        self.queue.clear();
+    }
 
-            if let Outlook::Hash(salt) = outlook {
-                let above_threshold = threshold.exponent() + 1;
-                match u64::try_from(-(above_threshold + self.unit_exponent() + MIX_LAST_SHIFT as i32)) {
-                    Ok(shift) => self.head = OfferHead { hash_shift: shift.min(NO_HASH - 1), salt, ..self.head },
-                    // Even the least subnormal weight may be a candidate.
-                    Err(_) => self.head.bound = 1,
-                }
+    pub fn open(&mut self, outlook: Outlook<'_>, threshold: Key, uniform: bool) {
+        (self.unit, self.head) = Unit::new(outlook, threshold, self.count, self.weight);
+        self.head.fixed_weight = if uniform { 1f64.to_bits() } else { 0 };
+        self.head.left = self.queue.open(outlook, &self.unit);
+    }
+
+    /// What has come since the head was opened. Each candidate that was given a place counts as an insertion.
+    pub fn pending(&self) -> Seen {
+        let waiting = self.queue.waiting();
+        let passed = waiting.iter().map(|candidate| candidate.passed).chain([self.queue.passed(&self.head)]);
+        let passed = self.unit.weight(passed.map(|units| units as i64 as f64).sum());
+        Seen {
+            items: self.head.count + waiting.len() as u64,
+            weight: passed + waiting.iter().map(|candidate| candidate.weight).sum::<f64>(),
+            insertions: waiting.len() as u64 + u64::from(self.unfinished.is_some()),
+            digest: 0,
+        }
+    }
+
+    /// Moves the scanner over the [pending](Self::pending) offers, and their candidates into the reservoir. Returns the
+    /// digest of those.
+    pub fn close(&mut self, scanner: &mut Scanner, reservoir: &mut Reservoir<'_>) -> Result<u64, OutOfMemory> {
+        let rate = Rate::new(self.unit.threshold);
+        let length = |units: u64| units as i64 as f64 * self.unit.length;
+        let mut keys = [Key::ZERO; QUEUE];
+        for (key, candidate) in keys.iter_mut().zip(self.queue.waiting()) {
+            scanner.advance(length(candidate.passed));
+            *key = scanner.scan_candidate(rate, candidate.weight, candidate.id);
+        }
+        scanner.advance(length(self.queue.passed(&self.head)));
+        self.head = OfferHead::CLOSED;
+
+        let mut digest =
+            self.unfinished.take().map_or(Ok(0), |(key, id, weight)| reservoir.add_blank(key, id, weight))?;
+        for (place, (candidate, key)) in self.queue.waiting().iter().zip(keys).enumerate() {
+            let record = Record { key, id: candidate.id, weight: candidate.weight, payload: self.queue.payload(place) };
+            if reservoir.add(record)? {
+                digest = digest.wrapping_add(record.digest());
             }
         }
-        self.allowance = self.head.left;
-    }
-
-    /// The weight that may pass unseen.
-    fn allowance(&self, outlook: Outlook, threshold: Key) -> Option<TotalWeight> {
-        if threshold == Key::INFINITE || self.weight == 0.0 {
-            return None;
-        }
-        let many_means = TotalWeight::scaled(self.weight.min(f64::MAX), MEANS_EXPONENT - self.count.ilog2() as i32);
-        let (mantissa, exponent) = threshold.parts();
-        let limit = match outlook {
-            Outlook::Hash(_) => TotalWeight::scaled(1.0, CANDIDATES_EXPONENT - exponent),
-            Outlook::Jump(length) if length > 0.0 => TotalWeight::scaled(length / mantissa, -exponent),
-            Outlook::Jump(_) => return None,
-        };
-        Some(limit.min(many_means))
-    }
-
-    /// The binary logarithm of the head's unit.
-    fn unit_exponent(&self) -> i32 {
-        self.head.exponent as i32 - DOUBLE_BIAS - (MANTISSA_BITS + UNIT_BITS) as i32
-    }
-
-    fn units_passed(&self) -> f64 {
-        // Only threads that share a feeder can leave more than there was.
-        self.allowance.saturating_sub(self.head.left) as i64 as f64
-    }
-
-    /// The number and the weight of the offers that have passed the open head.
-    pub fn passed(&self) -> (u64, f64) {
-        (self.head.count, libm::scalbn(self.units_passed(), self.unit_exponent()))
-    }
-
-    /// Moves the scanner over the offers that have passed. The threshold is that of [`Self::open`].
-    pub fn close(&mut self, scanner: &mut Scanner, threshold: Key) {
-        let (mantissa, exponent) = threshold.parts();
-        scanner.advance(libm::scalbn(self.units_passed() * mantissa, self.unit_exponent() + exponent));
-        self.head = OfferHead::CLOSED;
+        self.queue.clear();
+        Ok(digest)
     }
 }

@@ -42,7 +42,17 @@ impl FeederState {
     pub fn new(config: Config, runner: KernelRunner, rank: u32, index: u32) -> Self {
         let scanner = Scanner::new(&config, runner, 0, rank, index);
         let seen = Seen::default();
-        Self { offers: Offers::NONE, stage: Stage::Idle, config, epoch: 0, rank, index, scanner, seen, error: None }
+        Self {
+            offers: Offers::new(&config),
+            stage: Stage::Idle,
+            config,
+            epoch: 0,
+            rank,
+            index,
+            scanner,
+            seen,
+            error: None,
+        }
     }
 
     /// Whether items have come since the last select, and the stream is not lost.
@@ -97,8 +107,7 @@ impl FeederState {
     pub fn seen_so_far(&self) -> Seen {
         let mut seen = self.seen;
         if self.stage == Stage::Offering {
-            let (items, weight) = self.offers.passed();
-            seen.add(Seen { items, weight, insertions: self.offers.unfinished.is_some().into(), digest: 0 });
+            seen.add(self.offers.pending());
         }
         seen
     }
@@ -125,7 +134,7 @@ impl FeederState {
         self.check()
     }
 
-    /// Books the offers that have passed, and adds an unfinished candidate.
+    /// Books the offers that have passed, and adds their candidates.
     #[inline]
     pub fn close_offers(&mut self, reservoir: &mut Reservoir<'_>) {
         if self.stage == Stage::Offering {
@@ -133,16 +142,14 @@ impl FeederState {
         }
     }
 
+    #[inline(never)]
     fn close(&mut self, reservoir: &mut Reservoir<'_>) {
         self.stage = Stage::Ready;
-        let (items, weight) = self.offers.passed();
+        let Seen { items, weight, insertions, .. } = self.offers.pending();
         self.count_offers(items, weight);
-        self.offers.close(&mut self.scanner, reservoir.threshold());
-        if let Some((key, id, weight)) = self.offers.unfinished.take() {
-            match reservoir.add_blank(key, id, weight) {
-                Ok(digest) => self.seen.add_insertion(digest),
-                Err(error) => _ = self.report(error.into()),
-            }
+        match self.offers.close(&mut self.scanner, reservoir) {
+            Ok(digest) => self.seen.add(Seen { insertions, digest, ..Seen::default() }),
+            Err(error) => _ = self.report(error.into()),
         }
     }
 
@@ -151,7 +158,7 @@ impl FeederState {
     pub fn begin(&mut self, epoch: u64) {
         self.epoch = epoch;
         self.stage = Stage::Idle;
-        self.offers = Offers::NONE;
+        self.offers.forget();
     }
 
     /// Drops the stream and its errors.

@@ -60,6 +60,11 @@ impl Jumps {
         self.gaps[(self.used - 1) % DRAWN_AT_ONCE]
     }
 
+    /// The gaps that have been drawn already, and come next.
+    pub fn unused(&self) -> &[f64] {
+        &self.gaps[self.used..]
+    }
+
     /// Draws the next `N` gaps.
     #[inline(never)]
     fn draw<const N: usize>(&mut self) {
@@ -106,12 +111,15 @@ impl Jumps {
     /// The plain step over one item of this `length`: its key, if it has a point.
     #[inline]
     pub fn step(&mut self, length: f64, weight: f64) -> Option<Key> {
-        if self.pass(length) {
-            return None;
-        }
+        (!self.pass(length)).then(|| self.land(length, weight))
+    }
+
+    /// The step over an item that has a point.
+    #[inline]
+    pub fn land(&mut self, length: f64, weight: f64) -> Key {
         let key = self.key(self.ahead, length, weight);
         self.restart();
-        Some(key)
+        key
     }
 
     /// The key of an item of this `length` whose first point is at `offset`.

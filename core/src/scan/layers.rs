@@ -15,9 +15,10 @@
 //! simply computed again.
 
 use super::candidates::{Candidate, RUN, Sink, Tally};
+use super::probe::estimated_ceiling;
 use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
 use super::scanner::{Outlook, Scanner};
-use super::total::{estimated_weight, weight_beyond};
+use super::total::weight_beyond;
 use crate::base::memory::OutOfMemory;
 use crate::input::batch::{Batch, Weights};
 use crate::kernel::KernelRunner;
@@ -41,16 +42,6 @@ const MOST_WANTED: f64 = 0.8;
 
 /// No key reaches 2 to this power, and sums of lower ceilings and keys are still possible keys.
 const HIGHEST_EXPONENT: i32 = 1085;
-
-/// An estimate of the total weight reads at least this many weights for each item that stays. Reading more would cost
-/// more than the surplus keys that it could save.
-const READ_FOR_A_KEY: u64 = 256;
-
-/// It also reads at least this many: 16 chunks. Few will do, since the guess for a small sample has a wide margin.
-const FEWEST_READ: u64 = 1 << 15;
-
-/// An estimate is lowered to this share. One that is too high costs further passes, and one too low only a few keys.
-const CAUTION: f64 = 7.0 / 8.0;
 
 /// What is left of one or more batches above the floor.
 #[derive(Clone, Copy, Default)]
@@ -79,22 +70,15 @@ impl<'a> Layers<'a> {
         if self.count >= GUESSES {
             return Survey::default();
         }
-        let weight = weight_beyond(self.runner, self.batch.weights, 0..self.batch.count, self.floor);
+        let weight = weight_beyond(self.runner, self.batch, self.floor);
         Survey { items: self.batch.count - self.found, weight }
     }
 
-    /// As [`Self::survey`], but the first is an estimate if the batch is so long that a whole pass would cost more than
-    /// the `keep` items that stay.
-    pub fn quick_survey(&self, keep: u64) -> Survey {
-        let items = self.batch.count;
-        let most_every = items / (READ_FOR_A_KEY * keep).max(FEWEST_READ);
-        // Odd, so that the chunks do not keep step with the lines of a grid.
-        let every = most_every.saturating_sub(1) | 1;
-        if self.count > 0 || every == 1 || matches!(self.batch.weights, Weights::Uniform) {
-            return self.survey();
-        }
-        let estimate = estimated_weight(self.runner, self.batch.weights, items, every);
-        Survey { items, weight: estimate.shrink(CAUTION) }
+    /// The next ceiling for this batch alone. The first mostly comes from a probe, and takes no pass.
+    pub fn own_ceiling(&self, missing: u64) -> Key {
+        let wanted = self.wanted(missing);
+        let estimate = (self.count == 0).then(|| estimated_ceiling(self.batch, wanted)).flatten();
+        estimate.unwrap_or_else(|| self.next_ceiling(self.survey(), wanted))
     }
 
     /// The keys that the next layer aims for, if `missing` more are needed.

@@ -14,6 +14,7 @@ mod few;
 mod jumps;
 mod layers;
 mod locate;
+mod probe;
 mod rejection;
 mod replay;
 mod scanner;
@@ -27,7 +28,7 @@ mod weighted;
 pub use candidates::{Candidate, Sink, Tally};
 pub use few::FEW;
 pub use layers::{Layers, Survey};
+pub use probe::{PROBE, probed, typical};
 pub use scanner::{Outlook, Scanner};
-pub use weighted::PROBE;
 #[cfg(feature = "internals")]
 pub use {ways::ScanWay, weighted::STRETCH};

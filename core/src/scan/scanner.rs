@@ -30,9 +30,10 @@ enum Source {
 
 /// What it takes to tell, without the scanner, that an item is no candidate.
 #[derive(Clone, Copy)]
-pub enum Outlook {
-    /// The next items have no candidate while their lengths add up to at most this.
-    Jump(f64),
+pub enum Outlook<'a> {
+    /// The next items have no candidate while their lengths add up to at most `ahead`. The `later` jumps are known
+    /// too, each from the end of a candidate.
+    Jump { ahead: f64, later: &'a [f64] },
     /// An item is none if the hash of its ID with this salt, as a fraction of 1, is above its length.
     Hash(u64),
 }
@@ -103,15 +104,24 @@ impl Scanner {
         }
     }
 
+    /// The same for an item in which the [`outlook`](Self::outlook) has shown the jump to end.
+    #[inline(always)]
+    pub fn scan_candidate(&mut self, rate: Rate, weight: f64, id: u64) -> Key {
+        match &mut self.source {
+            Source::Jumps(jumps) => jumps.land(rate.times(weight), weight),
+            Source::ById { salt } => key_of(*salt, id, weight),
+        }
+    }
+
     /// For uniform jumps: the first candidate among `indices`, which then start behind it.
     pub(super) fn next_uniform(&mut self, rate: Rate, indices: &mut Range<u64>) -> Option<Candidate> {
         let Source::Jumps(jumps) = &mut self.source else { unreachable!("keys by ID make no jumps") };
         uniform::next_candidate(jumps, rate, indices)
     }
 
-    pub fn outlook(&self) -> Outlook {
+    pub fn outlook(&self) -> Outlook<'_> {
         match &self.source {
-            Source::Jumps(jumps) => Outlook::Jump(jumps.ahead),
+            Source::Jumps(jumps) => Outlook::Jump { ahead: jumps.ahead, later: jumps.unused() },
             Source::ById { salt } => Outlook::Hash(*salt),
         }
     }

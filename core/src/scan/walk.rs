@@ -8,6 +8,9 @@ use crate::base::memory::OutOfMemory;
 use crate::input::array::Array;
 use crate::input::column::Real;
 
+/// Where a few items have a point, they are tried in parts of this many, the square root of [`FEW`].
+const PART: usize = 8;
+
 /// Goes item by item, but passes a few at once where their total allows it. The first has the index `start`.
 pub fn walk<W: Real>(
     jumps: &mut Jumps,
@@ -18,19 +21,40 @@ pub fn walk<W: Real>(
     ScanWay::Walk.count(weights.len());
     let mut copy = [0.0; FEW];
     for offset in (0..weights.len()).step_by(FEW) {
-        let few = &mut copy[..FEW.min(weights.len() - offset)];
-        weights.slice(offset, few.len()).convert_into(few, Into::into);
-        let total = few::total::<f64>((&*few).into());
-        if total == 0.0 || jumps.pass(found.rate.times(total)) {
+        let len = FEW.min(weights.len() - offset);
+        let first = (start + offset) as u64;
+        weights.slice(offset, len).convert_into(&mut copy[..len], Into::into);
+        copy[len..].fill(0.0);
+        let total = few::total::<f64>((&copy).into());
+        if total.is_finite() {
             found.tally.weight += total;
+        } else {
+            for (index, weight) in (first..).zip(&mut copy) {
+                *weight = if found.tally.admit(index, *weight) { *weight } else { 0.0 };
+            }
+        }
+        if total == 0.0 || jumps.pass(found.rate.times(total)) {
             continue;
         }
-        for (index, &weight) in ((start + offset) as u64..).zip(&*few) {
-            if found.tally.admit(index, weight)
-                && let Some(key) = jumps.step(found.rate.times(weight), weight)
-            {
-                found.push(Candidate { index, key, weight })?;
-            }
+        for (first, part) in (first..).step_by(PART).zip(copy.as_chunks().0) {
+            walk_part(jumps, part, first, found)?;
+        }
+    }
+    Ok(())
+}
+
+/// For valid weights.
+#[inline(always)]
+fn walk_part(jumps: &mut Jumps, part: &[f64; PART], first: u64, found: &mut Findings<'_>) -> Result<(), OutOfMemory> {
+    let total: f64 = part.iter().sum();
+    if total == 0.0 || jumps.pass(found.rate.times(total)) {
+        return Ok(());
+    }
+    for (index, &weight) in (first..).zip(part) {
+        if weight > 0.0
+            && let Some(key) = jumps.step(found.rate.times(weight), weight)
+        {
+            found.push(Candidate { index, key, weight })?;
         }
     }
     Ok(())

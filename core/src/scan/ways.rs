@@ -24,14 +24,20 @@ impl ScanWay {
         ITEMS.with(|items| items[self as usize].update(|count| count + _items));
     }
 
-    /// The share of the items that go this way while `job` runs on this thread.
+    /// The items that go each way while `job` runs on this thread.
     #[cfg(feature = "internals")]
-    pub fn share_in(self, job: impl FnOnce()) -> f64 {
+    pub fn items_in(job: impl FnOnce()) -> [usize; Self::Walk as usize + 1] {
         ITEMS.with(|items| {
             items.iter().for_each(|count| count.set(0));
             job();
-            let all: usize = items.iter().map(|count| count.get()).sum();
-            items[self as usize].get() as f64 / all as f64
+            items.each_ref().map(|count| count.get())
         })
+    }
+
+    /// The share of those that go this way.
+    #[cfg(feature = "internals")]
+    pub fn share_in(self, job: impl FnOnce()) -> f64 {
+        let items = Self::items_in(job);
+        items[self as usize] as f64 / items.iter().sum::<usize>() as f64
     }
 }

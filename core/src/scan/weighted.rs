@@ -18,6 +18,7 @@
 use super::candidates::Findings;
 use super::few::FEW;
 use super::jumps::Jumps;
+use super::probe::{PROBE, typical};
 use super::rejection::by_rejection;
 use super::search::search;
 use super::walk::walk;
@@ -33,9 +34,6 @@ use core::ops::Range;
 /// The items that go one way together. Their doubles take 256 KiB, which the second-level cache of most CPUs still
 /// holds for a second pass. Another value would give other samples, with the same law.
 pub const STRETCH: usize = 1 << 15;
-
-/// The weights at the start of a stretch from which its mean is guessed: a cache line of doubles.
-pub const PROBE: usize = 8;
 
 /// With fewer points in a stretch than this, it is quicker to skip, and to read a stretch with a point twice.
 ///
@@ -76,7 +74,7 @@ pub fn scan<W: Real>(
     // cache.
     for start in indices.clone().step_by(STRETCH).rev() {
         let weights = all.slice(start, STRETCH.min(indices.end - start));
-        let mean = probe(&weights);
+        let mean = typical(weights.len() as u64, PROBE, |index| weights.get(index as usize).into());
         // With no threshold, the points of zeros are NaN.
         let points = found.rate.times(mean) * weights.len() as f64;
         if mean == 0.0 || (points < SPARSE && mean < HUGE) {
@@ -116,12 +114,6 @@ fn skip<W: Real>(
     }
     jumps.restart();
     Ok(())
-}
-
-/// A guess at the mean weight. Only the speed depends on how good it is.
-#[inline]
-fn probe<W: Real>(weights: &Array<'_, W>) -> f64 {
-    (0..PROBE.min(weights.len())).map(|index| weights.get(index).into() * (1.0 / PROBE as f64)).sum()
 }
 
 fn rejection_pays(rate: Rate, mean: f64, largest: f64, len: usize) -> bool {

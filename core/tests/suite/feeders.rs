@@ -36,6 +36,40 @@ fn offers_by_id_miss_no_candidate_at_any_magnitude() {
 }
 
 #[test]
+fn offers_with_jumps_give_one_sample_at_any_magnitude() {
+    let setup = Setup { way: Way::Offers, ..Setup::new(1, 300) };
+    // Whole numbers, so that even the subnormal weights are exact.
+    let sample = |scale: f64| {
+        let input = Input::even(setup, &Vec::from_iter((0..20_000).map(|id| f64::from(id * 7 % 13) * scale)), 2);
+        let mut ids = Keyed::of(&setup.run(1, |rank| input.save(setup, rank))).ids();
+        ids.sort_unstable();
+        ids
+    };
+    let expected = sample(1.0);
+    for scale in [5e-324, f64::MIN_POSITIVE, 2f64.powi(-970), 2f64.powi(1000)] {
+        assert!(sample(scale) == expected, "{scale:e}");
+    }
+}
+
+/// With `period`, IDs and so keys repeat across the feeders, and no bound can part them.
+#[test]
+fn a_select_across_many_feeders_keeps_the_smallest_keys() {
+    for (k, share, period) in [(1000, 1500, u64::MAX), (1000, 40, u64::MAX), (5000, 40, u64::MAX), (700, 900, 5)] {
+        let config = Setup { feeders: 64, payload_size: 8, ..Setup::new(1, k).by_id() }.config(1);
+        let mut sampler = Sampler::new(config).unwrap();
+        let item = |index: u64| (index % period, 1.0 + (index % period % 7) as f64);
+        for (index, mut feeder) in (0..).zip(sampler.feeders()) {
+            let (ids, weights): (Vec<_>, Vec<_>) = (index * share..(index + 1) * share).map(item).unzip();
+            let payloads = Vec::from_iter(ids.iter().flat_map(|&id| payload(id, 8)));
+            feeder.insert(&Batch::weighted(&weights).ids(&ids).payloads(&payloads)).unwrap();
+        }
+        sampler.select().unwrap();
+        let all = (0..64 * share).map(item).map(|item| Record::new(1, item, payload(item.0, 8)));
+        Keyed::of(&[sampler.save().unwrap()]).assert_is(&Keyed::by_sorting(all, k as usize), (k, share));
+    }
+}
+
+#[test]
 fn a_run_on_threads_repeats_bit_for_bit_also_across_a_checkpoint() {
     for setup in (Setup { feeders: 3, payload_size: 5, ..Setup::new(2, 100) }).across(&[Every::Way, Every::Size]) {
         let input = Input::even(setup, &weights(24_000, 3), 6);

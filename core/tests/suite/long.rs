@@ -69,11 +69,11 @@ fn stretches_with_outliers() {
     check_stretches(scans::STRETCHES[1]);
 }
 
-/// Most batches have no candidate. They begin with zeros, and so are passed by their rough total.
+/// Most batches have no candidate. The scan's probe finds zeros, so they are passed by their rough total.
 #[test]
 #[ignore = "long"]
 fn jumps_over_many_batches() {
-    let weight = |place| if place < scans::PROBED { 0.0 } else { [1.0, 1.0, 1.0, 21.0][place % 4] };
+    let weight = |place| if scans::is_probed(place, 128) { 0.0 } else { [1.0, 1.0, 1.0, 21.0][place % 4] };
     let pattern = Vec::from_iter((0..128).map(weight));
     check(&Setup::new(1, 20).across(&[Every::Precision]), |setup, bias| {
         let input = Input::repeated(setup, &pattern, 300);

@@ -4,6 +4,7 @@ use crate::support::input::Input;
 use crate::support::keyed::{Keyed, Record};
 use crate::support::setup::{Every, Setup};
 use crate::support::weights;
+use tarn_core::internals::ScanWay;
 use tarn_core::{Batch, ErrorKind, Keys, Sampler};
 
 const SEED: u64 = 5;
@@ -36,7 +37,7 @@ fn little_more_than_k_items_are_inserted_in_four_collectives() {
     }
 }
 
-/// The total weight of such a batch is only estimated.
+/// The ceiling of such a batch is only estimated.
 #[test]
 fn a_very_long_batch_on_one_rank_inserts_little_more_than_k_items() {
     let weights = weights(1_000_000, 1);
@@ -108,4 +109,31 @@ fn weights_that_jump_do_not_flood_the_reservoir() {
             assert!(sampler.stats().insertions <= 1500 * step, "{setup:?}");
         }
     }
+}
+
+/// A ceiling that is too low would show as further layers, whose replays are counted too.
+#[test]
+fn a_few_giants_mislead_no_guess_wherever_they_lie() {
+    for start in [0, 100, 32_768, 99_997] {
+        let mut weights = vec![0.5; 100_000];
+        weights[start..][..3].copy_from_slice(&[1e12, 1e9, 1e6]);
+        let mut sampler = Sampler::new(Setup::new(1, 1000).config(SEED)).unwrap();
+        for step in 0..4 {
+            let batch = Batch::weighted(&weights).first_id(100_000 * step);
+            let scanned = ScanWay::items_in(|| sampler.process_batch(&batch).unwrap());
+            assert_eq!(scanned.iter().sum::<usize>(), weights.len(), "step {step} with giants at {start}");
+            assert!(scanned[ScanWay::Search as usize] > 0, "a giant has made every item of its stretch a trial");
+            assert!(sampler.stats().insertions <= 1500 * (step + 1));
+        }
+    }
+}
+
+#[test]
+fn a_flood_is_noticed_behind_zeros() {
+    let mut sampler = Sampler::new(Setup::new(1, 1000).config(SEED)).unwrap();
+    sampler.process_batch(&Batch::weighted(&[1.0; 2000])).unwrap();
+    let before = sampler.stats().insertions;
+    let weights = Vec::from_iter((0..200_000).map(|id| if id < 50_000 { 0.0 } else { 1e6 }));
+    sampler.process_batch(&Batch::weighted(&weights).first_id(2000)).unwrap();
+    assert!(sampler.stats().insertions - before <= 1500);
 }

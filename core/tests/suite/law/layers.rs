@@ -1,6 +1,6 @@
 //! The law where a guessed threshold was too low, and further layers of keys were scanned.
 
-use super::scans::{PROBED, assert_goes};
+use super::scans::{EARLY, assert_goes};
 use crate::support::bits::quotient;
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
@@ -9,7 +9,7 @@ use crate::support::setup::{Every, Rank, Setup};
 use crate::support::statistics::{accept, reject};
 use crate::support::urn::Urn;
 use std::ops::Range;
-use tarn_core::internals::ScanWay;
+use tarn_core::internals::{ScanWay, probed};
 use tarn_core::{Batch, Collectives, Sampler, Sampling};
 
 /// A sample of `weights`, with the ceilings set where these many points are expected.
@@ -56,7 +56,7 @@ fn five_items_have_their_exact_probabilities() {
 pub struct Shape {
     way: ScanWay,
     count: usize,
-    /// Of every 2,048 items, this many behind the probed ones are heavy.
+    /// Of every 2,048 items, this many are heavy.
     heavy: usize,
 }
 
@@ -65,7 +65,7 @@ pub const UNEVEN: Shape = Shape { way: ScanWay::Search, count: 70_000, heavy: 2 
 
 impl Shape {
     fn input(self, setup: Setup) -> Input {
-        let is_heavy = |id: usize| (PROBED..PROBED + self.heavy).contains(&(id % 2048));
+        let is_heavy = |id: usize| (EARLY..EARLY + self.heavy).contains(&(id % 2048));
         let weight = |id: usize| if is_heavy(id) { 200.0 } else { [1.0, 0.5, 0.0, 2.0][id % 4] };
         Input::even(setup, &Vec::from_iter((0..self.count).map(weight)), 1)
     }
@@ -149,10 +149,12 @@ fn a_few_heavy_items_leave_the_law_alone() {
     }
 }
 
-/// The total of this batch is estimated from every third chunk of 2,048. Those weigh `seen` times the others.
+/// The first ceiling of this batch is estimated from 2,048 items. Those weigh `seen` times the others.
 fn after_an_estimate(setup: Setup, seen: f64, bias: f64) -> f64 {
     const COUNT: usize = 1_000_000;
-    let is_seen = |id: usize| (id / 2048).is_multiple_of(3);
+    let mut is_seen = vec![false; COUNT];
+    probed(COUNT as u64, 2048).for_each(|index| is_seen[index as usize] = true);
+    let is_seen = |id: usize| is_seen[id];
     let weight = |id: usize| [1.0, 3.0][id % 2] * if is_seen(id) { seen } else { 1.0 };
     let input = Input::even(setup, &Vec::from_iter((0..COUNT).map(weight)), 1);
     let given = input.biased(bias, |id| id % 2 == 1);
@@ -162,8 +164,8 @@ fn after_an_estimate(setup: Setup, seen: f64, bias: f64) -> f64 {
 }
 
 #[test]
-fn a_wrong_estimate_of_the_total_weight_leaves_the_law_alone() {
-    // The estimate is far too low, right, and far too high.
+fn a_wrong_estimate_of_the_ceiling_leaves_the_law_alone() {
+    // The estimate is far too high, right, and far too low.
     for seen in [0.1, 1.0, 10.0] {
         let base = Setup::new(1, 1000);
         let setups = base.across(&[Every::Keys]);

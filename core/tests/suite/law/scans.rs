@@ -1,21 +1,26 @@
 //! The law for each way of scanning weights, with heavy items at every lane and edge.
 //!
-//! A scan picks its way by the first weights of a stretch. So each input sets those, and is checked to go its way.
+//! A scan picks its way by a probe of a stretch's weights. So each input sets those, and is checked to go its way.
 
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
 use crate::support::statistics::{accept, reject};
 use tarn_core::Sampler;
-use tarn_core::internals::{CHUNK, GROUP, LANES, STRETCH, ScanWay};
+use tarn_core::internals::{CHUNK, GROUP, LANES, PROBE, STRETCH, ScanWay, probed};
 
 const QUARTER: usize = STRETCH / 4;
 
 /// A quarter of a stretch, a chunk, a short chunk, a row and a few items more.
 const BATCH: usize = QUARTER + CHUNK + 2 * GROUP + LANES + 3;
 
-/// The weights at the start of a stretch that the scan looks at.
-pub const PROBED: usize = 8;
+/// Whether the scan looks at this place of a stretch with `len` weights.
+pub fn is_probed(place: usize, len: usize) -> bool {
+    probed(len as u64, PROBE).any(|index| index == place as u64)
+}
+
+/// A place near the start of a block, but not at its edge.
+pub const EARLY: usize = 8;
 
 const HEAVY: f64 = 300.0;
 
@@ -61,7 +66,7 @@ pub fn assert_goes(way: ScanWay, setup: Setup, job: impl Fn(&mut Sampler)) {
 impl Regime {
     pub fn input(self, setup: Setup) -> Input {
         let weight = |place| match place {
-            _ if place % QUARTER < PROBED => self.probed,
+            _ if is_probed(place, BATCH) => self.probed,
             _ if is_at_an_edge(place) => HEAVY,
             _ => light(place),
         };
@@ -100,11 +105,11 @@ fn items_at_every_lane_and_edge_get_their_share() {
 }
 
 /// The steady state of a real run: long batches, few of which have a candidate. The last item of each quarter of a
-/// stretch is heavy, and so is the first behind those that may be probed.
+/// stretch is heavy, and so is one near its start.
 #[test]
 fn long_batches_with_rare_candidates_have_the_law() {
     const LONG_BATCH: usize = 20 * QUARTER + BATCH;
-    let is_heavy = |place: usize| [PROBED, QUARTER - 1].contains(&(place % QUARTER));
+    let is_heavy = |place: usize| [EARLY, QUARTER - 1].contains(&(place % QUARTER));
     let weight = |place| if is_heavy(place) { 5.0 * HEAVY } else { light(place) };
     let pattern = Vec::from_iter((0..LONG_BATCH).map(weight));
     // The quarters of a stretch, early and late in the batch, with their heavy items apart.
@@ -130,7 +135,7 @@ fn long_batches_with_rare_candidates_have_the_law() {
 fn short_batches_with_rare_candidates_have_the_law() {
     const SHORT_BATCH: usize = 16 * GROUP + 3;
     const BATCHES: usize = 600;
-    let is_heavy = |id: usize| [PROBED, SHORT_BATCH - 1].contains(&(id % SHORT_BATCH));
+    let is_heavy = |id: usize| [EARLY, SHORT_BATCH - 1].contains(&(id % SHORT_BATCH));
     let weight = |place| if is_heavy(place) { 5.0 * HEAVY } else { light(place) };
     let class = |id: usize| 4 * id / (BATCHES * SHORT_BATCH) * 2 + usize::from(is_heavy(id));
     let base = Setup::new(1, 4);

@@ -52,6 +52,41 @@ fn feeders_that_prune_themselves_keep_the_law() {
     reject(trend_test(base, 60, true, 0.5), base);
 }
 
+/// Each feeder holds far more than can stay, so the select moves only a part. Some hold nothing that does.
+fn many_feeders(setup: Setup, bias: f64) -> f64 {
+    let share = 3 * setup.k as usize / 2;
+    let weight = |id: usize| [1.0, 0.3, 7.0][id % 3] * [1.0, 2.0, 1e-9, 0.5][id / share % 4];
+    let input = Input::even(setup, &Vec::from_iter((0..share * setup.feeders as usize).map(weight)), 1);
+    let class = |id: u64| (id as usize / share % 4).min(1) * 3 + id as usize % 3;
+    Clocks::of(&input, class).test(setup, &input.biased(bias, |id| (id / share).is_multiple_of(4)), 400)
+}
+
+#[test]
+fn a_select_that_moves_only_what_can_stay_keeps_the_law() {
+    // Too few items for threads, which would only cost time here.
+    let base = Setup { feeders: 12, ..Setup::new(1, 50) };
+    let setups = base.across(&[Every::Keys, Every::Size, Every::Sampling]);
+    setups.into_iter().for_each(|setup| accept(many_feeders(setup, 0.0), setup));
+    reject(many_feeders(base, 0.2), base);
+}
+
+/// Most candidates of such a frame wait in the queue, which holds 32, 10 and none with these payloads.
+fn frame_of_offers(setup: Setup, bias: f64) -> f64 {
+    let input = Input::repeated(setup, &[0.02, 1.0, 0.0, 7.5, 0.11, 3.0, 40.0].repeat(1000), 1);
+    let class = |id: u64| (id / 1750 * 7 + id % 7) as usize;
+    Clocks::of(&input, class).test(setup, &input.biased(bias, |id| id % 7 == 3), 150)
+}
+
+#[test]
+fn candidates_that_wait_in_the_queue_have_the_law() {
+    for payload_size in [0, 90, 1100] {
+        let base = Setup { way: Way::Offers, payload_size, ..Setup::new(1, 300) };
+        let setups = if payload_size == 0 { base.across(&[Every::Keys, Every::Sampling]) } else { vec![base] };
+        setups.into_iter().for_each(|setup| accept(frame_of_offers(setup, 0.0), setup));
+        reject(frame_of_offers(base, 0.15), base);
+    }
+}
+
 /// Nearly all offers pass the head here, with weights of many exponents.
 fn long_offers(setup: Setup, trials: u64, bias: f64) -> f64 {
     let pattern = [1e-3, 1.0, -0.0, 7.5, 0.0, 0.11, 3.0, 1e-30].repeat(50);
