@@ -71,9 +71,15 @@ impl<'a> Packer<'a, '_> {
 
     /// For a route to the rank itself.
     fn copy_to(&mut self, out: &mut [u8]) {
-        let mut places = out.chunks_exact_mut(self.size);
-        while let Some((record, copies)) = self.next() {
-            places.by_ref().take(copies as usize).for_each(|place| place.copy_from_slice(record));
+        match self.size {
+            4 => self.parents.copy_short::<[u8; 4]>(cast_slice(self.records), cast_slice_mut(out)),
+            8 => self.parents.copy_short::<[u8; 8]>(cast_slice(self.records), cast_slice_mut(out)),
+            size => {
+                let mut places = out.chunks_exact_mut(size);
+                while let Some((record, copies)) = self.next() {
+                    places.by_ref().take(copies as usize).for_each(|place| place.copy_from_slice(record));
+                }
+            }
         }
     }
 

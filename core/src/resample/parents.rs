@@ -28,4 +28,29 @@ impl<'a> Parents<'a> {
         *wanted -= u64::from(taken);
         Some((self.next - 1, taken))
     }
+
+    /// Fills `out` with the next copies of `records`, which are counted off. For records as short as one number.
+    ///
+    /// A loop over each item's copies would mispredict about once an item. So each item is written a fixed number of
+    /// times, and the next one overwrites what was too much.
+    pub fn copy_short<T: Copy>(&mut self, records: &[T], out: &mut [T]) {
+        /// With exponential weights and as many copies as items, one item in 90 has more copies.
+        const AT_ONCE: usize = 4;
+
+        let (mut next, mut left, mut rest) = (self.next, self.left as usize, out);
+        while !rest.is_empty() {
+            if left == 0 {
+                left = self.copies[next] as usize;
+                next += 1;
+            }
+            let (record, taken) = (records[next - 1], left.min(rest.len()));
+            match rest.first_chunk_mut::<AT_ONCE>() {
+                Some(places) if taken <= AT_ONCE => *places = [record; AT_ONCE],
+                _ => rest[..taken].fill(record),
+            }
+            rest = &mut rest[taken..];
+            left -= taken;
+        }
+        (self.next, self.left) = (next, left as u32);
+    }
 }
