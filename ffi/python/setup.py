@@ -69,6 +69,7 @@ with tempfile.TemporaryDirectory() as scratch:
         sources=sorted(map(str, Path("native").glob("*.c"))),
         libraries=["pthread", "dl", "m"],
         # The process may have another libtarn, and neither must get the other's functions.
+        extra_compile_args=["-fvisibility=hidden"],
         extra_link_args=["-Wl,--exclude-libs,ALL", "-Wl,--strip-debug"],
         define_macros=[("Py_LIMITED_API", "0x030B0000")],
         py_limited_api=True,

@@ -50,7 +50,7 @@ def test_a_view_gives_what_its_ravel_gives(name: str, dtype: str) -> None:
     view = VIEWS[name](FIELD.astype(dtype))
     packed = view.ravel().copy()
     for keys in "jump", "id":
-        assert drawn(view, keys) == drawn(packed, keys)
+        assert drawn(view, keys) == drawn(view, keys, first_id=0) == drawn(packed, keys, first_id=0)
     assert np.array_equal(tarn.resample(view, 777, seed=1), tarn.resample(packed, 777, seed=1))
 
 
@@ -178,7 +178,9 @@ MASKED = np.ma.masked_array([1, 2], mask=[False, True])
         ({"weights": np.ones((2, 3)), "ids": np.ones((3, 2), int)}, "shape"),
         ({"weights": [1, 2], "ids": [1, 2], "first_id": 0}, "no first_id"),
         ({"weights": [1, 2], "id_offset": 5}, "for listed ids"),
-        ({"weights": [1, 2], "first_id": -1}, "first_id is -1"),
+        ({"weights": np.array(1.0), "first_id": 0}, "at least one dimension"),
+        ({"weights": np.ones(2), "first_id": 2**64}, "first_id is"),
+        ({"weights": np.ones(2), "first_id": -1}, "first_id is -1"),
         ({"weights": [1, 2], "first_id": 10**5000}, "first_id is huge"),
         ({"weights": [1, 2], "first_id": 1.0}, "integer, not float"),
         ({"weights": [1, 2], "first_id": 2**64 - 1}, "ID"),

@@ -93,15 +93,18 @@ def test_threads_take_turns_on_one_sampler() -> None:
 
 @pytest.mark.usefixtures("no_forced_switches")
 def test_the_gil_is_released_and_a_close_waits_for_the_call() -> None:
-    sampler, weights = tarn.Sampler(10, keys="id"), np.ones(10**6)
+    sampler, weights, closing = tarn.Sampler(10, keys="id"), np.ones(10**6), False
 
-    def feed() -> None:
+    def feed() -> bool:
+        """Tells whether the main thread has run meanwhile, which it can only while this one is in the library."""
         for step in range(10_000):
             sampler.process(weights, first_id=step * len(weights))
+            if closing:
+                return True
+        return False
 
     with ThreadPoolExecutor(1) as pool:
         feeding = pool.submit(feed)
+        closing = True
         sampler.close()
-        # Had the feeding thread kept the GIL, it would have finished before the close.
-        with pytest.raises(tarn.StateError, match="is closed"):
-            feeding.result()
+        assert feeding.result()

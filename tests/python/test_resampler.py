@@ -31,6 +31,7 @@ def test_records_of_any_shape_type_and_order() -> None:
     rows = np.arange(600 * 6).reshape(600, 2, 3)
     assert np.array_equal(outcome.move(rows), rows[parents])
     assert np.array_equal(outcome.move(np.asfortranarray(rows.reshape(30, 20, 6), ">i2")), rows[parents].reshape(-1, 6))
+    assert np.array_equal(outcome.move(np.arange(600, dtype="f4")), parents)
     particles = np.zeros(600, np.dtype([("name", "U3"), ("born", "M8[s]"), ("x", "f4", 3)], align=True))
     particles["name"], particles["born"] = np.arange(600), np.arange(600)
     assert np.array_equal(outcome.move(particles), particles[parents])

@@ -94,6 +94,14 @@ def test_an_empty_sample() -> None:
     assert math.isnan(sample.ask("mean", "weight").value)
 
 
+@pytest.mark.parametrize("sampling", ["weighted", "uniform"])
+@pytest.mark.parametrize("batch", [{"weights": []}, {"weights": np.ones((3, 0)), "ids": []}, {"count": 0}, {"ids": []}])
+def test_every_form_of_an_empty_batch_will_do(sampling: Any, batch: dict[str, Any]) -> None:
+    with tarn.Sampler(5, sampling=sampling, payload={"x": float}) as sampler:
+        sampler.process(**batch)
+        assert sampler.summary().items_seen == 0
+
+
 def test_ids_count_on_by_default(tmp_path: Path) -> None:
     with tarn.Sampler(20, seed=1) as first, tarn.Sampler(20, seed=1) as second:
         first.process([1, 0, 1])

@@ -7,19 +7,24 @@
 
 /* ---- arrays.c ---- */
 
-/* A NumPy array that gives one field of each payload. Its elements count in the order of ravel(), and each item has
- * `per_item` of them. */
+/* A NumPy array that gives one field of each payload. Its elements count in the order of ravel(). */
 typedef struct glue_column {
     const char *start;
-    size_t dimensions;
+    size_t offset, size; /* of the field in the payload */
+    /* The others are 0 if the array has no gaps. */
+    size_t element_size, dimensions;
     const uint64_t *extents;
     const int64_t *strides;
-    size_t element_size, per_item;
-    size_t offset; /* of the field in the payload */
 } glue_column;
 
 /* The `fill` of a batch. `columns` is a list of glue_column that ends with a null `start`. */
 void glue_fill(void *columns, uint64_t index, void *payload);
+
+/* tarn_process_batch for packed doubles and IDs that count up. */
+tarn_status glue_process_packed(tarn_sampler *sampler, const void *weights, uint64_t count, uint64_t first_id);
+
+/* numpy.repeat(numpy.arange(count), copies), into `size` places. */
+void glue_list_parents(const uint32_t *copies, size_t count, int64_t *parents, size_t size);
 
 /* Replaces each parent's weight by that of its copy. */
 void glue_copy_weights(const tarn_resampling *how, const tarn_outcome *outcome, double *weights, size_t count);

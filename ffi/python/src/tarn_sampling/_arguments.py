@@ -3,12 +3,13 @@
 Keep the messages short, since the library passes only their first 100 bytes to the other ranks.
 """
 
+import functools
 import math
 import numbers
 import operator
 import os
 from collections.abc import Mapping
-from typing import Any, SupportsIndex, TypeAlias
+from typing import Any, SupportsIndex, TypeAlias, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -65,10 +66,10 @@ def c_string(name: str, value: Path) -> bytes:
 def _has_masked(value: object) -> bool:
     """NumPy drops a mask without a word, also that of an array in a list."""
     if isinstance(value, list | tuple):
-        nested = any(issubclass(kind, list | tuple | np.ma.MaskedArray) for kind in set(map(type, value)))
+        nested = any(issubclass(kind, list | tuple) or hasattr(kind, "mask") for kind in set(map(type, value)))
         return nested and any(map(_has_masked, value))
     # As bytes, since the mask of a structured array is structured too.
-    return isinstance(value, np.ma.MaskedArray) and b"\1" in np.ma.getmask(value).tobytes()
+    return isinstance(mask := getattr(value, "mask", None), np.ndarray) and b"\1" in mask.tobytes()
 
 
 def array(name: str, value: ArrayLike) -> Array:
@@ -101,14 +102,21 @@ def _require_numbers(name: str, values: Array, kinds: str, element: type, wanted
 def reals(name: str, value: ArrayLike, dtype: np.dtype[Any] = F64) -> Array:
     """An array of floats of this type. They may be rounded, but not to infinity."""
     values = array(name, value)
-    if values.dtype == dtype or values.size == 0:
-        return values.astype(dtype, copy=False) if values.size else np.empty(values.shape, dtype)
+    if values.dtype == dtype:
+        return values
+    if values.size == 0:
+        return np.empty(values.shape, dtype)
     _require_numbers(name, values, "biuf", numbers.Real, "real numbers")
     try:
         with np.errstate(all="ignore", over="raise"):
             return values.astype(dtype, order="C")
     except (FloatingPointError, OverflowError):
         raise ArgumentError(f"{name}: a number is too large for {dtype.name}") from None
+
+
+@functools.cache
+def _limits(dtype: np.dtype[Any]) -> tuple[Any, Any]:
+    return (np.iinfo(dtype).min, np.iinfo(dtype).max) if dtype.kind in "iu" else (-math.inf, math.inf)
 
 
 def integers(name: str, value: ArrayLike, dtype: np.dtype[Any], kinds: str = "biu") -> Array:
@@ -120,21 +128,18 @@ def integers(name: str, value: ArrayLike, dtype: np.dtype[Any], kinds: str = "bi
         # NumPy makes floats of a list with integers on both sides of 2**63.
         values = np.array(value, dtype=object)
     _require_numbers(name, values, kinds, numbers.Integral, "integers (floats may have lost digits)")
-    limits = np.iinfo(dtype)
-    given = np.iinfo(values.dtype) if values.dtype.kind in "iu" else None
+    (least, most), (least_given, most_given) = _limits(dtype), _limits(values.dtype)
     # Each look at the values costs a pass over them, which the types often make needless.
-    if given is None or given.min < limits.min:
-        integer(f"{name}: an entry", int(values.min()), limits.min, limits.max)
-    if given is None or given.max > limits.max:
-        integer(f"{name}: an entry", int(values.max()), limits.min, limits.max)
-    has_same_bits = given is not None and values.dtype.isnative and values.itemsize == dtype.itemsize
+    if least_given < least:
+        integer(f"{name}: an entry", int(values.min()), least, most)
+    if most_given > most:
+        integer(f"{name}: an entry", int(values.max()), least, most)
+    has_same_bits = values.dtype.kind in "iu" and values.dtype.isnative and values.itemsize == dtype.itemsize
     return values.view(dtype) if has_same_bits else values.astype(dtype, order="C")
 
 
 def of_type(name: str, value: ArrayLike, dtype: np.dtype[Any]) -> Array:
     """An array of any type, which loses nothing but the last digits of reals."""
-    if type(value) is np.ndarray and value.dtype == dtype and value.ndim:
-        return value
     if dtype.kind in "iu":
         return integers(name, value, dtype)
     if dtype.kind == "f":
@@ -148,9 +153,12 @@ def of_type(name: str, value: ArrayLike, dtype: np.dtype[Any]) -> Array:
 def weights_of(value: ArrayLike) -> Array:
     """Doubles or floats. Floats stay floats in any byte order, since the two types give different totals."""
     values = array("weights", value)
-    if values.dtype is F64:
-        return values
-    return reals("weights", values, F32 if values.dtype.type is np.float32 else F64)
+    return values if values.dtype is F64 else reals("weights", values, F32 if values.dtype.type is np.float32 else F64)
+
+
+def is_packed(value: object) -> TypeGuard[Array]:
+    """Whether it is a plain array of doubles without gaps."""
+    return type(value) is np.ndarray and value.dtype is F64 and value.ndim > 0 and value.flags.c_contiguous
 
 
 def ids_of(value: ArrayLike) -> Array:
@@ -169,7 +177,7 @@ def require_rows(name: str, values: Array, shape: tuple[int, ...], row: tuple[in
 
 def address(values: Array) -> Any:
     """A pointer to the first element. The caller must keep the array."""
-    # Of the two ways, the first is five times as fast. Python's buffers know no dates.
+    # The first way is the faster one, but Python's buffers know no dates.
     if values.flags.c_contiguous and values.dtype.kind in "biuf":
         return ffi.from_buffer(values)
     return ffi.cast("char *", values.ctypes.data)

@@ -12,6 +12,7 @@ from ._errors import ArgumentError
 from ._native import ffi, lib
 
 _BATCH = ffi.typeof("tarn_batch *")
+_COLUMNS = ffi.typeof("glue_column[]")
 _BATCH_SIZE = ffi.sizeof("tarn_batch")
 _FILL = ffi.addressof(lib, "glue_fill")
 _GRID_DIMENSIONS = len(ffi.new("tarn_grid *").extents)
@@ -84,17 +85,18 @@ class Batch:
         self.struct.ids = address(values)
         self.kept.append(values)
 
-    def set_payloads(self, fields: Sequence[tuple[Array, int]]) -> None:
-        """Each field's array, with its offset in the payload. Only the entries of candidates will be read."""
-        columns = ffi.new("glue_column[]", len(fields) + 1)
-        for column, (values, offset) in zip(columns, fields, strict=False):
-            extents, strides = ffi.new("uint64_t[]", values.shape), ffi.new("int64_t[]", values.strides)
-            column.start, column.offset = address(values), offset
-            column.dimensions, column.extents, column.strides = values.ndim, extents, strides
-            column.element_size, column.per_item = values.itemsize, values.size // self.struct.count
-            self.kept += values, extents, strides
-        self.struct.fill, self.struct.fill_context = _FILL, columns
-        self.kept.append(columns)
+    def set_payloads(self, fields: Sequence[tuple[Array, int, int]]) -> None:
+        """Each field's array, with its offset and size in the payload. Only the entries of candidates will be read."""
+        columns: list[tuple[Any, ...]] = []
+        for values, offset, size in fields:
+            if values.flags.c_contiguous:
+                columns.append((address(values), offset, size))
+            else:
+                extents, strides = ffi.new("uint64_t[]", values.shape), ffi.new("int64_t[]", values.strides)
+                columns.append((address(values), offset, size, values.itemsize, values.ndim, extents, strides))
+        context = ffi.new(_COLUMNS, [*columns, ()])
+        self.struct.fill, self.struct.fill_context = _FILL, context
+        self.kept += fields, columns, context
 
     def _set_grid(self, strides: Sequence[int], id_steps: Sequence[SupportsIndex] | None) -> bool:
         """Tells whether a grid has enough dimensions for these strides."""

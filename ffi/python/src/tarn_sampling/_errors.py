@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NoReturn
 
 from ._native import ffi, lib
 
@@ -95,9 +95,8 @@ def converting() -> Iterator[None]:
         raise BY_STATUS[status](message.decode()) from cause
 
 
-def chained(error: TarnError, cause: BaseException | None) -> BaseException:
-    """What a rank raises once all know the `error`. Its own KeyboardInterrupt or SystemExit stays what it is."""
+def raise_shared(error: TarnError, cause: BaseException | None) -> NoReturn:
+    """Raises the `error` that all ranks have learnt of. This rank's KeyboardInterrupt or SystemExit stays as it is."""
     if cause is not None and not isinstance(cause, Exception):
-        return cause
-    error.__cause__ = cause
-    return error
+        raise cause
+    raise error from cause

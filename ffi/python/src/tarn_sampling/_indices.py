@@ -5,8 +5,9 @@ from typing import SupportsIndex
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._arguments import integer
+from ._arguments import integer, pointer
 from ._errors import ArgumentError
+from ._native import lib
 from ._resampler import Resampler, Scale, Scheme
 from ._sampler import Sampler
 
@@ -19,9 +20,10 @@ def choice(weights: ArrayLike, k: SupportsIndex, *, seed: SupportsIndex | None =
     k = integer("k", k)
     with Sampler(max(k, 1), seed=seed) as sampler:
         sampler.process(weights, first_id=0)
-        if sampler.size < k:
-            raise ArgumentError(f"k is {k}, but only {sampler.size} weights are above 0")
-        return sampler.local_sample()["id"][:k].view(np.int64)
+        items, _ = sampler._local_records()
+    if len(items) < k:
+        raise ArgumentError(f"k is {k}, but only {len(items)} weights are above 0")
+    return items["id"][:k].astype(np.int64)
 
 
 def resample(
@@ -38,4 +40,7 @@ def resample(
     """
     with Resampler(seed=seed) as resampler:
         outcome = resampler.resample(weights, size, scheme=scheme, scale=scale)
-        return outcome.move(np.arange(outcome.copies.size, dtype=np.int64))
+    # A move of arange() gives the same, but filling that array would take a quarter of the time.
+    copies, parents = outcome.copies, np.empty(outcome.size, np.int64)
+    lib.glue_list_parents(pointer("uint32_t", copies), copies.size, pointer("int64_t", parents), parents.size)
+    return parents

@@ -15,16 +15,7 @@ from typing import Any
 import mpi4py
 from mpi4py import MPI
 
-from ._errors import (
-    BY_STATUS,
-    ArgumentError,
-    MismatchError,
-    StateError,
-    TransportError,
-    chained,
-    check,
-    describe,
-)
+from ._errors import BY_STATUS, ArgumentError, MismatchError, StateError, TransportError, check, describe, raise_shared
 from ._native import ffi, lib
 from ._peers import Peers
 
@@ -80,6 +71,8 @@ class Ranks(Peers):
         shared: dict[str, bytes] = {}
         try:
             yield shared
+        except GeneratorExit:
+            raise  # it comes from the garbage collector, which must not communicate
         except BaseException as cause:
             self._agree(cause, shared)
             raise
@@ -97,7 +90,7 @@ class Ranks(Peers):
                 report = bytearray([status]) + text[:_MESSAGE_SIZE].ljust(_MESSAGE_SIZE)
                 self._comm.Bcast(report, culprit)
                 message = report[1:].rstrip().decode(errors="replace")
-                raise chained(BY_STATUS[report[0]](f"rank {culprit}: {message}"), cause)
+                raise_shared(BY_STATUS[report[0]](f"rank {culprit}: {message}"), cause)
         if least[1] != -least[2]:
             raise MismatchError(f"the ranks disagree on {' or '.join(shared)}")
 

@@ -56,23 +56,24 @@ class Layout:
         words = (f"{name}:{kind.base.str}{list(kind.shape)}@{at}" for name, (kind, at) in self.fields.items())
         return int(lib.tarn_payload_tag(" ".join(words).encode())) if self.fields else 0
 
-    def arrays(self, payload: Columns | None, shape: tuple[int, ...]) -> list[tuple[Array, int]]:
-        """Each field's array and offset, for a batch of this shape that is not empty."""
+    def arrays(self, payload: Columns | None, shape: tuple[int, ...]) -> list[tuple[Array, int, int]]:
+        """Each field's array, offset and size, for a batch of this shape that is not empty."""
         if not self.fields:
             raise ArgumentError('declare a payload first, as in Sampler(k, payload={"x": float})')
-        if isinstance(payload, Mapping):
-            for name in payload.keys() - self.fields.keys():
-                raise ArgumentError(f"payload {name!r} was not declared to the sampler")
+        # A table may have more columns, but in a dict one more is most likely a mistake.
+        if isinstance(payload, dict) and len(payload) > len(self.fields):
+            extra = next(name for name in payload if name not in self.fields)
+            raise ArgumentError(f"payload {extra!r} was not declared to the sampler")
         arrays = []
         for name, (kind, offset) in self.fields.items():
-            label = f"payload {name!r}"
             try:
-                given = ({} if payload is None else payload)[name]
+                values = ({} if payload is None else payload)[name]
             except (LookupError, TypeError, ValueError):
-                raise ArgumentError(f"{label} is missing") from None
-            values = of_type(label, given, kind.base)
-            require_rows(label, values, shape, kind.shape)
-            arrays.append((values, offset))
+                raise ArgumentError(f"payload {name!r} is missing") from None
+            if type(values) is not np.ndarray or values.dtype != kind.base or values.shape != shape + kind.shape:
+                values = of_type(f"payload {name!r}", values, kind.base)
+                require_rows(f"payload {name!r}", values, shape, kind.shape)
+            arrays.append((values, offset, kind.itemsize))
         return arrays
 
     def file_fields(self, names: Iterable[str] | None) -> list[dict[str, Any]]:

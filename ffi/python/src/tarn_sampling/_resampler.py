@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ._arguments import Array, address, array, integer, option, pointer, reals, require_rows
 from ._batch import Batch
-from ._errors import ArgumentError, StateError, chained, check, describe
+from ._errors import ArgumentError, StateError, check, describe, raise_shared
 from ._handle import Handle
 from ._native import ffi, lib
 
@@ -115,7 +115,7 @@ class Resampler(Handle):
                 copies = np.empty(batch.shape, np.uint32)
             except BaseException as cause:
                 status = lib.tarn_resampler_fail(self._pointer, *describe(cause))
-                raise chained(self._error(status), cause)  # noqa: B904 - chained() sets the cause
+                raise_shared(self._error(status), cause)
             result = ffi.new("tarn_outcome *", [ffi.sizeof("tarn_outcome")])
             self._check(lib.tarn_resample(self._pointer, batch.struct, how, pointer("uint32_t", copies), result))
             self._last = result

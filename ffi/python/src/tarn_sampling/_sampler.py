@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import Array, Path, address, c_string, integer, option, pointer, real
+from ._arguments import LARGEST, Array, Path, address, c_string, integer, is_packed, option, pointer, real
 from ._batch import Batch
-from ._errors import ArgumentError, chained, check, describe
+from ._errors import ArgumentError, check, describe, raise_shared
 from ._handle import Handle
 from ._native import ffi, lib
 from ._payload import Columns, Declaration, Layout
@@ -57,8 +57,6 @@ class Sampler(Handle, Questions):
         payload_tag: str | SupportsIndex | None = None,
     ) -> None:
         super().__init__()
-        # Why an insert has been refused, until a select reports it.
-        self._refusal: BaseException | None = None
         with self._connecting(comm) as random_seed:
             self._layout = Layout(payload)
             config = ffi.new("tarn_config *", {"struct_size": ffi.sizeof("tarn_config")})
@@ -107,14 +105,20 @@ class Sampler(Handle, Questions):
                 id_steps[1]`.
         """
         with self._lock:
-            try:
-                batch = self._batch(weights, first_id, ids, payload, count, id_offset, id_steps)
-            except BaseException as cause:
-                self._refuse(cause)
-                self._end_select(lib.tarn_select(self._pointer))
-                raise
-            if status := lib.tarn_process_batch(self._pointer, batch.struct):
-                self._end_select(status)
+            # Late in a stream the library needs only microseconds. So the usual batch goes to it in a single call.
+            plain = ids is None and payload is None and count is None and id_offset is None and id_steps is None
+            plain = plain and not self._layout.fields
+            if plain and is_packed(weights) and type(first_id) is int and 0 <= first_id <= LARGEST:
+                status = lib.glue_process_packed(self._pointer, ffi.from_buffer(weights), weights.size, first_id)
+            else:
+                try:
+                    batch = self._batch(weights, first_id, ids, payload, count, id_offset, id_steps)
+                except BaseException as cause:
+                    lib.tarn_fail_insert(self._pointer, describe(cause)[1])
+                    raise_shared(self._error(lib.tarn_select(self._pointer)), cause)
+                status = lib.tarn_process_batch(self._pointer, batch.struct)
+            if status:
+                raise self._error(status)
 
     def insert(
         self,
@@ -137,14 +141,14 @@ class Sampler(Handle, Questions):
             try:
                 batch = self._batch(weights, first_id, ids, payload, count, id_offset, id_steps)
             except Exception as cause:
-                self._refuse(cause)
+                lib.tarn_fail_insert(self._pointer, describe(cause)[1])
             else:
                 lib.tarn_insert(self._pointer, batch.struct)
 
     def select(self) -> None:
         """Collective: makes the sample that of all items inserted so far, and raises the error of any insert."""
         with self._lock:
-            self._end_select(lib.tarn_select(self._pointer))
+            self._check(lib.tarn_select(self._pointer))
 
     def set_time(self, step: SupportsIndex, time: float) -> None:
         """Collective: says which step is fed next. Checkpoints keep it, and files show it.
@@ -162,7 +166,6 @@ class Sampler(Handle, Questions):
             with self._converting():
                 number = integer("seed", seed)
             self._check(lib.tarn_reset(self._pointer, number))
-            self._refusal = None
 
     def _batch(
         self,
@@ -206,17 +209,6 @@ class Sampler(Handle, Questions):
             batch.set_payloads(self._layout.arrays(payload, batch.shape))
         return batch
 
-    def _refuse(self, cause: BaseException) -> None:
-        """Takes the place of an insert, so that the next select fails on all ranks."""
-        lib.tarn_fail_insert(self._pointer, describe(cause)[1])
-        if self._refusal is None or not isinstance(cause, Exception):
-            self._refusal = cause
-
-    def _end_select(self, status: int) -> None:
-        cause, self._refusal = self._refusal, None
-        if status:
-            raise chained(self._error(status), cause)
-
     # Reading
 
     @property
@@ -246,11 +238,15 @@ class Sampler(Handle, Questions):
 
     def local_sample(self) -> Sample:
         """This rank's part of the sample, without communication and so without a summary."""
+        return self._sample(*self._local_records(), None)
+
+    def _local_records(self) -> tuple[Array, Array]:
+        """This rank's items and payloads, as structured arrays."""
         with self._lock:
             items, records = self._room(lib.tarn_local_size(self._pointer))
             places = pointer("tarn_item", items), address(records)
             self._check(lib.tarn_local_sample(self._pointer, *places, len(items), ffi.NULL))
-        return self._sample(items, records, None)
+        return items, records
 
     def summary(self) -> Summary:
         """Collective: the options, the last step, and the totals of the stream."""
