@@ -8,7 +8,7 @@ MPICC ?= mpicc
 MPI_SYS ?= auto
 export PREFIX DESTDIR LIBDIR BUILD BUILD_TYPE MPICC MPI_SYS
 
-.PHONY: all requirements library run cbench install dist binary-dist manual format lint clean help
+.PHONY: all requirements library run cbench install dist binary-dist wheel manual format lint clean help
 .PHONY: check test test-targets test-network test-cuda
 .NOTPARALLEL:
 
@@ -40,6 +40,9 @@ dist: ## a source archive that builds with no network
 
 binary-dist: ## an archive of the library for sites without Rust
 	@scripts/binary-dist.sh
+
+wheel: ## the Python package, as a wheel in build/
+	@"$$(scripts/python-env.sh)/pip" wheel --no-deps --wheel-dir "$(BUILD)" ./ffi/python
 
 manual: ## write the manual's tables and plots from its CSV files
 	@"$$(scripts/python-env.sh pandas matplotlib)/python" experiments/report.py write docs/*.md

@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 source scripts/packages.sh
 
 all_stages=(lint rust libraries c_openmpi c_callbacks c_mpich c_valgrind files dialects examples tutorial cbench
-    experiments packaging semver)
+    experiments packaging python semver)
 read -ra stages <<<"${STAGES:-${all_stages[*]}}"
 for stage in "${stages[@]}"; do
     [[ " ${all_stages[*]} quick " == *" $stage "* ]] || die "there is no stage '$stage', only: ${all_stages[*]}"
@@ -32,6 +32,7 @@ stage_packages() {
     need "clang libomp-dev" clang -fopenmp -include omp.h -fsyntax-only -xc /dev/null
     need locales test -f /usr/share/i18n/locales/de_DE
     need python3-venv python3 -c "import ensurepip"
+    need python3-dev python3 -c "import os, sysconfig; os.stat(sysconfig.get_path('include') + '/Python.h')"
     local tool
     for tool in g++ gfortran gfortran-11 flang-22 clang-22 git cmake pkg-config clang-format clang-tidy \
         shellcheck valgrind; do
@@ -82,6 +83,7 @@ stage_tutorial() { suite openmpi examples/tutorial/test.sh; }
 stage_cbench() { suite openmpi cbench/test.sh; }
 stage_experiments() { suite callbacks experiments/test.sh; }
 stage_packaging() { suite openmpi tests/install/run.sh; }
+stage_python() { suite callbacks tests/python/run.sh; }
 stage_semver() { scripts/check-semver.sh; }
 
 # For `make check`: one build of the library, and the C tests on two ranks. The other stages cover all of it.
