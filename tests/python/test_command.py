@@ -22,8 +22,9 @@ matplotlib.use("agg")
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory: pytest.TempPathFactory) -> Path:
     folder = tmp_path_factory.mktemp("files")
-    for step in (10, 20):
-        with fed_sampler(step=step, seed=step) as sampler:
+    # The plots need both trusted and doubtful bins in the last frame. With keys by ID, no release changes its sample.
+    for step, keys in (10, "jump"), (20, "id"):
+        with fed_sampler(step=step, seed=step, keys=keys) as sampler:
             sampler.write(folder / "run.pvd")
             sampler.write(folder / "last.csv")
             sampler.save(folder / "last.tarn")
