@@ -4,6 +4,10 @@ use super::entries::{Home, Store};
 use super::key_set::{KeySet, TiedKeys};
 use crate::tree::Entry;
 
+/// The lowest buckets hold a few entries each, far apart in memory. They are asked for this many buckets ahead, which
+/// gives about as many cache misses as a core can have under way.
+const AHEAD: usize = 4;
+
 /// Where a position lies, and the position within that.
 enum Place {
     Low(usize),
@@ -63,7 +67,11 @@ impl<V: Copy + Default> Store<'_, V> {
             Home::High => self.buckets.len(),
         };
         in_tree(&self.low).try_for_each(&mut visit)?;
-        for &bucket in self.buckets[..buckets].iter().filter(|bucket| bucket.len() > 0) {
+        let buckets = &self.buckets[..buckets];
+        for (index, &bucket) in buckets.iter().enumerate() {
+            if let Some(&later) = buckets.get(index + AHEAD) {
+                self.arena.prefetch_last_leaf(later);
+            }
             self.arena.bucket_runs(bucket).try_for_each(&mut visit)?;
         }
         in_tree(&self.high).try_for_each(visit)

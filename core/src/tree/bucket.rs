@@ -110,6 +110,19 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
     }
 
+    /// Asks the cache for the last leaf of a bucket, as far as it is used.
+    #[inline]
+    pub fn prefetch_last_leaf(&self, bucket: Bucket) {
+        let Some(last) = bucket.len().checked_sub(1) else { return };
+        let leaf = &self.leaves[bucket.last];
+        prefetch_far(&raw const leaf.previous);
+        leaf.first(last % LEAF + 1)
+            .iter()
+            .rev()
+            .step_by(CACHE_LINE.div_ceil(size_of::<Entry<V>>()))
+            .for_each(|entry| prefetch_far(&raw const entry.id));
+    }
+
     /// The entries of a bucket as they lie, a leaf at a time.
     pub fn bucket_runs(&self, bucket: Bucket) -> impl Iterator<Item = &[Entry<V>]> {
         let starts = (0..bucket.len()).step_by(LEAF);
