@@ -266,6 +266,9 @@ fn offer_fully<'r>(
     weight: f64,
     id: u64,
 ) -> Option<&'r mut [u8]> {
+    // That the item has come here tells that the jump ends in it, at this rate. The queue's candidates may now lower
+    // the rate. At that one the item could pass, and leave the next ones a jump that is known to be short.
+    let rate = reservoir.rate();
     state.prepare(reservoir).ok()?;
     let uniform = state.config.is_uniform();
     let weight = if uniform { 1.0 } else { weight };
@@ -276,7 +279,7 @@ fn offer_fully<'r>(
         state.report(InvalidWeights { id, ..invalid }.into());
     }
     if positive
-        && let Some(key) = state.scanner.scan_item(reservoir.rate(), weight, id)
+        && let Some(key) = state.scanner.scan_item(rate, weight, id)
         && reservoir.admits(key, id).map_err(|error| state.report(error.into())).ok()?
     {
         state.offers.unfinished = Some((key, id, weight));

@@ -25,7 +25,8 @@ pub fn walk<W: Real>(
         let first = (start + offset) as u64;
         weights.slice(offset, len).convert_into(&mut copy[..len], Into::into);
         copy[len..].fill(0.0);
-        let total = few::total::<f64>((&copy).into());
+        // Without the padding, so that it has the bits by which a short batch passes in place.
+        let total = few::total::<f64>(copy[..len].into());
         if total.is_finite() {
             found.tally.weight += total;
         } else {

@@ -8,7 +8,7 @@ use crate::support::ways::{self, Way};
 use crate::support::weights;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicU64, Ordering};
-use tarn_core::{Batch, Config, ErrorKind, MAX_FEEDERS, Sampler};
+use tarn_core::{Batch, Config, ErrorKind, Grid, MAX_FEEDERS, Sampler};
 
 #[test]
 fn keys_by_id_give_one_sample_for_any_way_and_number_of_feeders() {
@@ -89,6 +89,30 @@ fn a_grid_gives_the_sample_of_its_packed_copy() {
             let sample = |setup: Setup| Keyed::of(&setup.run(1, |rank| input.save(setup, rank)));
             sample(Setup { way: Way::Grid, ..packed }).assert_is(&sample(packed), (width, packed));
         }
+    }
+}
+
+/// A short batch passes by its total, whose last bit must not depend on the layout.
+#[test]
+fn short_grids_give_the_sample_of_their_packed_copies() {
+    for (seed, width) in (0..20).zip([5, 7].into_iter().cycle()) {
+        // The 15 or 35 cells leave three over after the last four.
+        let extents = [width, width - 2];
+        // Roots, so that sums are rounded.
+        let fields = Vec::from_iter(weights(200 * width * width, seed).into_iter().map(f64::sqrt));
+        let sample = |in_place: bool| {
+            let mut sampler = Sampler::new(Config::new(5, seed)).unwrap();
+            for (step, field) in (0..).zip(fields.chunks(width * width)) {
+                let grid = Grid::strided(field, 0, extents, [1, width as isize + 1]);
+                let packed =
+                    Vec::from_iter(field.chunks(width + 1).take(width - 2).flat_map(|line| &line[..width]).copied());
+                let batch = if in_place { Batch::grid(&grid) } else { Batch::weighted(&packed) };
+                sampler.insert(&batch.first_id(100 * step)).unwrap();
+            }
+            sampler.select().unwrap();
+            Keyed::of(&[sampler.save().unwrap()])
+        };
+        sample(true).assert_is(&sample(false), seed);
     }
 }
 

@@ -87,6 +87,23 @@ fn candidates_that_wait_in_the_queue_have_the_law() {
     }
 }
 
+/// The offer that finds the queue full empties it, which may lower the threshold. If that offer is then no candidate,
+/// its point must not fall on the light item behind it.
+fn light_behind_heavy(setup: Setup, bias: f64) -> f64 {
+    let input = Input::repeated(setup, &[100.0, 1.0].repeat(10 * setup.k as usize), 1);
+    let given = input.biased(bias, |id| id % 2 == 1);
+    Clocks::of(&input, |id| id as usize % 2).test(setup, &given, 800_000 / setup.k)
+}
+
+#[test]
+fn the_offer_that_empties_the_queue_has_the_law() {
+    for k in [16, 100] {
+        let setup = Setup { way: Way::Offers, ..Setup::new(1, k) };
+        accept(light_behind_heavy(setup, 0.0), setup);
+        reject(light_behind_heavy(setup, 0.15), setup);
+    }
+}
+
 /// Nearly all offers pass the head here, with weights of many exponents.
 fn long_offers(setup: Setup, trials: u64, bias: f64) -> f64 {
     let pattern = [1e-3, 1.0, -0.0, 7.5, 0.0, 0.11, 3.0, 1e-30].repeat(50);
