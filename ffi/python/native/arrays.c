@@ -24,8 +24,13 @@ void glue_fill(void *columns, uint64_t index, void *payload) {
     }
 }
 
-tarn_status glue_process_packed(tarn_sampler *sampler, const void *weights, uint64_t count, uint64_t first_id) {
-    const tarn_batch batch = tarn_batch_of(weights, count, first_id);
+tarn_status glue_process_packed(tarn_sampler *sampler, const void *weights, uint64_t count, const void *ids,
+                                uint64_t offset, glue_column *columns) {
+    tarn_batch batch = tarn_batch_of(weights, count, ids ? 0 : offset);
+    batch.ids = ids;
+    batch.id_offset = ids ? offset : 0;
+    batch.fill = glue_fill; /* which a sampler without payloads ignores */
+    batch.fill_context = columns;
     return tarn_process_batch(sampler, &batch);
 }
 

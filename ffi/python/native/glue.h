@@ -20,8 +20,9 @@ typedef struct glue_column {
 /* The `fill` of a batch. `columns` is a list of glue_column that ends with a null `start`. */
 void glue_fill(void *columns, uint64_t index, void *payload);
 
-/* tarn_process_batch for packed doubles and IDs that count up. */
-tarn_status glue_process_packed(tarn_sampler *sampler, const void *weights, uint64_t count, uint64_t first_id);
+/* tarn_process_batch for packed doubles. `offset` is added to packed `ids`, or is the first ID if those are null. */
+tarn_status glue_process_packed(tarn_sampler *sampler, const void *weights, uint64_t count, const void *ids,
+                                uint64_t offset, glue_column *columns);
 
 /* numpy.repeat(numpy.arange(count), copies), into `size` places. */
 void glue_list_parents(const uint32_t *copies, size_t count, int64_t *parents, size_t size);

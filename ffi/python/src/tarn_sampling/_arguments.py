@@ -9,7 +9,7 @@ import numbers
 import operator
 import os
 from collections.abc import Mapping
-from typing import Any, SupportsIndex, TypeAlias, TypeGuard
+from typing import Any, SupportsIndex, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -154,11 +154,6 @@ def weights_of(value: ArrayLike) -> Array:
     """Doubles or floats. Floats stay floats in any byte order, since the two types give different totals."""
     values = array("weights", value)
     return values if values.dtype is F64 else reals("weights", values, F32 if values.dtype.type is np.float32 else F64)
-
-
-def is_packed(value: object) -> TypeGuard[Array]:
-    """Whether it is a plain array of doubles without gaps."""
-    return type(value) is np.ndarray and value.dtype is F64 and value.ndim > 0 and value.flags.c_contiguous
 
 
 def ids_of(value: ArrayLike) -> Array:

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Any, SupportsIndex, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import LARGEST, Array, Path, address, c_string, integer, is_packed, option, pointer, real
+from ._arguments import Array, Path, address, c_string, integer, option, pointer, real
 from ._batch import Batch
 from ._errors import ArgumentError, check, describe, raise_shared
 from ._handle import Handle
 from ._native import ffi, lib
+from ._packed import Packed
 from ._payload import Columns, Declaration, Layout
 from ._questions import Answers, Column, Estimate, Query, Questions, values_of
 from ._sample import ITEM, KEYS, SAMPLINGS, Keys, Sample, Sampling, Summary, summary_of
@@ -59,6 +60,7 @@ class Sampler(Handle, Questions):
         super().__init__()
         with self._connecting(comm) as random_seed:
             self._layout = Layout(payload)
+            self._packed = Packed(self._layout)
             config = ffi.new("tarn_config *", {"struct_size": ffi.sizeof("tarn_config")})
             config.k = integer("k", k, 1, lib.TARN_MAX_K)
             config.k_max = 0 if k_max is None else integer("k_max", k_max, config.k, lib.TARN_MAX_K)
@@ -105,12 +107,14 @@ class Sampler(Handle, Questions):
                 id_steps[1]`.
         """
         with self._lock:
-            # Late in a stream the library needs only microseconds. So the usual batch goes to it in a single call.
-            plain = ids is None and payload is None and count is None and id_offset is None and id_steps is None
-            plain = plain and not self._layout.fields
-            if plain and is_packed(weights) and type(first_id) is int and 0 <= first_id <= LARGEST:
-                status = lib.glue_process_packed(self._pointer, ffi.from_buffer(weights), weights.size, first_id)
-            else:
+            status = None
+            if count is None and id_steps is None:
+                if ids is None and id_offset is None:
+                    status = self._packed.process(self._pointer, weights, None, first_id, payload)
+                elif ids is not None and first_id is None:
+                    offset = 0 if id_offset is None else id_offset
+                    status = self._packed.process(self._pointer, weights, ids, offset, payload)
+            if status is None:
                 try:
                     batch = self._batch(weights, first_id, ids, payload, count, id_offset, id_steps)
                 except BaseException as cause:
