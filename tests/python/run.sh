@@ -100,12 +100,20 @@ test_programs_of_releases() {
     done
 }
 
-# Its examples form one program, in the order of the page.
+# The examples of a page form one program, in their order.
+examples_of() { awk '/^```/ { inside = $0 == "```python"; next } inside' "$1"; }
+
 test_the_manual() {
     with_mpi openmpi
-    awk '/^```/ { inside = $0 == "```python"; next } inside' "$root/docs/python.md" >manual.py
+    examples_of "$root/docs/python.md" >manual.py
     grep -c tarn.Resampler manual.py
     mpi_run 2 "$python" -m mpi4py manual.py
+}
+
+test_the_readme() {
+    examples_of "$root/README.md" >readme.py
+    echo 'print(sampler.size, len(positions), len(set(weights)))' >>readme.py
+    says '^100 2000 1$' "$python" readme.py
 }
 
 run_tests

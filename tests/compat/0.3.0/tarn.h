@@ -370,25 +370,21 @@ typedef struct tarn_offer_head {
     uint64_t fixed_weight; /* the bits of 1.0 where sampling is uniform, and otherwise 0 */
     uint64_t hash_shift;   /* for keys by ID, from units to the hashes that may be candidates; otherwise 64 */
     uint64_t salt;         /* added to an ID before it is hashed */
-    uint64_t reserved;
+    uint64_t normal_bound; /* as `bound`, but 0 if a subnormal weight can have any units */
 } tarn_offer_head;
 
 /** Not for programs. Counts an item if it is valid and surely no candidate. */
 static inline int tarn_private_offer_passes(tarn_offer_head *head, double weight, uint64_t id) {
-    uint64_t bits = head->fixed_weight, exponent, shift, units;
+    uint64_t bits = head->fixed_weight, shift, units;
     if (bits == 0) {
         memcpy(&bits, &weight, sizeof bits);
     }
-    if (bits == UINT64_C(1) << 63) { /* -0 */
-        bits = 0;
-    }
-    if (bits >= head->bound) {
+    if (bits >= head->normal_bound) {
         return 0;
     }
-    /* A subnormal has the exponent of the least normal doubles, but no leading one. */
-    exponent = bits >> 52 == 0 ? 1 : bits >> 52;
-    shift = head->exponent - exponent;
-    units = (bits - ((exponent - 1) << 52)) << 10 >> (shift < 63 ? shift : 63);
+    /* The mantissa with its leading one. Zeros and subnormals have none, but are shifted out whole. */
+    shift = head->exponent - (bits >> 52);
+    units = (bits << 11 | UINT64_C(1) << 63) >> 1 >> (shift < 63 ? shift : 63);
     if (units > head->left) {
         return 0;
     }
@@ -1072,7 +1068,7 @@ typedef struct tarn_stats {
      * The sum of their valid weights. For floats it is good to about five digits, which the sample does not depend on.
      */
     double weight_seen;
-    /** The candidates that entered the reservoir. */
+    /** The candidates that entered the reservoir, and the offers that were given a place for a payload. */
     uint64_t insertions;
     /** The selects carried out. */
     uint64_t selects;
