@@ -61,7 +61,8 @@ part_cliffs() {
     for shape in $shapes; do measure cliffs --mode cliffs --shape "$shape" -n 2; done
 }
 
-part_loads() { measure loads --mode load -n 1; }
+# The first call at a size may get memory that the host has never touched, so a run is the median of three.
+part_loads() { measure loads --mode load -n 3; }
 
 for ((run = 1; run <= runs; run++)); do
     say "run $run of $((runs))"

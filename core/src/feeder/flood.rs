@@ -22,9 +22,9 @@ const FIRST_LOOK: u64 = 32;
 /// A second look at this many times more weights must confirm a flood.
 const SECOND_LOOK: usize = 8;
 
-/// Few keys are above this over the mean weight: 1.6% for weights that are spread evenly down to 0. About as many
-/// then lie below the store's buckets.
-const RARE_EXPONENTIAL: f64 = 32.0;
+/// Few keys are above this over the mean weight: a sixteenth, for weights that are spread evenly down to 0. Even where
+/// the store's buckets cover the fewest octaves, only twice as many then lie below them.
+const RARE_EXPONENTIAL: f64 = 8.0;
 
 /// Whether the batch seems to have far more candidates than the `keep` that can stay. Without a `rate`, as at the start
 /// of a stream, every item counts as one.
