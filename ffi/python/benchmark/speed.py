@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 ITEMS, K = 10**6, 10**4
 TURNS, CALLS = 15, 4
-BATCH_TURNS = 5
+BATCH_TURNS = 15
 PHASES = ["batch 1", "batches 2 to 20", "batches 21 to 1,000", "batches 1,001 to 1,500"]
 
 
@@ -67,6 +67,8 @@ def batch(program: str, ranks: str, options: list[str]) -> None:
         output = subprocess.check_output([os.environ.get("MPIRUN", "mpirun"), "-n", ranks, *command, *options])
         return [float(word) for word in output.split()]
 
+    # The threads of NumPy's BLAS spin for a while after its import, and would take a core from the first streams.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
     script = Path(__file__).with_name("batch.py")
     turns = [(microseconds(sys.executable, script), microseconds(program)) for _ in range(BATCH_TURNS)]
     for phase, python, c in zip(PHASES, *np.median(turns, axis=0), strict=True):
