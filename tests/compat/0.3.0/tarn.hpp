@@ -264,7 +264,8 @@ public:
     void save(detail::c_string path) { check(tarn_save(get(), path.text)); }
     void load(detail::c_string path) { check(tarn_load(get(), path.text)); }
 
-    /// Collective: the sample as .csv, .npy or .vtp, as in write("hot.csv", {{"position", &particle::position}}).
+    /// Collective: the sample as .csv, .npy, .vtp or a frame of a .pvd, as in
+    /// write("hot.csv", {{"position", &particle::position}}).
     void write(detail::c_string path, detail::field_list<Payload> fields = {}) {
         check(tarn_write(get(), path.text, fields.first, fields.count));
     }
