@@ -35,7 +35,8 @@ pub struct OfferHead {
     pub hash_shift: u64,
     /// What is added to an ID before it is hashed.
     pub salt: u64,
-    /// As `bound`, but 0 if subnormal weights can have any units. With it, C need not treat those apart.
+    /// As `bound`, but 0 if subnormal weights can have any units. With it, C need not treat those apart. Its
+    /// name in C is `reserved`, as released.
     pub normal_bound: u64,
 }
 

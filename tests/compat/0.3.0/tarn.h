@@ -370,7 +370,7 @@ typedef struct tarn_offer_head {
     uint64_t fixed_weight; /* the bits of 1.0 where sampling is uniform, and otherwise 0 */
     uint64_t hash_shift;   /* for keys by ID, from units to the hashes that may be candidates; otherwise 64 */
     uint64_t salt;         /* added to an ID before it is hashed */
-    uint64_t normal_bound; /* as `bound`, but 0 if a subnormal weight can have any units */
+    uint64_t reserved;     /* a second bound: as the first, but 0 if a subnormal weight can have any units */
 } tarn_offer_head;
 
 /** Not for programs. Counts an item if it is valid and surely no candidate. */
@@ -379,7 +379,7 @@ static inline int tarn_private_offer_passes(tarn_offer_head *head, double weight
     if (bits == 0) {
         memcpy(&bits, &weight, sizeof bits);
     }
-    if (bits >= head->normal_bound) {
+    if (bits >= head->reserved) {
         return 0;
     }
     /* The mantissa with its leading one. Zeros and subnormals have none, but are shifted out whole. */
