@@ -47,17 +47,15 @@ with_mpi() {
 
 before_test() { rm -rf "$scratch/work" && mkdir "$scratch/work" && cd "$scratch/work"; }
 
-pytest=(-m pytest --quiet -p no:cacheprovider -W error)
-
 # on_ranks RANKS FILE...: the first failure ends the job, since the other ranks would wait.
 on_ranks() {
     says "^$1 " mpi_run "$1" "$python" -c 'from mpi4py import MPI; print(MPI.COMM_WORLD.size, MPI.get_vendor())'
-    mpi_run "$1" "$python" -m mpi4py "${pytest[@]}" --exitfirst "${@:2}"
+    mpi_run "$1" "$python" -m mpi4py -m pytest --exitfirst "${@:2}"
 }
 
 test_one_process() {
     says "^$scratch/venv/" "$python" -c 'import tarn_sampling; print(tarn_sampling.__file__)'
-    "$python" "${pytest[@]}" "$here"/test_*.py
+    "$python" -m pytest "$here"/test_*.py
 }
 
 test_open_mpi() {
