@@ -205,6 +205,8 @@ def test_a_csv_that_was_saved_again_gives_the_same_numbers(tmp_path: Path) -> No
     labels = ["core", "", "edge", "NA"] * 5
     frame.assign(region=labels).to_csv(path)
     assert read_sample(path)["region"].tolist() == labels
+    frame.assign(region_0=labels, region_1=labels).to_csv(path)
+    assert read_sample(path)["region_1"].tolist() == labels
 
 
 def test_numbered_columns_are_joined_only_if_no_bit_is_lost(tmp_path: Path) -> None:

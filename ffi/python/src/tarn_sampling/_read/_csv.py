@@ -99,6 +99,8 @@ def _join_vectors(columns: Fields) -> Fields:
 def _stack(parts: list[NDArray[Any]]) -> NDArray[Any] | None:
     """The columns side by side, unless no one type holds them exactly."""
     kinds = {part.dtype.kind for part in parts}
+    if not kinds <= set("iuf"):
+        return None
     common = np.float64 if "f" in kinds else np.uint64 if "u" in kinds else np.int64
     exact = all(part.dtype == common or part.astype(common).tolist() == part.tolist() for part in parts)
     return np.stack([part.astype(common) for part in parts], axis=1) if exact else None
