@@ -63,7 +63,7 @@ TEST(files_keep_to_32_kib_of_stack, ON_1 | NATIVE) {
 
 static void leave_zero(void *context, uint64_t index, void *payload) { (void)context, (void)index, (void)payload; }
 
-/* Giants mislead the guesses, so that layers are replayed, and uneven weights are searched. */
+/* Grids, listed IDs and a fill, on their way through a guessed threshold. */
 TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
     enum { WIDTH = 30, HALO = 3, LINES = 3000, ROOM = (WIDTH + HALO) * LINES };
     static float weights[ROOM];
@@ -94,6 +94,38 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
         }
         CHECK_STACK();
         tarn_free(sampler);
+    }
+}
+
+/* The deepest call: a select's survey scans a layer, which splits a chunk, and a candidate has a full bucket sorted.
+ * Uneven weights rule out rejection. Giants make the guesses too low, so that the last layer prunes as it goes. */
+static void search_on_painted_stack(const tarn_transport *transport, void *config) {
+    enum { ITEMS = 1000000, GIANT_PERIOD = 1500 };
+    float *weights = test_alloc(ITEMS, sizeof *weights);
+    tarn_batch batch = tarn_batch_of(NULL, ITEMS, (uint64_t)transport->rank * ITEMS);
+    batch.weights = weights;
+    batch.weight_type = TARN_F32;
+    batch.fill = leave_zero;
+    tarn_sampler *sampler;
+    OK(tarn_init_transport(transport, config, &sampler));
+    stack_used(1);
+    FOR_EACH(float, scale, 1, 1e3f, 1e6f) {
+        for (uint32_t i = 0; i < ITEMS; i++) {
+            const uint32_t giant = i / GIANT_PERIOD;
+            weights[i] = scale * (i % GIANT_PERIOD ? (float)(1 + i % 3) : 1e5f * (float)(1ull << giant % 60));
+        }
+        OK(tarn_process_batch(sampler, &batch));
+        batch.first_id += (uint64_t)transport->ranks * ITEMS;
+    }
+    CHECK_STACK();
+    tarn_free(sampler);
+    test_free(weights);
+}
+
+TEST(a_search_that_prunes_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
+    FOR_VARIANTS(config, with_payload(tarn_config_of(20000, 1), 48), KEYS | KERNELS) {
+        team t = {.size = 2, .body = search_on_painted_stack, .argument = &config};
+        team_run(&t);
     }
 }
 

@@ -85,7 +85,7 @@ impl Sink for Drain {
         self.0
     }
 
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
+    fn take(&mut self, candidates: &mut [Candidate]) -> Result<(), OutOfMemory> {
         black_box(candidates);
         Ok(())
     }

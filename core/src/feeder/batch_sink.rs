@@ -55,7 +55,7 @@ impl Sink for BatchSink<'_, '_> {
         self.reservoir.threshold()
     }
 
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
+    fn take(&mut self, candidates: &mut [Candidate]) -> Result<(), OutOfMemory> {
         let size = self.payload_size;
         let ids = &self.batch.ids;
         let id_of = |index| ids.get(index);

@@ -19,7 +19,8 @@ pub trait Sink {
     /// May fall with each call of `take`.
     fn threshold(&self) -> Key;
 
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory>;
+    /// It may change the candidates, which saves a filter the stack for a copy.
+    fn take(&mut self, candidates: &mut [Candidate]) -> Result<(), OutOfMemory>;
 }
 
 /// Candidates are found and handed on in runs of this many, so that the work on them overlaps in the CPU.
@@ -64,8 +65,8 @@ impl<'a> Findings<'a> {
     }
 
     pub fn flush(&mut self) -> Result<(), OutOfMemory> {
-        if let Some(run) = self.run.as_ref().filter(|_| self.len > 0) {
-            self.sink.take(&run[..core::mem::take(&mut self.len)])?;
+        if let Some(run) = self.run.as_mut().filter(|_| self.len > 0) {
+            self.sink.take(&mut run[..core::mem::take(&mut self.len)])?;
             self.rate = Rate::new(self.sink.threshold());
         }
         Ok(())

@@ -14,7 +14,7 @@
 //! which items have been found, the earlier layers are replayed with copies of their random numbers. Keys by ID are
 //! simply computed again.
 
-use super::candidates::{Candidate, RUN, Sink, Tally};
+use super::candidates::{Candidate, Sink, Tally};
 use super::probe::estimated_ceiling;
 use super::replay::{Cursor, REPLAY_BLOCK, Replay, TakenItems};
 use super::scanner::{Outlook, Scanner};
@@ -185,13 +185,13 @@ impl<F: FnMut(&Candidate) -> bool> Sink for Layer<'_, F> {
         self.sink.threshold().min(self.ceiling).above(self.shift)
     }
 
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
-        let mut new = [Candidate::default(); RUN];
+    fn take(&mut self, candidates: &mut [Candidate]) -> Result<(), OutOfMemory> {
         let mut count = 0;
-        for candidate in candidates {
-            new[count] = Candidate { key: self.shift + candidate.key, ..*candidate };
-            count += usize::from((self.is_new)(candidate));
+        for index in 0..candidates.len() {
+            let candidate = candidates[index];
+            candidates[count] = Candidate { key: self.shift + candidate.key, ..candidate };
+            count += usize::from((self.is_new)(&candidate));
         }
-        self.sink.take(&new[..count])
+        self.sink.take(&mut candidates[..count])
     }
 }

@@ -58,8 +58,8 @@ impl Sink for TakenItems {
         self.height
     }
 
-    fn take(&mut self, candidates: &[Candidate]) -> Result<(), OutOfMemory> {
-        for Candidate { index, .. } in candidates {
+    fn take(&mut self, candidates: &mut [Candidate]) -> Result<(), OutOfMemory> {
+        for &mut Candidate { index, .. } in candidates {
             self.bits[(index % REPLAY_BLOCK / 64) as usize] |= 1 << (index % 64);
         }
         Ok(())

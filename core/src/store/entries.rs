@@ -257,8 +257,9 @@ impl<'m, V: Copy + Default> Store<'m, V> {
         self.buckets.resize(open + added, Bucket::EMPTY);
         self.buckets.rotate_right(added);
         let mut leaves = self.arena.dismantle(moving);
-        while let Some((entries, len)) = self.arena.take_leaf(&mut leaves) {
-            entries[..len].iter().try_for_each(|&entry| self.place(entry))?;
+        let room = &mut [Entry::default(); _];
+        while let Some(entries) = self.arena.take_leaf(&mut leaves, room) {
+            entries.iter().try_for_each(|&entry| self.place(entry))?;
         }
         Ok(())
     }

@@ -4,7 +4,7 @@
 //! order becomes a tree by getting a root.
 
 use super::arena::{Arena, Tree};
-use super::codes::{CODE_BITS, Code, PLACE_BITS, sort_codes};
+use super::codes::{PLACE_BITS, code_of, sort_codes};
 use super::entry::{Entry, LEAF, NONE};
 use super::inner::Child;
 use super::rebalance::Side;
@@ -146,45 +146,27 @@ impl<V: Copy + Default> Arena<'_, V> {
 
     /// For a bucket of at most `MOST` entries.
     ///
-    /// Keys are spread evenly, so their [codes](Code) tell nearly all apart. Those are sorted without a branch, and
+    /// Keys are spread evenly, so their [codes](super::codes::Code) tell nearly all apart. Those are sorted without a branch, and
     /// only entries whose codes differ in nothing but the place are then compared.
     #[inline(never)]
     fn sort_places<const MOST: usize, const HALF: usize>(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
         let len = bucket.len();
-        let BucketOrder { leaves, places } = order;
-        let shift = bits - CODE_BITS;
-        let mut codes: [Code; MOST] = [0; MOST];
-        *leaves = [NONE; BUCKET_LEAVES];
-        let mut node = bucket.last;
-        for (index, codes) in codes[..len].chunks_mut(LEAF).enumerate().rev() {
-            let leaf = &self.leaves[node];
-            leaves[index] = node;
-            node = leaf.previous;
+        let chain = (0..len.div_ceil(LEAF)).rev().scan(bucket.last, |node, index| {
+            let leaf = &self.leaves[*node];
+            *node = leaf.previous;
             // The chain is a cache miss a leaf, for which there is time while this one is read.
-            self.leaves.prefetch(node);
-            for (entry, code) in leaf.first(LEAF).iter().zip(codes) {
-                *code = (entry.key >> shift) as Code;
-            }
-        }
-        for (place, code) in (0..).zip(&mut codes[..len]) {
-            *code = (*code & ((1 << CODE_BITS) - 1)) << PLACE_BITS | place;
-        }
-        sort_codes::<MOST, HALF>(&mut codes, len, places.first_chunk_mut().expect("no bucket is larger"));
-
-        let codes = &codes[..len];
-        for (place, &code) in places.iter_mut().zip(codes) {
-            *place = code as u16 % BUCKET as u16;
-        }
-        let are_tied = |a: &Code, b: &Code| (a ^ b) >> PLACE_BITS == 0;
-        if codes.iter().zip(&codes[1..]).fold(false, |any, (a, b)| any | are_tied(a, b)) {
-            let mut rest = &mut places[..];
-            for run in codes.chunk_by(are_tied) {
-                let tied = rest.split_off_mut(..run.len()).expect("each code has a place");
-                if tied.len() > 1 {
-                    tied.sort_unstable_by_key(|&place| (self.at_place(leaves, place).order(), place));
-                }
-            }
-        }
+            self.leaves.prefetch(*node);
+            Some((index * LEAF, leaf.first(LEAF.min(len - index * LEAF))))
+        });
+        let codes = chain.flat_map(|(start, entries)| {
+            entries.iter().enumerate().map(move |(index, entry)| code_of(entry.key, bits, start + index))
+        });
+        let places = order.places.first_chunk_mut().expect("no bucket is larger");
+        sort_codes::<MOST, HALF>(codes, len, places, |tied| {
+            let leaves = self.chain(bucket);
+            tied.sort_unstable_by_key(|&place| (self.at_place(&leaves, place).order(), place));
+        });
+        order.leaves = self.chain(bucket);
     }
 
     #[inline]

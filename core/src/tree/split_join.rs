@@ -73,16 +73,15 @@ impl<V: Copy + Default> Arena<'_, V> {
         }
     }
 
-    /// Frees the next leaf, and returns its entries and their number. Equal entries are in their order of arrival.
-    pub fn take_leaf(&mut self, leaves: &mut Leaves) -> Option<([Entry<V>; LEAF], usize)> {
+    /// Frees the next leaf, and returns its entries in `room`. Equal entries are in their order of arrival.
+    pub fn take_leaf<'r>(&mut self, leaves: &mut Leaves, room: &'r mut [Entry<V>; LEAF]) -> Option<&'r [Entry<V>]> {
         let node = Some(leaves.0).filter(|&node| node != NONE)?;
         let leaf = &self.leaves[node];
-        let mut entries = [Entry::default(); LEAF];
-        let len = leaf.len();
-        entries[..len].copy_from_slice(leaf.entries());
+        let entries = &mut room[..leaf.len()];
+        entries.copy_from_slice(leaf.entries());
         leaves.0 = leaf.next;
         self.leaves.release(node);
-        Some((entries, len))
+        Some(entries)
     }
 
     /// Keeps the first `len` entries and returns the others as a tree. A failure changes nothing.
