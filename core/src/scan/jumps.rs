@@ -19,6 +19,9 @@ use crate::law::key::Key;
 /// Below this length, the place of a point within an item has too few digits left to be its exponential.
 pub const SHORT: f64 = power_of_two(-10);
 
+/// No exponential reaches this. So a longer item is the same as one of this length, and no jump passes it.
+pub const LONGEST: f64 = 64.0;
+
 /// Exponentials are drawn this many at a time.
 pub const DRAWN_AT_ONCE: usize = 32;
 
@@ -142,6 +145,12 @@ pub fn short_exponential(u: f64, length: f64) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn no_gap_is_as_long_as_the_longest() {
+        // The least value of `Generator::uniform`.
+        assert!(-libm::log(power_of_two(-53)) < LONGEST);
+    }
 
     #[test]
     fn the_series_agree_with_libm() {

@@ -18,17 +18,25 @@ pub struct Points {
     pub offsets: [f64; POINTS],
 }
 
+/// A weight above `bound` counts as 0.
+#[inline(always)]
+pub fn if_light(weight: f64, bound: f64) -> f64 {
+    if weight <= bound { weight } else { 0.0 }
+}
+
 pub struct Chunk<'a, W> {
     weights: Array<'a, W>,
+    /// Heavier items have been taken out.
+    bound: f64,
     sums: &'a Sums,
     /// The weight in the lanes before each.
     lane_starts: [f64; LANES],
 }
 
 impl<'a, W: Real> Chunk<'a, W> {
-    /// `sums` must be those of `weights`, which are valid and at least one group.
+    /// `sums` must be those of the `weights` up to `bound`. The weights are valid and at least one group.
     #[inline]
-    pub fn new(weights: Array<'a, W>, sums: &'a mut Sums) -> Self {
+    pub fn new(weights: Array<'a, W>, bound: f64, sums: &'a mut Sums) -> Self {
         let groups = weights.len() / GROUP;
         let mut lane_starts = [0.0; LANES];
         for lane in 1..LANES {
@@ -36,12 +44,12 @@ impl<'a, W: Real> Chunk<'a, W> {
         }
         // No point is in a group that the chunk lacks.
         sums.0[groups..GROUPS].fill([f64::INFINITY; LANES]);
-        Self { weights, sums, lane_starts }
+        Self { weights, bound, sums, lane_starts }
     }
 
     #[inline]
     pub fn weight(&self, index: usize) -> f64 {
-        self.weights.get(index).into()
+        if_light(self.weights.get(index).into(), self.bound)
     }
 
     /// Moves each of the first `count` points on to the item that holds it: by lane, by group, then by row.

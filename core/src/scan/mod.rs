@@ -11,6 +11,7 @@
 mod by_id;
 mod candidates;
 mod few;
+mod heavy;
 mod jumps;
 mod layers;
 mod locate;

@@ -12,7 +12,7 @@
 //! So a candidate takes about (largest weight / mean weight) trials. No item gets more than one.
 
 use super::candidates::{Candidate, Findings};
-use super::jumps::{DRAWN_AT_ONCE, Jumps, SHORT, short_exponential};
+use super::jumps::{DRAWN_AT_ONCE, Jumps, LONGEST, SHORT, short_exponential};
 use super::ways::ScanWay;
 use crate::base::float::power_of_two;
 use crate::base::memory::OutOfMemory;
@@ -21,9 +21,6 @@ use crate::input::column::Real;
 use crate::kernel::{KernelRunner, RoughSum, Task, Vector};
 use crate::law::key::Key;
 use crate::law::rate::Rate;
-
-/// No exponential reaches this, so a longer item is the same as one of this length. It keeps infinity out of the sums.
-const LONGEST: f64 = 64.0;
 
 /// Adding this rounds a smaller positive double to a whole number, which then stands in the low bits of the sum.
 const ROUNDER: f64 = 1.5 * power_of_two(52);

@@ -9,6 +9,8 @@ pub enum ScanWay {
     Rejection,
     /// Passed by the total of a chunk, or searched by its sums.
     Search,
+    /// Searched once the heavy items are taken out.
+    Split,
     Walk,
 }
 

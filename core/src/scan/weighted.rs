@@ -10,7 +10,7 @@
 //!
 //! - [`skip`], where candidates are rare: the total of the stretch shows that the jump passes it whole.
 //! - [`by_rejection`], where there are more, and the weights are alike: the largest weight stands in for all.
-//! - [`search`], otherwise: partial sums are kept, and each jump is located among them.
+//! - [`search`], otherwise: partial sums are kept, and each jump is located among them. Heavy items go apart.
 //!
 //! Rejection uses the random numbers differently. The choice of it therefore rests on exact values only, so that kernel
 //! and layout have no effect on the sample.

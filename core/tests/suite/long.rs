@@ -1,6 +1,6 @@
 //! The statistical tests at a size that sees a bias of 0.5%. docs/testing.md has the command.
 
-use crate::law::{layers, ordered, scans, streams, ways, wide};
+use crate::law::{layers, ordered, scans, split, streams, ways, wide};
 use crate::support::clocks::Clocks;
 use crate::support::input::Input;
 use crate::support::setup::{Every, Setup};
@@ -37,7 +37,7 @@ fn one_rank_of_two() {
 #[test]
 #[ignore = "long"]
 fn dense_scans() {
-    for regime in [scans::REJECT_DENSELY, scans::WALK, scans::SEARCH_MANY] {
+    for regime in [scans::REJECT_DENSELY, scans::WALK, scans::SPLIT] {
         let setups = Setup::new(1, regime.k).across(&[Every::Keys, Every::Precision]);
         check(&setups, |setup, bias| regime.test(setup, 15_000_000, bias, |place| !scans::is_at_an_edge(place)));
     }
@@ -45,8 +45,16 @@ fn dense_scans() {
 
 #[test]
 #[ignore = "long"]
+fn split_chunks() {
+    for biased in split::KINDS {
+        check(&[Setup::new(1, split::K)], |setup, bias| split::stream(setup, 30_000_000, bias, biased));
+    }
+}
+
+#[test]
+#[ignore = "long"]
 fn sparse_scans() {
-    for regime in [scans::REJECT_SPARSELY, scans::SEARCH_FEW] {
+    for regime in [scans::REJECT_SPARSELY, scans::SEARCH_MANY, scans::SEARCH_FEW] {
         let setups = Setup::new(1, regime.k).across(&[Every::Precision]);
         check(&setups, |setup, bias| regime.test(setup, 8_000_000, bias, scans::is_at_an_edge));
     }

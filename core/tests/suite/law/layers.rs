@@ -13,7 +13,7 @@ use tarn_core::internals::{ScanWay, probed};
 use tarn_core::{Batch, Collectives, Sampler, Sampling};
 
 /// A sample of `weights`, with the ceilings set where these many points are expected.
-fn in_layers(setup: Setup, rank: &mut Sampler<impl Collectives>, weights: &[f64], points: [f64; 3]) -> Vec<u8> {
+pub fn in_layers(setup: Setup, rank: &mut Sampler<impl Collectives>, weights: &[f64], points: [f64; 3]) -> Vec<u8> {
     let uniform = setup.sampling == Sampling::Uniform;
     let batch = if uniform { Batch::uniform(weights.len() as u64) } else { Batch::weighted(weights) };
     let ceilings = points.map(|points| quotient(points, weights.iter().sum()));
@@ -22,11 +22,11 @@ fn in_layers(setup: Setup, rank: &mut Sampler<impl Collectives>, weights: &[f64]
     rank.save().unwrap()
 }
 
-fn weights_of(input: &Input) -> Vec<f64> {
+pub fn weights_of(input: &Input) -> Vec<f64> {
     input.items().map(|(_, weight)| weight).collect()
 }
 
-fn distinct(sample: Keyed) -> Keyed {
+pub fn distinct(sample: Keyed) -> Keyed {
     let mut ids = sample.ids();
     ids.sort_unstable();
     assert!(ids.is_sorted_by(|a, b| a < b), "an item was drawn twice");

@@ -7,6 +7,7 @@ pub mod ordered;
 pub mod scans;
 mod sizes;
 mod small;
+pub mod split;
 pub mod streams;
 mod unions;
 pub mod ways;

@@ -37,10 +37,11 @@ pub struct Regime {
 pub const REJECT_DENSELY: Regime = Regime { way: ScanWay::Rejection, k: 6000, batches: 1, probed: HEAVY };
 pub const REJECT_SPARSELY: Regime = Regime { way: ScanWay::Rejection, k: 40, batches: 8, probed: HEAVY };
 pub const WALK: Regime = Regime { way: ScanWay::Walk, k: 6000, batches: 1, probed: 0.0 };
-pub const SEARCH_MANY: Regime = Regime { way: ScanWay::Search, k: 600, batches: 2, probed: 1.0 };
+pub const SPLIT: Regime = Regime { way: ScanWay::Split, k: 600, batches: 2, probed: 1.0 };
+pub const SEARCH_MANY: Regime = Regime { way: ScanWay::Search, k: 150, batches: 2, probed: 1.0 };
 pub const SEARCH_FEW: Regime = Regime { way: ScanWay::Search, k: 40, batches: 8, probed: 1.0 };
 pub const SKIP: Regime = Regime { way: ScanWay::Skip, k: 4, batches: 50, probed: 0.0 };
-pub const REGIMES: [Regime; 6] = [REJECT_DENSELY, REJECT_SPARSELY, WALK, SEARCH_MANY, SEARCH_FEW, SKIP];
+pub const REGIMES: [Regime; 7] = [REJECT_DENSELY, REJECT_SPARSELY, WALK, SPLIT, SEARCH_MANY, SEARCH_FEW, SKIP];
 
 /// Every place of the first group and past the last whole one, and both sides of the edges between. A block of keys by
 /// ID is half a chunk.
