@@ -146,8 +146,8 @@ impl<V: Copy + Default> Arena<'_, V> {
 
     /// For a bucket of at most `MOST` entries.
     ///
-    /// Keys are spread evenly, so their [codes](super::codes::Code) tell nearly all apart. Those are sorted without a branch, and
-    /// only entries whose codes differ in nothing but the place are then compared.
+    /// Keys are spread evenly, so their [codes](super::codes::Code) tell nearly all apart. Those are sorted without a
+    /// branch, and only entries whose codes differ in nothing but the place are then compared.
     #[inline(never)]
     fn sort_places<const MOST: usize, const HALF: usize>(&self, bucket: Bucket, bits: u32, order: &mut BucketOrder) {
         let len = bucket.len();
