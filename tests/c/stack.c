@@ -97,7 +97,7 @@ TEST(an_insert_keeps_to_32_kib_of_stack, ON_1 | NATIVE) {
     }
 }
 
-/* The deepest call: a select's survey scans a layer, which splits a chunk, and a candidate has a full bucket sorted.
+/* A deep call: a select's survey scans a layer, which splits a chunk, and a candidate has a full bucket sorted.
  * Uneven weights rule out rejection. Giants make the guesses too low, so that the last layer prunes as it goes. */
 static void search_on_painted_stack(const tarn_transport *transport, void *config) {
     enum { ITEMS = 1000000, GIANT_PERIOD = 1500 };

@@ -46,8 +46,11 @@ fn dense_scans() {
 #[test]
 #[ignore = "long"]
 fn split_chunks() {
+    const DRAWS: u64 = 30_000_000;
+    let setup = Setup::new(1, split::K);
+    accept(split::stream(setup, DRAWS, 0.0, &[]), setup);
     for biased in split::KINDS {
-        check(&[Setup::new(1, split::K)], |setup, bias| split::stream(setup, 30_000_000, bias, biased));
+        reject(split::stream(setup, DRAWS, BIAS, biased), biased);
     }
 }
 

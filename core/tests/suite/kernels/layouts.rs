@@ -16,7 +16,7 @@ const FIRST_ID: u32 = 1000;
 
 /// Items that come first, to give the scan a threshold. Their IDs are below those of the batch.
 fn prelude(len: usize) -> Vec<f64> {
-    // From much lighter than the batch, so that it is walked, to so heavy that it is mostly passed over.
+    // From much lighter than the batch, so that it is full of candidates, to so heavy that it is mostly passed over.
     vec![[0.01, 1.0, 5.0, 100.0][len % 4] * (len + 1) as f64; 40]
 }
 

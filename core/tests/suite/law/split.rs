@@ -87,7 +87,7 @@ fn the_law_holds_where_splitting_begins_and_ends() {
     }
 }
 
-/// The steady state: most batches are skipped, and one in four has a giant, beside which the jump mostly goes on.
+/// The steady state: many batches are skipped, and one in four has a giant, beside which the jump mostly goes on.
 #[test]
 fn a_giant_among_rare_candidates_leaves_the_law_alone() {
     const LEN: usize = 4 * GROUP;
